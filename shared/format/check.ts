@@ -1,0 +1,88 @@
+import { quarticCount } from '../algebra/quartic.js';
+import { AssetError, damaged } from './asset-error.js';
+import { type Clip, type Dynamics, MAX_RANK, PROBE_INFLUENCES, type Rig } from './dynamics.js';
+import type { GltfJson } from './glb.js';
+
+// The values checked here come from a file, so their declared types are only a hope.
+
+function ensure(sound: boolean, field: string): void {
+  if (!sound) throw damaged(`"${field}" is missing or out of range`);
+}
+
+const isFloats = (value: unknown, length: number) => value instanceof Float32Array && value.length === length;
+const isPositive = (value: number) => Number.isFinite(value) && value > 0;
+const isNatural = (value: number) => Number.isFinite(value) && value >= 0;
+const isIndex = (value: number, end: number) => Number.isInteger(value) && value >= 0 && value < end;
+const isList = <T>(list: T[], test: (item: T, index: number) => boolean) => Array.isArray(list) && list.every(test);
+
+function checkRig(rig: Rig, rank: number): void {
+  ensure(
+    isList(rig?.nodes, (node) => isIndex(node, Infinity)),
+    'rig.nodes',
+  );
+  const count = rig.nodes.length;
+  ensure(isList(rig.parents, (up, i) => isIndex(up + 1, i + 1)) && rig.parents.length === count, 'rig.parents');
+  ensure(isList(rig.rest, Number.isFinite) && rig.rest.length === 10 * count, 'rig.rest');
+  ensure(isList(rig.bones, (node) => isIndex(node + 1, count + 1)) && rig.bones.length > 0, 'rig.bones');
+  const bones = rig.bones.length;
+  ensure(isList(rig.joints, (bone) => isIndex(bone, bones)) && rig.joints.length % 2 === 0, 'rig.joints');
+  const joints = rig.joints.length / 2;
+  ensure(isFloats(rig.inertia, bones * 12 * rank) && isFloats(rig.moments, bones * 4), 'rig.inertia');
+  ensure(isFloats(rig.jointBasis, joints * 3 * rank) && isFloats(rig.spread, bones * joints), 'rig.spread');
+}
+
+function isSoundClip(clip: Clip, rank: number, gains: number): boolean {
+  return (
+    typeof clip?.name === 'string' &&
+    isNatural(clip.duration) &&
+    isIndex(clip.steps - 1, Infinity) &&
+    isFloats(clip.path, (clip.steps + 3) * rank) &&
+    isFloats(clip.controls, (clip.steps + 1) * rank) &&
+    isList(clip.gains, (gain) => isIndex(gain, gains)) &&
+    clip.gains.length > 0 &&
+    isList(clip.keys, isNatural)
+  );
+}
+
+/** Throws unless every count, index and length agrees with the others. */
+export function checkDynamics(dynamics: Dynamics): void {
+  const { rank, probes, rig, gains } = dynamics;
+  ensure(isIndex(rank - 1, MAX_RANK), 'rank');
+  for (const field of ['size', 'mass'] as const) ensure(isPositive(dynamics[field]), field);
+  for (const field of ['damping', 'slack', 'followThrough'] as const) ensure(isNatural(dynamics[field]), field);
+  for (const field of ['frequencies', 'reach', 'weightScales'] as const) {
+    ensure(isFloats(dynamics[field], rank) && dynamics[field].every(isPositive), field);
+  }
+  ensure(isList(dynamics.centre, Number.isFinite) && dynamics.centre.length === 3, 'centre');
+  ensure(isFloats(dynamics.quartic, quarticCount(rank)), 'quartic');
+  const gainCount = gains?.length / (2 * rank * rank);
+  ensure(gains instanceof Float32Array && isIndex(gainCount - 1, Infinity), 'gains');
+  checkRig(rig, rank);
+  const probeCount = probes?.positions?.length / 3;
+  const influences = probeCount * PROBE_INFLUENCES;
+  ensure(isIndex(probeCount - 1, Infinity) && isFloats(probes.positions, probeCount * 3), 'probes');
+  ensure(isFloats(probes.basis, probeCount * 3 * rank) && isFloats(probes.weights, influences), 'probes');
+  ensure(isFloats(probes.bones, influences) && probes.bones.every((bone) => isIndex(bone, rig.bones.length)), 'probes');
+  const soundMeshes = isList(dynamics.meshes, (mesh) => isIndex(mesh?.firstTarget, Infinity));
+  const soundClips = isList(dynamics.clips, (clip) => isSoundClip(clip, rank, gainCount));
+  ensure(soundMeshes, 'meshes');
+  ensure(soundClips, 'clips');
+}
+
+/** Throws if the nodes, morph targets or animations that the dynamics refer to have changed since baking. */
+export function checkFit({ meshes, rig, clips, rank }: Dynamics, json: GltfJson): void {
+  const hasTargets = meshes.every(({ node, firstTarget }) =>
+    json.meshes?.[json.nodes?.[node]?.mesh ?? -1]?.primitives?.every(
+      (primitive) => primitive.targets?.length === firstTarget + rank,
+    ),
+  );
+  const hasBones = rig.nodes.every((node, i) =>
+    rig.parents[i] < 0 ? json.nodes?.[node] : json.nodes?.[rig.nodes[rig.parents[i]]]?.children?.includes(node),
+  );
+  const hasClips = clips.every((clip) => json.animations?.[clip.animation]?.name === clip.name);
+  if (hasTargets && hasBones && hasClips) return;
+  const changed = !hasTargets ? 'morph targets' : !hasBones ? 'nodes' : 'animations';
+  throw new AssetError(
+    `The dynamics no longer fit this file: its ${changed} were changed after baking. Run optimizers first, then bake.`,
+  );
+}

@@ -1,0 +1,87 @@
+// Affine maps as 3 × 4 matrices by rows, packed into longer arrays and addressed by offset, so nothing is allocated.
+
+export const AFFINE = 12;
+export const IDENTITY: Readonly<Float64Array> = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0);
+
+type Numbers = ArrayLike<number>;
+
+/** From translation, rotation (x, y, z, w) and scale, ten numbers in all. */
+export function compose(trs: Numbers, at: number, out: Float64Array, to: number): void {
+  const x = trs[at + 3];
+  const y = trs[at + 4];
+  const z = trs[at + 5];
+  const w = trs[at + 6];
+  const two = 2 / (x * x + y * y + z * z + w * w || 1);
+  out[to] = 1 - two * (y * y + z * z);
+  out[to + 1] = two * (x * y - z * w);
+  out[to + 2] = two * (x * z + y * w);
+  out[to + 4] = two * (x * y + z * w);
+  out[to + 5] = 1 - two * (x * x + z * z);
+  out[to + 6] = two * (y * z - x * w);
+  out[to + 8] = two * (x * z - y * w);
+  out[to + 9] = two * (y * z + x * w);
+  out[to + 10] = 1 - two * (x * x + y * y);
+  for (let i = 0; i < 3; i++) {
+    for (let j = 0; j < 3; j++) out[to + 4 * i + j] *= trs[at + 7 + j];
+    out[to + 4 * i + 3] = trs[at + i];
+  }
+}
+
+/** From a 4 × 4 matrix by columns, as glTF and Babylon.js store it. */
+export function fromColumns(matrix: Numbers, out: Float64Array): Float64Array {
+  for (let i = 0; i < 3; i++) for (let j = 0; j < 4; j++) out[4 * i + j] = matrix[4 * j + i];
+  return out;
+}
+
+/** out = a ∘ b. `out` may be `b`. */
+export function chain(a: Numbers, at: number, b: Numbers, bt: number, out: Float64Array, to: number): void {
+  for (let j = 0; j < 4; j++) {
+    const x = b[bt + j];
+    const y = b[bt + 4 + j];
+    const z = b[bt + 8 + j];
+    for (let i = 0; i < AFFINE; i += 4) {
+      out[to + i + j] = a[at + i] * x + a[at + i + 1] * y + a[at + i + 2] * z + (j === 3 ? a[at + i + 3] : 0);
+    }
+  }
+}
+
+export function determinant(a: Numbers, at: number): number {
+  return (
+    a[at] * (a[at + 5] * a[at + 10] - a[at + 6] * a[at + 9]) -
+    a[at + 1] * (a[at + 4] * a[at + 10] - a[at + 6] * a[at + 8]) +
+    a[at + 2] * (a[at + 4] * a[at + 9] - a[at + 5] * a[at + 8])
+  );
+}
+
+/** A singular map, such as that of a node scaled to nothing, gives zeros. `out` must not overlap `a`. */
+export function invert(a: Numbers, at: number, out: Float64Array, to: number): void {
+  const inverse = 1 / determinant(a, at);
+  const scale = Number.isFinite(inverse) ? inverse : 0;
+  for (let i = 0; i < 3; i++) {
+    const left = at + ((i + 1) % 3);
+    const right = at + ((i + 2) % 3);
+    out[to + 4 * i + 3] = 0;
+    for (let j = 0; j < 3; j++) {
+      const upper = 4 * ((j + 1) % 3);
+      const lower = 4 * ((j + 2) % 3);
+      out[to + 4 * i + j] = scale * (a[left + upper] * a[right + lower] - a[right + upper] * a[left + lower]);
+      out[to + 4 * i + 3] -= out[to + 4 * i + j] * a[at + 4 * j + 3];
+    }
+  }
+}
+
+/** One coordinate of the image of a direction. */
+export function turn(a: Numbers, at: number, axis: number, x: number, y: number, z: number): number {
+  const row = at + 4 * axis;
+  return a[row] * x + a[row + 1] * y + a[row + 2] * z;
+}
+
+/** One coordinate of the image of a point. */
+export function place(a: Numbers, at: number, axis: number, x: number, y: number, z: number): number {
+  return turn(a, at, axis, x, y, z) + a[at + 4 * axis + 3];
+}
+
+/** One coordinate of the transposed linear part times a vector: how a force goes back through the map. */
+export function pullBack(a: Numbers, at: number, axis: number, x: number, y: number, z: number): number {
+  return a[at + axis] * x + a[at + 4 + axis] * y + a[at + 8 + axis] * z;
+}

@@ -1,0 +1,84 @@
+import type { Skeleton } from '../format/dynamics.js';
+import { AFFINE, chain, compose, IDENTITY, invert } from './affine.js';
+import { normalizeRotation, sampleTrack, type Track } from './track.js';
+
+/** Numbers in a node's local transform: translation, rotation (x, y, z, w), scale. */
+export const TRS = 10;
+/** Where each animated property starts among them. */
+export const TRS_OFFSETS: Readonly<Record<string, number>> = { translation: 0, rotation: 3, scale: 7 };
+
+export interface NodeTrack extends Track {
+  /** Where it writes in `Pose.locals`. */
+  offset: number;
+}
+
+/** The model's size and centre, which define the units of everything that is baked. */
+export interface Frame {
+  size: number;
+  centre: readonly number[];
+}
+
+/** One pose of a skeleton. Set `locals`, then call `update`. */
+export class Pose {
+  readonly locals: Float64Array;
+  /** For each node: from its own space to the model's, in units of size from the centre. */
+  readonly worlds: Float64Array;
+  /** For each bone: from where its flesh is at rest to where it is now. */
+  readonly bones: Float64Array;
+  /** What stands in for the world matrix of the scene. */
+  readonly scene: Float64Array;
+  private readonly restInverses: Float64Array;
+  private readonly sampled: Float64Array;
+
+  constructor(
+    readonly skeleton: Skeleton,
+    { size, centre }: Frame,
+  ) {
+    this.locals = Float64Array.from(skeleton.rest);
+    this.sampled = this.locals.slice();
+    this.worlds = new Float64Array(skeleton.nodes.length * AFFINE);
+    this.bones = new Float64Array(skeleton.bones.length * AFFINE);
+    this.scene = IDENTITY.map((value, i) => (i % 4 === 3 ? -centre[i >> 2] : value) / size);
+    this.restInverses = this.bones.slice();
+    this.update();
+    for (const [bone, node] of skeleton.bones.entries()) {
+      if (node < 0) this.bones.set(IDENTITY, bone * AFFINE);
+      else invert(this.worlds, node * AFFINE, this.restInverses, bone * AFFINE);
+    }
+    this.update();
+  }
+
+  /** Sets the rest pose, with `tracks` laid over it. */
+  sample(tracks: readonly NodeTrack[], time: number, out = this.locals): void {
+    out.set(this.skeleton.rest);
+    for (let i = 0; i < tracks.length; i++) sampleTrack(tracks[i], time, out, tracks[i].offset);
+  }
+
+  /** Moves the pose by `share` of the way toward that of `tracks` at `time`. */
+  blend(tracks: readonly NodeTrack[], time: number, share: number): void {
+    const { locals, sampled } = this;
+    this.sample(tracks, time, sampled);
+    for (let at = 0; at < locals.length; at += TRS) {
+      let alignment = 0;
+      for (let i = at + 3; i < at + 7; i++) alignment += locals[i] * sampled[i];
+      for (let i = at + 3; i < at + 7 && alignment < 0; i++) sampled[i] = -sampled[i];
+      for (let i = at; i < at + TRS; i++) locals[i] += share * (sampled[i] - locals[i]);
+      normalizeRotation(locals, at + 3);
+    }
+  }
+
+  update(): void {
+    const { parents, bones } = this.skeleton;
+    const { worlds } = this;
+    for (let node = 0; node < parents.length; node++) {
+      const at = node * AFFINE;
+      compose(this.locals, node * TRS, worlds, at);
+      if (parents[node] < 0) chain(this.scene, 0, worlds, at, worlds, at);
+      else chain(worlds, parents[node] * AFFINE, worlds, at, worlds, at);
+    }
+    for (let bone = 0; bone < bones.length; bone++) {
+      const at = bone * AFFINE;
+      if (bones[bone] >= 0) chain(worlds, bones[bone] * AFFINE, this.restInverses, at, this.bones, at);
+    }
+  }
+}

@@ -1,0 +1,111 @@
+import { damaged } from '../../shared/format/asset-error.js';
+import { extractDynamics } from '../../shared/format/codec.js';
+import { type Clip, clipStep, type Dynamics } from '../../shared/format/dynamics.js';
+import { type Glb, readAccessor, unpackGlb } from '../../shared/format/glb.js';
+import { applyStencil, newmarkStencil } from '../../shared/newmark.js';
+import { type NodeTrack, TRS, TRS_OFFSETS } from '../../shared/rig/pose.js';
+
+export interface ClipInfo {
+  readonly name: string;
+  /** Seconds. */
+  readonly duration: number;
+  /** Whether it was baked as a loop. */
+  readonly loop: boolean;
+  /** The times of its keys. */
+  readonly keys: readonly number[];
+}
+
+/** A clip as the runtime plays it. */
+export interface Motion extends Clip {
+  /** z_ref for each frame. */
+  positions: Float32Array;
+  /**
+   * For each frame: the baked control less the reference's own inertia and damping, w - z_ref'' - D z_ref'. It is what
+   * drives the deviation's equation, and stays right at any speed of play.
+   */
+  loads: Float32Array;
+  tracks: NodeTrack[];
+}
+
+function readTracks(glb: Glb, clip: Clip, nodes: number[]): NodeTrack[] {
+  const { channels = [], samplers = [] } = glb.json.animations?.[clip.animation] ?? {};
+  return channels.flatMap((channel) => {
+    const node = nodes.indexOf(channel.target?.node ?? -1);
+    if (node < 0 || !Object.hasOwn(TRS_OFFSETS, channel.target.path)) return [];
+    const { input, output, interpolation = 'LINEAR' } = samplers[channel.sampler] ?? {};
+    const isRotation = channel.target.path === 'rotation';
+    const width = isRotation ? 4 : 3;
+    const times = readAccessor(glb, input, 1);
+    const values = readAccessor(glb, output, width);
+    if (values.length !== times.length * width * (interpolation === 'CUBICSPLINE' ? 3 : 1)) {
+      throw damaged(`the keys and values of "${clip.name}" do not match`);
+    }
+    return { times, values, width, interpolation, isRotation, offset: node * TRS + TRS_OFFSETS[channel.target.path] };
+  });
+}
+
+function prepareMotion(glb: Glb, clip: Clip, { rank, damping, rig }: Dynamics): Motion {
+  const stencil = newmarkStencil(clipStep(clip), damping);
+  const inertia = applyStencil(stencil.inertia, clip.path, rank);
+  return {
+    ...clip,
+    positions: new Float32Array(applyStencil(stencil.position, clip.path, rank)),
+    loads: clip.controls.map((control, i) => control - inertia[i]),
+    tracks: readTracks(glb, clip, rig.nodes),
+  };
+}
+
+/** A baked character. It never changes, and any number of bodies share it. */
+export class Asset {
+  /** The diagonal of the bounding box at rest, in the model's units. */
+  readonly size: number;
+  /** In kg. */
+  readonly mass: number;
+  /** How many morph targets the baker added. */
+  readonly rank: number;
+  readonly clips: readonly string[];
+  /** The glTF nodes of the rig, parents first: the order of `Body.setPose` and `Body.jointOffsets`. */
+  readonly nodes: readonly number[];
+  /** @internal */
+  readonly dynamics: Dynamics;
+  private readonly motions: Map<string, Motion>;
+
+  /** @internal */
+  constructor(glb: Glb) {
+    const dynamics = extractDynamics(glb);
+    this.dynamics = dynamics;
+    this.size = dynamics.size;
+    this.mass = dynamics.mass;
+    this.rank = dynamics.rank;
+    this.nodes = dynamics.rig.nodes;
+    this.clips = dynamics.clips.map((clip) => clip.name);
+    this.motions = new Map(dynamics.clips.map((clip) => [clip.name, prepareMotion(glb, clip, dynamics)]));
+  }
+
+  /** Throws if there is no clip of that name. */
+  clip(name: string): ClipInfo {
+    return this.motion(name);
+  }
+
+  /** @internal */
+  motion(name: string): Motion {
+    const motion = this.motions.get(name);
+    if (motion) return motion;
+    const known = this.clips.length > 0 ? `It has: ${this.clips.join(', ')}.` : 'It has no clips.';
+    throw new RangeError(`The asset has no clip "${String(name)}". ${known}`);
+  }
+}
+
+/**
+ * Reads a baked GLB. Throws an `AssetError` if it is not one, is damaged, or is newer than this runtime.
+ *
+ * @example
+ * const asset = readAsset(await (await fetch('fox.supple.glb')).arrayBuffer());
+ */
+export function readAsset(bytes: ArrayBuffer | ArrayBufferView): Asset {
+  if (ArrayBuffer.isView(bytes)) {
+    return new Asset(unpackGlb(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength)));
+  }
+  if (typeof bytes?.byteLength !== 'number') throw new TypeError('bytes must be an ArrayBuffer or a typed array.');
+  return new Asset(unpackGlb(new Uint8Array(bytes)));
+}

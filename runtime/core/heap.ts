@@ -1,0 +1,37 @@
+import { reserve, roundUp } from '../../shared/kernels/embedded.js';
+import type { StepKernel } from '../../shared/kernels/step-kernel.js';
+
+/** Blocks start on a cache line. */
+const ALIGNMENT_WORDS = 16;
+
+/** Hands out the kernel's memory, in 4-byte words. The views change when it grows, so hold offsets, not views. */
+export class Heap {
+  floats = new Float32Array(0);
+  words = new Uint32Array(0);
+  private top = ALIGNMENT_WORDS;
+  private readonly freed = new Map<number, number[]>();
+
+  constructor(readonly kernel: StepKernel) {}
+
+  /** A zeroed block. */
+  allocate(length: number): number {
+    let at = this.freed.get(length)?.pop();
+    if (at === undefined) {
+      at = this.top;
+      this.top += roundUp(length, ALIGNMENT_WORDS);
+    }
+    if (this.top > this.floats.length) {
+      // A quarter more than is needed keeps growth rare.
+      reserve(this.kernel.memory, this.top * 5);
+      this.floats = new Float32Array(this.kernel.memory.buffer);
+      this.words = new Uint32Array(this.kernel.memory.buffer);
+    }
+    this.floats.fill(0, at, at + length);
+    return at;
+  }
+
+  free(at: number, length: number): void {
+    if (!this.freed.has(length)) this.freed.set(length, []);
+    this.freed.get(length)?.push(at);
+  }
+}

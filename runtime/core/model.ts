@@ -1,0 +1,112 @@
+import type { Dynamics } from '../../shared/format/dynamics.js';
+import { roundUp } from '../../shared/kernels/embedded.js';
+import { scratchWords, tableWords, writeTable } from '../../shared/kernels/step-kernel.js';
+import { Coupling } from '../../shared/rig/coupling.js';
+import { Pose } from '../../shared/rig/pose.js';
+import type { Asset } from './asset.js';
+import type { Heap } from './heap.js';
+
+/** Bodies stepped by one call of the kernel. Few enough that their state is still in the cache. */
+const QUEUE_LENGTH = 64;
+/** In rad/s. The controller brings slower modes back at about this rate, so they swing no further than it implies. */
+const SLOWEST_RETURN = 2;
+
+/** An asset inside one simulation: its tables in the kernel's memory, and scratch that its bodies share. */
+export class Model {
+  readonly dynamics: Dynamics;
+  readonly rank: number;
+  /** Words from one vector to the next. */
+  readonly stride: number;
+  /** Whether anything but the scene carries the flesh. */
+  readonly rigged: boolean;
+  /** For each basis vector: how far the surface swings, as a share of size, for a unit of velocity. */
+  readonly swing: Float64Array;
+  readonly pose: Pose;
+  readonly coupling: Coupling;
+  /** Scratch: a reduced position, and a reduced force. */
+  readonly position: Float64Array;
+  readonly force: Float64Array;
+  private readonly probeRows: number;
+  private readonly probeVectors: Float32Array;
+  private readonly blocks: [number, number][] = [];
+  private readonly at: Record<'table' | 'scratch' | 'reach' | 'gains' | 'queue' | 'probes' | 'z' | 'out', number>;
+  private queued = 0;
+
+  constructor(
+    readonly asset: Asset,
+    readonly heap: Heap,
+  ) {
+    const { dynamics, rank } = asset;
+    const { gains, probes, rig } = dynamics;
+    this.dynamics = dynamics;
+    this.rank = rank;
+    this.stride = roundUp(rank, 4);
+    this.rigged = rig.nodes.length > 0;
+    this.swing = Float64Array.from(
+      dynamics.reach,
+      (reach, k) => reach / Math.max(SLOWEST_RETURN, dynamics.frequencies[k]),
+    );
+    this.pose = new Pose(rig, dynamics);
+    this.coupling = new Coupling(rig, rank);
+    this.position = new Float64Array(rank);
+    this.force = new Float64Array(rank);
+    this.probeVectors = new Float32Array(probes.positions.length);
+    this.probeRows = roundUp(probes.positions.length, 16);
+    this.at = {
+      table: this.allocate(tableWords(rank)),
+      scratch: this.allocate(scratchWords(rank)),
+      reach: this.upload(dynamics.reach, rank, this.stride),
+      gains: this.upload(gains, rank, this.stride),
+      probes: this.upload(probes.basis, probes.positions.length, this.probeRows),
+      queue: this.allocate(QUEUE_LENGTH),
+      z: this.allocate(rank),
+      out: this.allocate(this.probeRows),
+    };
+    writeTable(dynamics.quartic, rank, heap.floats.subarray(this.at.table));
+  }
+
+  gainAddress(index: number): number {
+    return 4 * (this.at.gains + index * 2 * this.rank * this.stride);
+  }
+
+  /** Has the body at this word offset stepped, by the next `flush` at the latest. */
+  enqueue(body: number): void {
+    this.heap.words[this.at.queue + this.queued++] = 4 * body;
+    if (this.queued === QUEUE_LENGTH) this.flush();
+  }
+
+  flush(): void {
+    const { table, reach, queue, scratch } = this.at;
+    this.heap.kernel.step(this.rank, this.dynamics.damping, 4 * table, 4 * reach, 4 * queue, this.queued, 4 * scratch);
+    this.queued = 0;
+  }
+
+  /** U z at each probe, in scratch that the next call overwrites. */
+  displaceProbes(z: Float64Array): Float32Array {
+    const { floats, kernel } = this.heap;
+    const { probeVectors, at } = this;
+    floats.set(z, at.z);
+    kernel.combine(4 * at.probes, this.probeRows, this.rank, 4 * at.z, 4 * at.out);
+    for (let i = 0, out = at.out; i < probeVectors.length; i++) probeVectors[i] = floats[out + i];
+    return probeVectors;
+  }
+
+  dispose(): void {
+    for (const [at, length] of this.blocks.splice(0)) this.heap.free(at, length);
+  }
+
+  private allocate(length: number): number {
+    const at = this.heap.allocate(length);
+    this.blocks.push([at, length]);
+    return at;
+  }
+
+  /** Copies vectors of `length` numbers into the heap, `stride` words apart. */
+  private upload(vectors: Float32Array, length: number, stride: number): number {
+    const count = vectors.length / length;
+    const at = this.allocate(count * stride);
+    for (let i = 0; i < count; i++)
+      this.heap.floats.set(vectors.subarray(i * length, (i + 1) * length), at + i * stride);
+    return at;
+  }
+}

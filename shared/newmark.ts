@@ -4,7 +4,7 @@
  * γ above 1/2 damps modes that are too fast for the step, which would otherwise shiver. It acts through the tangent
  * stiffness, so unlike a constant damping matrix it does not resist large rotations.
  */
-export const STEP = 1 / 60;
+export const STEP: number = 1 / 60; // Without the type, AssemblyScript would divide integers.
 export const GAMMA = 0.7;
 export const BETA = ((GAMMA + 0.5) * (GAMMA + 0.5)) / 4;
 

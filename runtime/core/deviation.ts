@@ -25,6 +25,8 @@ export class Deviation {
   awake: boolean;
   /** Scales the controller's gains. */
   tracking = 1;
+  /** Steps that diverged and were pulled back. A sound asset has none, and the baker checks that. */
+  rescues = 0;
   private readonly at: number;
   private readonly words: number;
   private sinceDisturbed = 0;
@@ -89,7 +91,10 @@ export class Deviation {
     this.sinceDisturbed += STEP;
     this.slackLeft = Math.max(0, this.slackLeft - STEP);
     this.amplitude = Math.sqrt(this.squaredAmplitude());
-    if (!(this.amplitude <= HARD_LIMIT)) this.scale(HARD_LIMIT / this.amplitude || 0);
+    if (!(this.amplitude <= HARD_LIMIT)) {
+      this.scale(HARD_LIMIT / this.amplitude || 0);
+      this.rescues++;
+    }
     if (this.canSleep && this.sinceDisturbed > SLEEP_AFTER && this.amplitude < SLEEP_AMPLITUDE) this.reset();
   }
 

@@ -1,0 +1,38 @@
+/** A place in a recipe, such as `['poses', 'sit', 'moves', 0]`. */
+export type RecipePath = readonly (string | number)[];
+
+/** A failure that the user can mend. Its message gives the cause and the remedy. */
+export class BakeError extends Error {
+  override name = 'BakeError';
+  /** The file, and line and column where known. `bake` fills it in from `path` if a stage did not. */
+  place: string | undefined;
+  readonly path: RecipePath | undefined;
+
+  constructor(
+    readonly reason: string,
+    where: { place?: string; path?: RecipePath } = {},
+  ) {
+    super(reason);
+    this.path = where.path;
+    if (where.place) this.locate(where.place);
+  }
+
+  locate(place: string): void {
+    this.place = place;
+    this.message = `${place}  ${this.reason}`;
+  }
+}
+
+/** The input cannot be used. The command line exits with 1. */
+export class InputError extends BakeError {
+  override name = 'InputError';
+}
+
+/** The input is sound, but the result misses a limit. The command line exits with 3. */
+export class QualityError extends BakeError {
+  override name = 'QualityError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,126 @@
+import { z } from 'zod';
+import { LIMITS } from '../limits.js';
+
+const coordinate = z.number().min(-1e15).max(1e15);
+const positive = z.number().positive().max(1e20);
+const vector = z.tuple([coordinate, coordinate, coordinate]);
+const names = z.array(z.string()).min(1);
+
+export const SELECTION_KINDS = ['box', 'sphere', 'bones', 'nodes', 'vertices', 'file'] as const;
+
+const selection = z
+  .strictObject({
+    box: z.tuple([vector, vector]).optional().describe('Two opposite corners.'),
+    sphere: z.tuple([coordinate, coordinate, coordinate, positive]).optional().describe('x, y, z and radius.'),
+    bones: names.optional().describe('What these bones carry, without their children.'),
+    nodes: names.optional().describe('The meshes on these nodes and under them.'),
+    vertices: z.array(z.int().min(0)).min(1).optional().describe('Numbered as the model file numbers them.'),
+    file: z.string().min(1).optional().describe('A list of vertices counted from 1, such as a Vega .bou file.'),
+  })
+  .refine((given) => SELECTION_KINDS.filter((kind) => given[kind]).length === 1, {
+    message: `needs exactly one of ${SELECTION_KINDS.join(', ')}`,
+  })
+  .meta({ id: 'selection', description: "A part of the model, in the model's scene space at rest." });
+
+const followThrough = z.number().min(0).max(4).describe('Scales the secondary motion: 0 is none, 1 the default.');
+const stiffness = z
+  .union([z.enum(['soft', 'stiff', 'rigid']), z.number().min(0.01).max(1000)], {
+    error: 'must be "soft", "stiff", "rigid", or a factor from 0.01 to 1000',
+  })
+  .describe('A factor on the stiffness; "soft" is 0.2, "stiff" 5 and "rigid" 200.');
+
+const region = z
+  .strictObject({
+    at: selection.optional(),
+    attribute: z
+      .string()
+      .optional()
+      .describe('A painted vertex attribute, such as "COLOR_0": 1 applies in full, 0 not at all.'),
+    channel: z.int().min(0).max(3).optional().describe("The attribute's component; the first by default."),
+    stiffness,
+  })
+  .refine(({ at, attribute }) => (at === undefined) !== (attribute === undefined), {
+    message: 'needs either "at" or "attribute"',
+  });
+
+const material = z
+  .strictObject({
+    preset: z.enum(['flesh', 'jelly', 'rubber', 'plant']).optional().describe('Defaults for the other fields.'),
+    frequency: z.number().min(0.05).max(30).optional().describe('Hz of the lowest mode.'),
+    damping: z.number().min(0).max(2).optional().describe('Damping ratio of the lowest mode.'),
+    young: positive.optional().describe("Young's modulus in Pa, taking the model's units as metres."),
+    poisson: z.number().min(0).max(0.499).optional(),
+    density: positive.optional().describe('In kg/m³.'),
+    law: z.enum(['stvk']).optional(),
+  })
+  .refine(({ frequency, young }) => frequency === undefined || young === undefined, {
+    message: 'has both "frequency" and "young", which each set the stiffness; keep one',
+  });
+
+const pose = z
+  .strictObject({
+    forces: z
+      .array(z.strictObject({ at: selection, force: vector }))
+      .optional()
+      .describe('In newtons, shared equally by the selected cage vertices.'),
+    moves: z
+      .array(z.strictObject({ at: selection, by: vector }))
+      .optional()
+      .describe("The selection's mean displacement; it is free to turn."),
+  })
+  .refine(({ forces = [], moves = [] }) => forces.length + moves.length > 0, { message: 'needs "forces" or "moves"' });
+
+const key = z.strictObject({
+  time: z.number().describe('Seconds.'),
+  pose: z.string().default('rest').describe('A pose of this recipe, or "rest": on an authored clip, its own pose.'),
+});
+
+const clip = z.strictObject({
+  source: z.string().optional().describe('An animation of the model, to play under the dynamics.'),
+  duration: z.number().min(0.05).max(LIMITS.clipSeconds).optional().describe('Seconds.'),
+  loop: z.boolean().optional(),
+  keys: z.array(key).max(2000).optional(),
+  followThrough: followThrough.optional(),
+  effort: z.enum(['dynamic', 'total']).default('dynamic'),
+  optimizer: z.enum(['gauss-newton', 'adjoint']).default('gauss-newton'),
+  method: z.enum(['optimal']).default('optimal'),
+});
+
+export const recipeSchema = z
+  .strictObject({
+    $schema: z.string().optional(),
+    model: z.string().min(1).describe('A .glb, .gltf, .obj or .veg file, relative to the recipe.'),
+    rank: z.int().min(1).max(LIMITS.rank).optional().describe('The size of the basis; 24 unless the keys need more.'),
+    material: material.optional(),
+    mass: positive.optional().describe('In kg. By default from the density where one is given, else 1.'),
+    cage: z
+      .strictObject({
+        resolution: z.int().min(4).max(LIMITS.resolution).optional().describe("Cells along the model's diagonal."),
+      })
+      .optional(),
+    pins: z.array(selection).optional().describe('What does not deform. By default what the model stands on.'),
+    regions: z.array(region).optional().describe('Softer and stiffer parts. Later ones override earlier ones.'),
+    followThrough: followThrough.default(1),
+    exclude: z
+      .strictObject({
+        meshes: z.array(z.string()).optional().describe('Nodes or meshes that stay in the file as they are.'),
+        clips: z.array(z.string()).optional().describe('Animations that stay in the file without baked dynamics.'),
+      })
+      .optional(),
+    tolerance: z.number().positive().max(1).default(0.005).describe('The largest key error, as a share of size.'),
+    poses: z.record(z.string(), pose).optional(),
+    clips: z.record(z.string(), clip).optional().describe('By default every animation of the model.'),
+    otherClips: z.boolean().optional().describe('Whether animations that "clips" does not use are baked too.'),
+  })
+  .meta({ title: 'Supple recipe' });
+
+/** A recipe as it is written, and with its defaults filled in. */
+export type RecipeInput = z.input<typeof recipeSchema>;
+export type Recipe = z.output<typeof recipeSchema>;
+export type Selection = z.output<typeof selection>;
+export type ClipRecipe = z.output<typeof clip>;
+export type MaterialRecipe = z.output<typeof material>;
+
+export function recipeJsonSchema(): object {
+  return z.toJSONSchema(recipeSchema, { io: 'input', target: 'draft-7' });
+}

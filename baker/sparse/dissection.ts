@@ -1,0 +1,80 @@
+import type { Pattern } from './block-matrix.js';
+
+/** Nodes that are eliminated together, after those of its children. */
+export interface Front {
+  pivots: number[];
+  /** Later nodes that the pivots are coupled to by then, in order of elimination. */
+  border: number[];
+  children: Front[];
+}
+
+interface Cut {
+  separator: number[];
+  sides: number[][];
+  cost: number;
+}
+
+/** Where along each axis cuts are tried, as shares of the nodes. */
+const QUANTILES = [0.5, 0.42, 0.58, 0.33, 0.67];
+
+/**
+ * A fill-reducing order by nested dissection: planes cut the nodes in two, and those on the cut go last.
+ * `coordinates` has three numbers for each node. Returns the fronts, children first.
+ */
+export function dissect(pattern: Pattern, coordinates: Float64Array, leafSize: number): Front[] {
+  const count = pattern.starts.length - 1;
+  const side = new Int8Array(count);
+  const fronts: Front[] = [];
+
+  const touches = (node: number, wanted: number) => {
+    for (let at = pattern.starts[node]; at < pattern.starts[node + 1]; at++) {
+      if (side[pattern.columns[at]] === wanted) return true;
+    }
+    return false;
+  };
+
+  function bestCut(nodes: number[]): Cut | undefined {
+    let best: Cut | undefined;
+    for (let axis = 0; axis < 3; axis++) {
+      const sorted = Float64Array.from(nodes, (node) => coordinates[3 * node + axis]).sort();
+      for (const level of new Set(QUANTILES.map((share) => sorted[Math.floor(share * nodes.length)]))) {
+        if (level === sorted[0]) continue;
+        for (const node of nodes) side[node] = coordinates[3 * node + axis] < level ? -1 : 1;
+        for (const from of [1, -1]) {
+          const cut: Cut = { separator: [], sides: [[], []], cost: 0 };
+          for (const node of nodes) {
+            if (side[node] === from && touches(node, -from)) cut.separator.push(node);
+            else cut.sides[side[node] > 0 ? 1 : 0].push(node);
+          }
+          cut.cost = (cut.separator.length + 0.1) / (cut.sides[0].length * cut.sides[1].length);
+          if (cut.cost < (best?.cost ?? Infinity)) best = cut;
+        }
+      }
+    }
+    for (const node of nodes) side[node] = 0;
+    return best;
+  }
+
+  function split(nodes: number[]): Front {
+    const cut = nodes.length > leafSize ? bestCut(nodes) : undefined;
+    const front = { pivots: cut?.separator ?? nodes, border: [], children: cut?.sides.map(split) ?? [] };
+    fronts.push(front);
+    return front;
+  }
+
+  split(Array.from({ length: count }, (_, node) => node));
+  findBorders(fronts, pattern);
+  return fronts;
+}
+
+function findBorders(fronts: Front[], { starts, columns }: Pattern): void {
+  const order = new Int32Array(starts.length - 1);
+  for (const [position, node] of fronts.flatMap((front) => front.pivots).entries()) order[node] = position;
+  let eliminated = 0;
+  for (const front of fronts) {
+    eliminated += front.pivots.length;
+    const coupled = new Set(front.children.flatMap((child) => child.border));
+    for (const node of front.pivots) for (let at = starts[node]; at < starts[node + 1]; at++) coupled.add(columns[at]);
+    front.border = [...coupled].filter((node) => order[node] >= eliminated).sort((a, b) => order[a] - order[b]);
+  }
+}

@@ -1,0 +1,81 @@
+import { pairCount, quarticCount, quarticIndex } from '../../shared/algebra/quartic.js';
+import { addScaled } from '../../shared/algebra/vector.js';
+import { dotProducts } from '../../shared/kernels/dense-kernel.js';
+import { displacementGradient, type ElasticBody } from '../elastic/body.js';
+
+/** Tetrahedra whose strains are held at a time. */
+const BATCH = 256;
+/** Numbers for each tetrahedron whose squares sum to its energy. */
+const STRAINS = 6;
+
+/**
+ * Writes, for each pair product ζa ζb, its share of one tetrahedron's strain. With F = Σ ζa Fa, where the last F is the
+ * identity, Green strain is (FᵀF - I) / 2. The energy μ |dev E|² + (λ/2 + μ/3) tr²E is a sum of six squares.
+ */
+function writeStrains(
+  f: Float64Array,
+  rank: number,
+  lambda: number,
+  mu: number,
+  rows: Float64Array[],
+  at: number,
+): void {
+  const [shear, bulk] = [Math.sqrt(mu / 2), Math.sqrt(lambda / 2 + mu / 3)];
+  for (let a = 0, pair = 0; a <= 9 * rank; a += 9) {
+    for (let b = 0; b <= a && b < 9 * rank; b += 9, pair++) {
+      const share = a === b ? 0.5 : 1;
+      const xx = columnProduct(f, a, b);
+      const yy = columnProduct(f, a + 1, b + 1);
+      const zz = columnProduct(f, a + 2, b + 2);
+      const row = rows[pair];
+      row[at] = share * bulk * (xx + yy + zz);
+      row[at + 1] = share * shear * (xx - yy);
+      row[at + 2] = (share * shear * (xx + yy - 2 * zz)) / Math.sqrt(3);
+      row[at + 3] = share * shear * (columnProduct(f, a, b + 1) + columnProduct(f, a + 1, b));
+      row[at + 4] = share * shear * (columnProduct(f, a + 1, b + 2) + columnProduct(f, a + 2, b + 1));
+      row[at + 5] = share * shear * (columnProduct(f, a + 2, b) + columnProduct(f, a, b + 2));
+    }
+  }
+}
+
+function columnProduct(f: Float64Array, a: number, b: number): number {
+  return f[a] * f[b] + f[a + 3] * f[b + 3] + f[a + 6] * f[b + 6];
+}
+
+/** Gathers a quadratic form in the pair products into the symmetric tensor with the same polynomial. */
+function symmetrize(gram: Float64Array, rank: number): Float64Array {
+  const sums = new Float64Array(quarticCount(rank));
+  const orderings = new Float64Array(sums.length);
+  let at = 0;
+  for (let a = 0; a <= rank; a++) {
+    for (let b = 0; b <= a; b++) {
+      for (let c = 0; c <= rank; c++) {
+        for (let d = 0; d <= c; d++) {
+          const index = quarticIndex(a, b, c, d);
+          sums[index] += gram[at++];
+          orderings[index] += (a === b ? 1 : 2) * (c === d ? 1 : 2);
+        }
+      }
+    }
+  }
+  return sums.map((sum, index) => sum / orderings[index]);
+}
+
+/** The reduced energy as `shared/algebra/quartic.ts` stores it: one Gram matrix of the strains, over all tetrahedra. */
+export function quarticCoefficients(body: ElasticBody, basis: readonly Float64Array[]): Float64Array {
+  const rank = basis.length;
+  const gram = new Float64Array(pairCount(rank) ** 2);
+  const rows = Array.from({ length: pairCount(rank) }, () => new Float64Array(BATCH * STRAINS));
+  const gradients = new Float64Array(9 * (rank + 1));
+  for (let i = 0; i < 9; i += 4) gradients[9 * rank + i] = 1;
+  for (let first = 0; first < body.mu.length; first += BATCH) {
+    const count = Math.min(BATCH, body.mu.length - first);
+    if (count < BATCH) for (const row of rows) row.fill(0);
+    for (let t = first; t < first + count; t++) {
+      for (let k = 0; k < rank; k++) displacementGradient(body, t, basis[k], gradients, 9 * k);
+      writeStrains(gradients, rank, body.lambda[t], body.mu[t], rows, (t - first) * STRAINS);
+    }
+    addScaled(gram, dotProducts(rows), 1);
+  }
+  return symmetrize(gram, rank);
+}

@@ -1,0 +1,140 @@
+// The stages up to the reduced body. Each takes the results of earlier ones and returns plain data.
+import type { Probes, Rig } from '../shared/format/dynamics.js';
+import { longestVector } from '../shared/rig/probe-skin.js';
+import { type Basis, buildBasis, DEFAULT_RANK } from './basis/basis.js';
+import { type Cage, interpolate } from './cage/cage.js';
+import { choosePins, type Pins } from './cage/pins.js';
+import { regionFactors } from './cage/regions.js';
+import { Selector } from './cage/selection.js';
+import { cageOfVolume } from './cage/volume-cage.js';
+import { buildVoxelCage } from './cage/voxel-cage.js';
+import { applyMaterial, type Material, REPORTED_MODES } from './elastic/material.js';
+import { BakeError } from './errors.js';
+import { type Curve, type StaticPose, type TimedPose, traceCurve } from './poses/curve.js';
+import { loadingOf, solvePose } from './poses/solve-pose.js';
+import type { StageClock } from './progress.js';
+import { type Model, readModel } from './read/model.js';
+import { readSurface, type Surface } from './read/surface.js';
+import { type ClipSpec, guideKeys, REST, resolveClips } from './recipe/clips.js';
+import type { Recipe } from './recipe/schema.js';
+import { AuthoredMotion } from './rig/authored.js';
+import { buildRig } from './rig/tables.js';
+import { chooseProbes } from './write/probes.js';
+
+export interface Job {
+  recipe: Recipe;
+  /** Finds a file that the recipe names. */
+  resolve(reference: string): string;
+  warn(message: string): void;
+  clock: StageClock;
+}
+
+export interface Source {
+  model: Model;
+  surface: Surface;
+  clips: ClipSpec[];
+}
+
+export interface Caged extends Material {
+  cage: Cage;
+  pins: Pins;
+  selector: Selector;
+}
+
+export interface Posed {
+  poses: Map<string, StaticPose>;
+  /** For each clip. */
+  clips: { keys: TimedPose[]; curve: Curve }[];
+}
+
+export interface Reduced {
+  basis: Basis;
+  /** The basis at the surface's vertices, and the longest displacement of each vector. */
+  visibleBasis: Float32Array[];
+  reach: Float32Array;
+  probes: Probes;
+  rig: Rig;
+}
+
+/** Faults that no part of the recipe causes belong to the model's file. */
+function blamingModel<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof BakeError && !error.place && !error.path) error.locate(path);
+    throw error;
+  }
+}
+
+export async function readStage({ recipe, resolve, warn }: Job): Promise<Source> {
+  const model = await readModel(resolve(recipe.model), warn);
+  return blamingModel(model.path, () => {
+    const surface = readSurface(model.document, recipe.exclude?.meshes);
+    const clips = resolveClips(recipe, model.document, (animation) => new AuthoredMotion(surface, animation).isLoop());
+    return { model, surface, clips };
+  });
+}
+
+export function cageStage({ recipe, resolve }: Job, { model, surface }: Source): Caged {
+  const { volume } = model;
+  const cage = blamingModel(model.path, () =>
+    volume ? cageOfVolume(volume, surface, model.sources) : buildVoxelCage(surface, recipe.cage?.resolution),
+  );
+  const selector = new Selector(model, surface, cage, resolve);
+  const pins = choosePins(selector, recipe.pins, volume !== undefined);
+  const factors = regionFactors(selector, recipe.regions);
+  const modeCount = Math.max(REPORTED_MODES, recipe.rank ?? DEFAULT_RANK);
+  const input = {
+    solid: cage,
+    pinned: pins.cage,
+    factors,
+    own: volume?.materials,
+    size: surface.frame.size,
+    modeCount,
+  };
+  return { cage, pins, selector, ...applyMaterial(input, recipe) };
+}
+
+export function posesStage(
+  { recipe, warn, clock }: Job,
+  { clips }: Source,
+  { selector, solver, mass, pins }: Caged,
+): Posed {
+  // Every pose is checked, and before any is solved; only those that a key uses are solved.
+  const loadings = Object.entries(recipe.poses ?? {}).map(([name, pose]) => ({
+    name,
+    loading: loadingOf(selector, name, pose, mass, pins.cage),
+  }));
+  const used = loadings.filter(({ name }) => clips.some(({ keys }) => keys.some(({ pose }) => pose === name)));
+  const zero = new Float64Array(3 * pins.cage.length);
+  const rest = { shape: zero, load: zero };
+  const poses = new Map([
+    [REST, rest],
+    ...clock.each(used, ({ name, loading }) => [name, solvePose(solver, name, loading, warn)] as const),
+  ]);
+  return {
+    poses,
+    clips: clips.map((clip) => {
+      const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: poses.get(pose) ?? rest }));
+      return { keys, curve: traceCurve(solver, keys, clip.loop ? clip.duration : undefined) };
+    }),
+  };
+}
+
+export function basisStage(
+  { recipe }: Job,
+  { surface }: Source,
+  { solver, modes, cage, pins }: Caged,
+  { clips }: Posed,
+): Reduced {
+  const basis = buildBasis(solver, { modes, clips, rank: recipe.rank });
+  const visibleBasis = basis.vectors.map((vector) => new Float32Array(interpolate(cage.embedding, vector)));
+  return {
+    basis,
+    visibleBasis,
+    // A vector that moves only the inside still needs a scale.
+    reach: Float32Array.from(visibleBasis, (vector) => Math.max(0.1, longestVector(vector))),
+    probes: chooseProbes(surface, visibleBasis),
+    rig: buildRig(surface.skeleton, cage, solver.body.masses, basis.vectors, pins.bones),
+  };
+}

@@ -1,0 +1,49 @@
+import { readAsset, Simulation } from '../../runtime/core/index.js';
+import { difference } from '../../shared/algebra/vector.js';
+import { STEP } from '../../shared/newmark.js';
+
+export interface ExpectedClip {
+  name: string;
+  /** In order of time, with each pose in reduced coordinates. */
+  keys: { time: number; pose: Float64Array }[];
+  /** The visible length, as a share of size, of a change of z at a time. */
+  visibleLength(change: Float64Array, time: number): number;
+}
+
+export interface Replay {
+  /** For each key: the distance of the surface from its pose. */
+  keyErrors: number[];
+  /** The furthest that the simulated surface got from the baked motion. */
+  replayError: number;
+}
+
+/** Plays each clip of a written file in the shipped runtime, with sleeping off; a loop twice, to cross its seam. */
+export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]): Promise<Replay[]> {
+  const asset = readAsset(bytes);
+  const { weightScales } = asset.dynamics;
+  const simulation = await Simulation.create({ sleep: false });
+  const body = simulation.add(asset);
+  return clips.map(({ name, keys, visibleLength }) => {
+    const { duration, loop } = asset.clip(name);
+    let [now, replayError] = [0, 0];
+    const runTo = (time: number) => {
+      while (time - now > 1e-9) {
+        const seconds = Math.min(STEP, time - now);
+        simulation.advance(seconds);
+        now += seconds;
+        replayError = Math.max(replayError, body.deviation);
+      }
+    };
+    const { rescues } = body.state;
+    body.state.reset();
+    body.play(name);
+    const keyErrors = keys.map(({ time, pose }) => {
+      runTo(time);
+      const z = Float64Array.from(body.weights, (weight, k) => weight / weightScales[k]);
+      return visibleLength(difference(z, pose), time);
+    });
+    // Whole steps, so that the next clip starts on one.
+    runTo(STEP * Math.ceil(((loop ? 2 : 1) * duration) / STEP));
+    return { keyErrors, replayError: body.state.rescues > rescues ? Math.max(1, replayError) : replayError };
+  });
+}

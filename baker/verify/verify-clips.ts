@@ -1,0 +1,60 @@
+import { addScaled } from '../../shared/algebra/vector.js';
+import { STEP } from '../../shared/newmark.js';
+import { longestVector } from '../../shared/rig/probe-skin.js';
+import { QualityError } from '../errors.js';
+import type { PlannedClip } from '../optimize/optimize-clips.js';
+import { shapeAt } from '../poses/curve.js';
+import type { ClipReport } from '../report.js';
+import { percent, quote } from '../wording.js';
+import { replay } from './replay.js';
+
+/** However loose or tight the keys' tolerance, a replay this far off, as a share of size, is unstable. */
+const UNSTABLE = 0.005;
+
+function adviceFor(clip: PlannedClip, index: number, error: number): string {
+  const crowded = clip.keys.some((other, i) => i !== index && Math.abs(other.time - clip.keys[index].time) < 3 * STEP);
+  if (crowded || (!clip.loop && clip.keys[index].time < 3 * STEP)) {
+    return 'It is within three frames of another key or of the start: move it further away, or raise "tolerance".';
+  }
+  if (error < 1e-4) return 'That is near what single precision can hold: raise "tolerance".';
+  return 'Give the body more time around this key, make the pose milder, raise "rank", or raise "tolerance".';
+}
+
+/** Replays the written file, and throws a `QualityError` if a key is missed or a clip does not hold. */
+export async function verifyClips(
+  bytes: Uint8Array,
+  clips: PlannedClip[],
+  visibleBasis: Float32Array[],
+): Promise<ClipReport[]> {
+  const atEveryVertex = (change: Float64Array) =>
+    longestVector(
+      visibleBasis.reduce(
+        (sum: Float64Array, vector, k) => addScaled(sum, vector, change[k]),
+        new Float64Array(visibleBasis[0].length),
+      ),
+    );
+  const expected = clips.map(({ name, goal, source }) => ({
+    name,
+    keys: goal.keyTimes.map((time) => ({ time, pose: shapeAt(goal.curve, time) })),
+    visibleLength: source ? goal.visibleLength : atEveryVertex,
+  }));
+  return (await replay(bytes, expected)).map(({ keyErrors, replayError }, i) => {
+    const clip = clips[i];
+    const { name, duration, loop, keys, goal, plan } = clip;
+    const keyError = Math.max(0, ...keyErrors);
+    if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
+      throw new QualityError(
+        `clip ${quote(name)} strays ${percent(replayError)} of size from its baked motion when played. Make its poses milder, or give them more time.`,
+        { path: ['clips', name] },
+      );
+    }
+    if (!(keyError <= goal.tolerance)) {
+      const worst = Math.max(0, keyErrors.indexOf(keyError));
+      const { pose, time, path } = keys[worst];
+      const missed = `misses its key ${quote(pose)} at ${time} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(goal.tolerance)}`;
+      throw new QualityError(`clip ${quote(name)} ${missed}. ${adviceFor(clip, worst, keyError)}`, { path });
+    }
+    const { effort, objective, iterations, secondaryMotion } = plan;
+    return { name, duration, loop, keyError, replayError, effort, objective, iterations, secondaryMotion };
+  });
+}

@@ -66,7 +66,7 @@ function blamingModel<T>(path: string, work: () => T): T {
   }
 }
 
-export async function readStage({ recipe, resolve, warn }: Job): Promise<Source> {
+export async function readStage({ recipe, resolve, warn }: Omit<Job, 'clock'>): Promise<Source> {
   const model = await readModel(resolve(recipe.model), warn);
   return blamingModel(model.path, () => {
     const surface = readSurface(model.document, recipe.exclude?.meshes);

@@ -1,15 +1,8 @@
 import { type Accessor, type Document, PropertyType } from '@gltf-transform/core';
 import { TARGET_PREFIX } from '../../shared/format/dynamics.js';
+import type { BakerMark } from '../../shared/format/glb.js';
 
-/**
- * The baker marks, in `extras.supple`, each animation and channel that it adds or changes. A changed channel's mark
- * names the sampler that it had, which stays in the file.
- */
-export interface BakerMark {
-  original?: number;
-}
-
-export function markOf(property: { getExtras(): Record<string, unknown> }): BakerMark | undefined {
+function markOf(property: { getExtras(): Record<string, unknown> }): BakerMark | undefined {
   return property.getExtras()?.supple as BakerMark | undefined;
 }
 

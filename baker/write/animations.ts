@@ -1,12 +1,12 @@
 import type { Accessor, Animation, AnimationSampler, Document, GLTF, Node } from '@gltf-transform/core';
 import { clamp, combine, norm } from '../../shared/algebra/vector.js';
+import type { BakerMark } from '../../shared/format/glb.js';
 import { AFFINE } from '../../shared/rig/affine.js';
 import type { Coupling } from '../../shared/rig/coupling.js';
 import { Pose, TRS } from '../../shared/rig/pose.js';
 import { range } from '../cage/points.js';
 import { flatten } from '../optimize/problem.js';
 import type { Surface } from '../read/surface.js';
-import type { BakerMark } from '../read/unbake.js';
 import { durationOf } from '../recipe/clips.js';
 import type { AuthoredMotion } from '../rig/authored.js';
 import { simplify, timesFor } from './key-times.js';

@@ -1,12 +1,14 @@
+import { STEP } from '../../shared/newmark.js';
 import { TRS } from '../../shared/rig/pose.js';
 import { Anchor } from './anchor.js';
 import type { Asset } from './asset.js';
 import { checkNumber, checkNumbers, type Vector3Like } from './checks.js';
 import { Deviation, LARGEST_SWING } from './deviation.js';
 import { ForceLedger } from './force-ledger.js';
+import { Grab } from './grab.js';
 import type { Model } from './model.js';
 import { type ClipState, Playback, type PlayOptions } from './playback.js';
-import { findProbes, nearest, reducePush, visibleLength } from './surface.js';
+import { findProbes, nearest, reduceAtProbe, reducePush, visibleLength } from './surface.js';
 import { UnplannedMotion } from './unplanned-motion.js';
 
 /** Games start and stop characters in one frame. Such motion swings the flesh by at most this share of size. */
@@ -22,7 +24,10 @@ export interface Host {
   remove(body: Body): void;
 }
 
-const atProbe = { probes: new Int32Array(1), shares: Float64Array.of(1) };
+/** A grab pulls on where the flesh will be this many seconds after the last step, which damps it. */
+const GRAB_LEAD = 2 * STEP;
+
+const located = new Float64Array(16);
 
 /**
  * One character's state, made by `Simulation.add`. Points and directions are in the model's scene space. A method that
@@ -32,10 +37,10 @@ export class Body {
   readonly asset: Asset;
   /** @internal */
   readonly state: Deviation;
-  /** @internal */
-  readonly playback = new Playback();
-  /** @internal Made at the first force. */
-  ledger: ForceLedger | undefined;
+  private readonly playback = new Playback();
+  private grabs: Grab[] = [];
+  /** Made at the first force. */
+  private ledger: ForceLedger | undefined;
   private unplanned: UnplannedMotion | undefined;
   private readonly morphWeights: Float32Array;
   private translations: Float64Array | undefined;
@@ -63,12 +68,14 @@ export class Body {
     checkNumber('speed', options.speed ?? 1);
     checkNumber('time', options.time ?? 0);
     this.playback.play(motion, options);
+    if (!options.fade) this.unplanned?.forgetPose();
   }
 
   /** Goes to the rest pose. */
   stop({ fade = 0 }: Pick<PlayOptions, 'fade'> = {}): void {
     checkNumber('fade', fade, 0);
     this.playback.play(undefined, { fade });
+    if (!fade) this.unplanned?.forgetPose();
   }
 
   /** In place of `play`: says where another animation system has the clips at the end of the next advance. */
@@ -80,11 +87,14 @@ export class Body {
       checkNumber('weight', states[i].weight, 0);
       total += states[i].weight;
     }
+    const before = this.playback.signature;
     this.playback.clear();
     for (let i = 0; i < count; i++) {
       const { clip, time, weight } = states[i];
       if (weight > 0) this.playback.add(this.asset.motion(clip), time, weight / Math.max(1, total));
     }
+    // Engines differ in what they do with bones that only one of two clips moves.
+    if (this.playback.signature !== before) this.unplanned?.forgetPose();
   }
 
   /** The clip that is playing or fading in. */
@@ -108,6 +118,23 @@ export class Body {
     this.ledger ??= new ForceLedger(this.model.rank);
     this.ledger.add(reduced);
     this.state.disturb();
+  }
+
+  /**
+   * Takes hold of the flesh at `point` with a spring.
+   *
+   * @example
+   * const grab = body.grab(point);
+   * grab.moveTo(pointer); // in each frame
+   * grab.release();
+   */
+  grab(point: Vector3Like): Grab {
+    const grab: Grab = new Grab(this.model, this.anchor(point), () => {
+      this.grabs = this.grabs.filter((other) => other !== grab);
+    });
+    grab.moveTo(point);
+    this.grabs.push(grab);
+    return grab;
   }
 
   /** The strength of the controller: 1 as baked, 0 for none, up to 4. */
@@ -199,9 +226,36 @@ export class Body {
     this.playback.advance(seconds);
     if (this.playback.isBlendingPoses) this.state.disturb();
     this.ledger?.open(seconds);
-    if (!this.unplanned) return;
+    for (let i = 0; i < this.grabs.length; i++) {
+      const grab = this.grabs[i];
+      grab.linearize(this.locate(grab.anchor, located), this.readDeviation());
+      this.state.disturb();
+    }
+    if (this.unplanned) this.feelInertia(this.unplanned, seconds);
+  }
+
+  /** @internal Queues the step that ends `offset` seconds after the advance does. */
+  prepare(offset: number): void {
+    const { force: scratch, position } = this.model;
+    let force = this.ledger?.draw(offset, scratch);
+    for (let i = 0; i < this.grabs.length; i++) {
+      force ??= scratch.fill(0);
+      this.grabs[i].pull(this.state.read(-GRAB_LEAD, position), force);
+    }
+    this.state.prepare(this.playback, offset, force);
+  }
+
+  /** @internal The end of an advance. One that was `skipped` is so long that every push has died away. */
+  end(skipped: boolean): void {
+    this.ledger?.close();
+    if (!skipped) return;
+    this.ledger?.clear();
+    this.state.reset();
+  }
+
+  private feelInertia(unplanned: UnplannedMotion, seconds: number): void {
     const { force: impulse, dynamics } = this.model;
-    this.unplanned.measure(this.playback, seconds, impulse);
+    unplanned.measure(this.playback, seconds, impulse);
     let largest = 0;
     for (let k = 0; k < impulse.length; k++) {
       impulse[k] *= dynamics.followThrough;
@@ -250,7 +304,6 @@ export class Body {
       return reducePush(this.model, nearest, push, this.model.force);
     }
     this.usePose();
-    atProbe.probes[0] = point.probe;
-    return reducePush(this.model, atProbe, push, this.readDeviation());
+    return reduceAtProbe(this.model, point.probe, push, this.readDeviation());
   }
 }

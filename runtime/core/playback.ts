@@ -120,6 +120,13 @@ export class Playback {
     return leader;
   }
 
+  /** A number that changes when the set of clips does. */
+  get signature(): number {
+    let hash = this.count;
+    for (let i = 0; i < this.count; i++) hash = (Math.imul(hash, 1009) + this.layers[i].motion.animation) & 0xfffffff;
+    return hash;
+  }
+
   /** A blend of large poses is no equilibrium, so the body has to be simulated through it. */
   get isBlendingPoses(): boolean {
     for (let i = 0; i < this.count; i++) {

@@ -74,12 +74,7 @@ export class Simulation {
       const { model, bodies } = this.groups[g];
       for (let i = 0; i < bodies.length; i++) bodies[i].begin(seconds);
       for (let left = steps - 1; left >= 0; left--) step(model, bodies, this.host.ahead - left * STEP);
-      for (let i = 0; i < bodies.length; i++) {
-        bodies[i].ledger?.close();
-        if (!skipped) continue;
-        bodies[i].ledger?.clear();
-        bodies[i].state.reset();
-      }
+      for (let i = 0; i < bodies.length; i++) bodies[i].end(skipped);
     }
   }
 
@@ -100,10 +95,7 @@ export class Simulation {
 
 /** One step of the awake bodies, which ends `offset` seconds after the advance does. */
 function step(model: Model, bodies: Body[], offset: number): void {
-  for (let i = 0; i < bodies.length; i++) {
-    const { state, playback, ledger } = bodies[i];
-    if (state.awake) state.prepare(playback, offset, ledger?.draw(offset, model.force));
-  }
+  for (let i = 0; i < bodies.length; i++) if (bodies[i].state.awake) bodies[i].prepare(offset);
   model.flush();
   for (let i = 0; i < bodies.length; i++) if (bodies[i].state.awake) bodies[i].state.settle();
 }

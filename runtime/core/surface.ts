@@ -90,3 +90,10 @@ export function reducePush(model: Model, at: typeof nearest, push: Vector3Like, 
   model.coupling.flushBoneForces(model.pose, out);
   return out;
 }
+
+const oneProbe = { probes: new Int32Array(1), shares: Float64Array.of(1) };
+
+export function reduceAtProbe(model: Model, probe: number, push: Vector3Like, out: Float64Array): Float64Array {
+  oneProbe.probes[0] = probe;
+  return reducePush(model, oneProbe, push, out);
+}

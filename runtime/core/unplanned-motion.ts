@@ -77,6 +77,10 @@ export class UnplannedMotion {
     this.bones.forget();
   }
 
+  forgetPose(): void {
+    this.bones.forget();
+  }
+
   /** Writes the reduced impulse of the frame that just passed. */
   measure(playback: Playback, seconds: number, impulse: Float64Array): void {
     const { pose, coupling, rigged } = this.model;

@@ -1,5 +1,13 @@
 import { AssetError, damaged } from './asset-error.js';
 
+/**
+ * The baker marks, in `extras.supple`, each animation and channel that it adds or changes. A changed channel's mark
+ * names the sampler that it had, which stays in the file.
+ */
+export interface BakerMark {
+  original?: number;
+}
+
 /** The parts of a glTF document that Supple reads without a glTF library. */
 export interface GltfJson {
   extensions?: Record<string, unknown>;
@@ -11,7 +19,7 @@ export interface GltfJson {
   meshes?: { primitives: { targets?: unknown[] }[]; extras?: { targetNames?: unknown } }[];
   animations?: {
     name?: string;
-    channels: { sampler: number; target: { node?: number; path: string } }[];
+    channels: { sampler: number; target: { node?: number; path: string }; extras?: { supple?: BakerMark } }[];
     samplers: { input: number; output: number; interpolation?: string }[];
   }[];
 }

@@ -1,0 +1,115 @@
+import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
+import type { RuntimeAnimation } from '@babylonjs/core/Animations/runtimeAnimation.js';
+import { smoothstep } from '../../shared/algebra/vector.js';
+import { checkNumber } from '../core/checks.js';
+import type { Asset, Body, ClipState, PlayOptions } from '../core/index.js';
+import { tagOf } from './tags.js';
+
+/** Babylon's weight for a group that is not blended. */
+const UNWEIGHTED = -1;
+
+interface Entry extends ClipState {
+  group: AnimationGroup;
+  /** Kept past the group's end, when Babylon has dropped it, to read the last frame that it showed. */
+  clock?: RuntimeAnimation;
+  /** The weight with which a group that has stopped still shows. */
+  held: number;
+}
+
+const framesPerSecond = (group: AnimationGroup) => group.targetedAnimations[0]?.animation.framePerSecond ?? 60;
+const weightOf = (group: AnimationGroup) => {
+  const weight = group.animatables[0]?.weight ?? group.weight;
+  return weight < 0 ? 1 : weight;
+};
+
+/** Animation groups say what plays, whether `play` or the game starts them; the body is told to follow. */
+export class ClipDriver {
+  private readonly entries: Entry[];
+  private readonly active: Entry[] = [];
+  private fade: { to: AnimationGroup; from: Map<AnimationGroup, number>; seconds: number; elapsed: number } | undefined;
+
+  constructor(
+    private readonly asset: Asset,
+    private readonly groups: AnimationGroup[],
+  ) {
+    this.entries = asset.dynamics.clips.flatMap(({ name, animation }) => {
+      const group = groups.find((candidate) => tagOf(candidate)?.index === animation);
+      return group ? [{ clip: name, time: 0, weight: 0, held: 0, group }] : [];
+    });
+  }
+
+  play(name: string, { loop, fade = 0, speed = 1, time = 0 }: PlayOptions): AnimationGroup {
+    checkNumber('fade', fade, 0);
+    checkNumber('speed', speed);
+    checkNumber('time', time);
+    const baked = this.entries.find(({ clip }) => clip === name);
+    const group = baked?.group ?? this.groups.find((candidate) => candidate.name === name);
+    if (!group)
+      throw new RangeError(`The character has no clip "${String(name)}". It has: ${this.asset.clips.join(', ')}.`);
+    const looping = loop ?? (baked !== undefined && this.asset.clip(name).loop);
+    if (fade === 0) this.stop();
+    const from = new Map(
+      this.groups.filter((other) => other.isStarted && !other.isAdditive).map((other) => [other, weightOf(other)]),
+    );
+    this.fade = fade > 0 ? { to: group, from, seconds: fade, elapsed: 0 } : undefined;
+    // A clip that is still fading out fades back in from where it is.
+    if (from.has(group) && looping) {
+      group.loopAnimation = true;
+      group.speedRatio = speed;
+    } else {
+      group.stop(true).weight = fade > 0 ? (from.get(group) ?? 0) : UNWEIGHTED;
+      group.start(looping, speed);
+      if (time !== 0) group.goToFrame(time * framesPerSecond(group), fade > 0);
+    }
+    this.advanceFade(0);
+    return group;
+  }
+
+  stop(): void {
+    this.fade = undefined;
+    for (const group of this.groups) if (!group.isAdditive) group.stop(true).weight = UNWEIGHTED;
+    for (const entry of this.entries) {
+      entry.clock = undefined;
+      entry.held = entry.weight = 0;
+    }
+  }
+
+  /** Before Babylon animates. */
+  advanceFade(seconds: number): void {
+    if (!this.fade) return;
+    const { to, from } = this.fade;
+    this.fade.elapsed += seconds;
+    const share = smoothstep(this.fade.elapsed / this.fade.seconds);
+    for (const [group, weight] of from) group.weight = weight * (1 - share);
+    to.weight = (from.get(to) ?? 0) * (1 - share) + share;
+    if (share < 1) return;
+    for (const group of from.keys()) if (group !== to) group.stop(true).weight = UNWEIGHTED;
+    to.weight = UNWEIGHTED;
+    this.fade = undefined;
+  }
+
+  /** After Babylon has animated. It fills what the weights leave with the pose that stopped groups left behind. */
+  steer(body: Body): void {
+    const { entries, active } = this;
+    let playing = 0;
+    let held = 0;
+    for (const group of this.groups) if (group.isStarted && !group.isAdditive) playing += weightOf(group);
+    for (const entry of entries) {
+      const started = entry.group.isStarted && !entry.group.isAdditive;
+      if (!started && entry.clock) entry.held = entry.weight;
+      if (started) entry.clock = entry.group.animatables[0]?.getAnimations()[0];
+      if (entry.clock) entry.time = entry.clock.currentFrame / framesPerSecond(entry.group);
+      if (!started) entry.clock = undefined;
+      if (started || playing >= 1) entry.held = 0;
+      held += entry.held;
+    }
+    let count = 0;
+    for (const entry of entries) {
+      entry.weight = entry.clock
+        ? weightOf(entry.group) / Math.max(1, playing)
+        : (entry.held * (1 - playing)) / Math.max(1, held);
+      if (entry.weight > 0) active[count++] = entry;
+    }
+    body.follow(active, count);
+  }
+}

@@ -1,0 +1,87 @@
+import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
+import type { SuppleCharacter, SuppleWorld } from '../../runtime/babylon/index.js';
+import type { Stage } from './stage.js';
+import { StandIn } from './stand-in.js';
+
+/** `plain` is the motion without Supple, `baked` the file's ordinary animation, and `live` the simulation. */
+export type MotionKind = 'plain' | 'baked' | 'live';
+
+/** Seconds that a clip which does not loop is held before it plays again. */
+const PAUSE = 0.8;
+const FADE = 0.25;
+
+/** One model on the stage, in the kinds of motion that can be compared. The live character keeps time for all. */
+export class Exhibit {
+  private group: AnimationGroup | undefined;
+  private held = 0;
+  private readonly standIns = new Map<MotionKind, Promise<StandIn>>();
+  private shown: StandIn[] = [];
+
+  static async load(stage: Stage, world: SuppleWorld, url: string): Promise<Exhibit> {
+    const response = await fetch(url);
+    if (!response.ok) throw new Error(`${url} could not be loaded (${response.status}).`);
+    const bytes = new Uint8Array(await response.arrayBuffer());
+    return new Exhibit(stage, bytes, await world.load(bytes));
+  }
+
+  private constructor(
+    private readonly stage: Stage,
+    private readonly bytes: Uint8Array,
+    readonly character: SuppleCharacter,
+  ) {}
+
+  /** Whether the model brought its own animation, and not just keyed poses. */
+  get isAuthored(): boolean {
+    const { asset } = this.character;
+    return asset.clips.some((name) => !asset.motion(name).posed || asset.motion(name).tracks.length > 0);
+  }
+
+  /** No clip is the rest pose. */
+  play(clip: string | undefined): void {
+    this.held = 0;
+    if (clip === undefined) this.character.stop();
+    this.group = clip === undefined ? undefined : this.character.play(clip, { fade: this.group ? FADE : 0 });
+  }
+
+  /** With `compare`, the plain motion stands to the left of the chosen one. */
+  async arrange(kind: MotionKind, compare: boolean): Promise<void> {
+    const { stage, character } = this;
+    const kinds: MotionKind[] = compare && kind !== 'plain' ? ['plain', kind] : [kind];
+    const standIns = await Promise.all(kinds.map((wanted) => (wanted === 'live' ? undefined : this.standIn(wanted))));
+    for (const { root } of [character, ...this.shown]) root.setEnabled(false);
+    this.shown = standIns.filter((standIn) => standIn !== undefined);
+    for (const [i, standIn] of standIns.entries()) {
+      const { root } = standIn ?? character;
+      root.setEnabled(true);
+      stage.place(root, character.asset, kinds.length === 1 ? 0 : 2 * i - 1);
+    }
+    character.teleport();
+    stage.frame(character.asset, kinds.length > 1);
+  }
+
+  /** In each frame, after the animations. */
+  update(seconds: number): void {
+    const { group, character } = this;
+    if (!group) return;
+    const { duration } = character.asset.clip(group.name);
+    const time = group.isStarted
+      ? group.getCurrentFrame() / group.targetedAnimations[0].animation.framePerSecond
+      : duration;
+    for (const standIn of this.shown) standIn.show(group.name, time);
+    this.held = group.isStarted ? 0 : this.held + seconds;
+    if (this.held > PAUSE) character.play(group.name);
+  }
+
+  async dispose(): Promise<void> {
+    this.group = undefined;
+    this.character.dispose();
+    for (const standIn of await Promise.all(this.standIns.values())) standIn.dispose();
+  }
+
+  private standIn(kind: MotionKind): Promise<StandIn> {
+    const standIn =
+      this.standIns.get(kind) ?? StandIn.load(this.stage.scene, this.bytes, this.character.asset, kind === 'baked');
+    this.standIns.set(kind, standIn);
+    return standIn;
+  }
+}

@@ -1,0 +1,74 @@
+// The page behind the demo and `supple preview`. It shows the models that `models.json` lists.
+import { SuppleWorld } from '../../runtime/babylon/index.js';
+import { Exhibit, type MotionKind } from './exhibit.js';
+import { enablePoking } from './poke.js';
+import { Stage } from './stage.js';
+
+const HINTS: Record<MotionKind, string> = {
+  live: 'Click the character to hit it. Drag to pull it.',
+  baked: 'The baked animation, as any glTF viewer plays it. Choose Live to poke it.',
+  plain: 'The same keys without any physics. Choose Live to poke it.',
+};
+
+const byId = <T extends HTMLElement>(id: string) => document.getElementById(id) as T;
+const status = byId('status');
+const [modelList, clipList] = ['model', 'clip'].map(byId<HTMLSelectElement>);
+const compare = byId<HTMLInputElement>('compare');
+const motionKind = () => new FormData(byId<HTMLFormElement>('controls')).get('motion') as MotionKind;
+
+let queue = Promise.resolve();
+
+/** Changes run one after another, and a failure is shown on the page. */
+function perform(change: () => Promise<void>): void {
+  queue = queue.then(async () => {
+    document.body.ariaBusy = 'true';
+    status.className = '';
+    try {
+      await change();
+    } catch (error) {
+      status.textContent = error instanceof Error ? error.message : String(error);
+      status.className = 'failed';
+    }
+    document.body.ariaBusy = 'false';
+  });
+}
+
+perform(async () => {
+  const stage = new Stage(byId('view'));
+  const { scene } = stage;
+  const world = new SuppleWorld(scene);
+  let exhibit: Exhibit | undefined;
+
+  const arrange = async () => {
+    await exhibit?.arrange(motionKind(), compare.checked);
+    await scene.whenReadyAsync();
+    byId('labels').hidden = !compare.checked || motionKind() === 'plain';
+    status.textContent = HINTS[motionKind()];
+  };
+  const playChosen = () => exhibit?.play(exhibit.character.clips[clipList.selectedIndex]);
+  const open = async () => {
+    status.textContent = 'Loading…';
+    const last = exhibit;
+    exhibit = undefined;
+    await last?.dispose();
+    exhibit = await Exhibit.load(stage, world, modelList.value);
+    clipList.replaceChildren(...[...exhibit.character.clips, '(at rest)'].map((name) => new Option(name)));
+    compare.checked = exhibit.isAuthored;
+    byId('plain-name').textContent = byId('plain-label').textContent = exhibit.isAuthored ? 'Authored' : 'Spline';
+    playChosen();
+    await arrange();
+  };
+
+  modelList.addEventListener('change', () => perform(open));
+  clipList.addEventListener('change', playChosen);
+  for (const control of [byId('motion'), compare]) control.addEventListener('change', () => perform(arrange));
+  enablePoking(stage, () => exhibit?.character);
+  scene.onBeforeRenderObservable.add(() => exhibit?.update(scene.deltaTime / 1000));
+  scene.getEngine().runRenderLoop(() => scene.render());
+  // For the browser's console.
+  Object.assign(window, { supple: { scene, world } });
+
+  const models: { name: string; url: string }[] = await (await fetch('models.json')).json();
+  modelList.replaceChildren(...models.map(({ name, url }) => new Option(name, url)));
+  await open();
+});

@@ -1,0 +1,55 @@
+import { Plane } from '@babylonjs/core/Maths/math.plane.js';
+import type { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import type { CharacterGrab, SuppleCharacter } from '../../runtime/babylon/index.js';
+import type { Stage } from './stage.js';
+
+/** Pixels that the pointer moves before a press is a drag. */
+const DRAG = 6;
+/** A click gives the whole body this speed, in sizes for each radian of its slowest swing. */
+const BLOW = 0.06;
+
+interface Press {
+  character: SuppleCharacter;
+  start: PointerEvent;
+  point: Vector3;
+  grab?: CharacterGrab;
+}
+
+/** A click hits the character and a drag pulls it. Elsewhere the pointer turns the camera. */
+export function enablePoking({ canvas, scene, camera }: Stage, target: () => SuppleCharacter | undefined): void {
+  let press: Press | undefined;
+  const rayAt = (event: PointerEvent) => scene.createPickingRay(event.clientX, event.clientY, null, camera);
+
+  const begin = (event: PointerEvent) => {
+    const character = event.target === canvas && event.button === 0 && !press ? target() : undefined;
+    const point = character?.pick(rayAt(event))?.pickedPoint;
+    if (!character || !point) return;
+    event.stopPropagation();
+    press = { character, start: event, point };
+    canvas.style.cursor = 'grabbing';
+  };
+  const move = (event: PointerEvent) => {
+    if (press?.start.pointerId !== event.pointerId) return;
+    const { character, start, point } = press;
+    if (Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > DRAG)
+      press.grab ??= character.grab(point);
+    const ray = rayAt(event);
+    const distance = ray.intersectsPlane(Plane.FromPositionAndNormal(point, camera.getForwardRay().direction));
+    if (distance !== null) press.grab?.moveTo(ray.origin.add(ray.direction.scale(distance)));
+  };
+  const end = (event: PointerEvent) => {
+    if (press?.start.pointerId !== event.pointerId) return;
+    const { character, point, grab } = press;
+    const { mass, dynamics } = character.asset;
+    if (grab) grab.release();
+    else if (event.type === 'pointerup')
+      character.applyImpulse(rayAt(event).direction.scale(BLOW * mass * dynamics.frequencies[0]), point);
+    press = undefined;
+    canvas.style.cursor = '';
+  };
+  // Captured on the way down, so that the camera never sees a press on the character.
+  window.addEventListener('pointerdown', begin, true);
+  window.addEventListener('pointermove', move);
+  window.addEventListener('pointerup', end, true);
+  window.addEventListener('pointercancel', end, true);
+}

@@ -1,0 +1,87 @@
+import '@babylonjs/core/Culling/ray.js';
+import { ArcRotateCamera } from '@babylonjs/core/Cameras/arcRotateCamera.js';
+import { Engine } from '@babylonjs/core/Engines/engine.js';
+import { DirectionalLight } from '@babylonjs/core/Lights/directionalLight.js';
+import { HemisphericLight } from '@babylonjs/core/Lights/hemisphericLight.js';
+import { ShadowGenerator } from '@babylonjs/core/Lights/Shadows/shadowGenerator.js';
+import { StandardMaterial } from '@babylonjs/core/Materials/standardMaterial.js';
+import { Color3, Color4 } from '@babylonjs/core/Maths/math.color.js';
+import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import { CreateDisc } from '@babylonjs/core/Meshes/Builders/discBuilder.js';
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import { Scene } from '@babylonjs/core/scene.js';
+import type { Asset } from '../../runtime/babylon/index.js';
+
+/** In sizes: from the middle of the stage to each of two characters. */
+const APART = 0.42;
+/** Characters are turned a little from the camera, which shows their depth. */
+const TURN = 0.5;
+
+/** A lit floor with shadows, on which every model is shown at size 1. */
+export class Stage {
+  readonly scene: Scene;
+  readonly camera: ArcRotateCamera;
+  private readonly shadows: ShadowGenerator;
+
+  constructor(readonly canvas: HTMLCanvasElement) {
+    const engine = new Engine(canvas, true, { alpha: true, adaptToDeviceRatio: true });
+    const scene = new Scene(engine);
+    scene.useRightHandedSystem = true;
+    scene.clearColor = new Color4(0, 0, 0, 0);
+    this.scene = scene;
+    this.camera = new ArcRotateCamera('camera', Math.PI / 2, 1.3, 2, Vector3.Zero(), scene);
+    Object.assign(this.camera, {
+      minZ: 0.05,
+      maxZ: 50,
+      fov: 0.6,
+      lowerRadiusLimit: 0.8,
+      upperRadiusLimit: 8,
+      wheelDeltaPercentage: 0.02,
+    });
+    this.camera.attachControl();
+
+    const sky = new HemisphericLight('sky', new Vector3(0, 1, 0.3), scene);
+    Object.assign(sky, { intensity: 0.6, groundColor: new Color3(0.55, 0.45, 0.55), specular: Color3.Black() });
+    const sun = new DirectionalLight('sun', new Vector3(-0.45, -1, -0.6), scene);
+    Object.assign(sun, {
+      intensity: 1.7,
+      position: new Vector3(1.35, 3.3, 1.8),
+      shadowFrustumSize: 3,
+      shadowMinZ: 1,
+      shadowMaxZ: 7,
+    });
+    this.shadows = new ShadowGenerator(1024, sun);
+    Object.assign(this.shadows, { usePercentageCloserFiltering: true, darkness: 0.25 });
+
+    const floor = CreateDisc('floor', { radius: 1.05, tessellation: 96 }, scene);
+    const paint = new StandardMaterial('floor', scene);
+    paint.diffuseColor = new Color3(0.3, 0.27, 0.22);
+    paint.emissiveColor = new Color3(0.3, 0.3, 0.45);
+    paint.specularColor = Color3.Black();
+    Object.assign(floor, { material: paint, receiveShadows: true, isPickable: false });
+    floor.rotation.x = Math.PI / 2;
+    window.addEventListener('resize', () => engine.resize());
+  }
+
+  /** Stands a model on the floor. `side` is -1 for the left, 0 for the middle and 1 for the right. */
+  place(root: TransformNode, asset: Asset, side: number): void {
+    const turn = Vector3.Up().scaleInPlace(TURN).toQuaternion();
+    const middle = Vector3.FromArray(asset.dynamics.centre)
+      .applyRotationQuaternion(turn)
+      .scaleInPlace(1 / asset.size);
+    root.rotationQuaternion = turn;
+    root.scaling.setAll(1 / asset.size);
+    root.position.set(side * APART, halfHeight(asset), 0).subtractInPlace(middle);
+    for (const mesh of root.getChildMeshes()) this.shadows.addShadowCaster(mesh, false);
+  }
+
+  frame(asset: Asset, two: boolean): void {
+    const aspect = this.canvas.clientWidth / this.canvas.clientHeight;
+    this.camera.target.set(0, halfHeight(asset), 0);
+    this.camera.radius = Math.max(2.1, (two ? 3 : 1.6) / aspect);
+  }
+}
+
+function halfHeight({ dynamics }: Asset): number {
+  return -Math.min(...dynamics.probes.positions.filter((_, i) => i % 3 === 1));
+}

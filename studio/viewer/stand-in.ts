@@ -1,0 +1,86 @@
+import type { AssetContainer } from '@babylonjs/core/assetContainer.js';
+import { LoadAssetContainerAsync } from '@babylonjs/core/Loading/sceneLoader.js';
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import type { Scene } from '@babylonjs/core/scene.js';
+import { GLTFLoaderAnimationStartMode } from '@babylonjs/loaders/glTF/glTFFileLoader.js';
+import type { Asset } from '../../runtime/babylon/index.js';
+import { packGlb, unpackGlb } from '../../shared/format/glb.js';
+import { catmullRom } from './spline.js';
+
+/** The file with its joints' tracks as the animator made them. Morph weights are left to `showSpline`. */
+function withoutDynamics(bytes: Uint8Array, asset: Asset): Uint8Array {
+  const glb = unpackGlb(bytes);
+  const keepsWeights = (node?: number) =>
+    asset.dynamics.meshes.some((mesh) => mesh.node === node && mesh.firstTarget > 0);
+  for (const animation of glb.json.animations ?? []) {
+    animation.channels = animation.channels.flatMap((channel) => {
+      const mark = channel.extras?.supple;
+      if (!mark || (channel.target.path === 'weights' && keepsWeights(channel.target.node))) return [channel];
+      return mark.original === undefined ? [] : [{ ...channel, sampler: mark.original }];
+    });
+  }
+  return packGlb(glb);
+}
+
+/** The morph weights along a spline through the baked shapes at a clip's keys. */
+function splineOf(asset: Asset, clip: string): (time: number) => Float32Array {
+  const { keys, duration, loop, steps, positions, posed, tracks } = asset.motion(clip);
+  if (!posed) return () => new Float32Array(asset.rank);
+  const ends = loop && tracks.length === 0 ? [] : loop ? [0] : [0, duration];
+  const shapes = [...new Set([...keys, ...ends])]
+    .sort((a, b) => a - b)
+    .map((time) => {
+      const first = Math.round((time / duration) * steps) * asset.rank;
+      return { time, values: asset.dynamics.weightScales.map((scale, k) => scale * positions[first + k]) };
+    });
+  return catmullRom(shapes, loop ? duration : undefined);
+}
+
+/** A copy of the model that is not simulated, to compare with: as any glTF viewer plays it, or without Supple at all. */
+export class StandIn {
+  readonly root: TransformNode;
+  private spline: { clip: string; at(time: number): Float32Array } | undefined;
+
+  static async load(scene: Scene, bytes: Uint8Array, asset: Asset, baked: boolean): Promise<StandIn> {
+    const pluginOptions = { gltf: { animationStartMode: GLTFLoaderAnimationStartMode.NONE } };
+    const container = await LoadAssetContainerAsync(baked ? bytes : withoutDynamics(bytes, asset), scene, {
+      pluginExtension: '.glb',
+      pluginOptions,
+    });
+    container.addAllToScene();
+    return new StandIn(container, asset, baked);
+  }
+
+  private constructor(
+    private readonly container: AssetContainer,
+    private readonly asset: Asset,
+    private readonly baked: boolean,
+  ) {
+    this.root = container.meshes[0];
+    this.root.setEnabled(false);
+    for (const mesh of container.meshes) mesh.alwaysSelectAsActiveMesh = true;
+    for (const manager of container.morphTargetManagers) manager.optimizeInfluencers = false;
+  }
+
+  show(clip: string, time: number): void {
+    const group = this.container.animationGroups.find(({ name }) => name === clip);
+    if (group && group.targetedAnimations.length > 0) {
+      if (!group.isStarted) group.start().pause();
+      group.goToFrame(time * group.targetedAnimations[0].animation.framePerSecond);
+    }
+    if (!this.baked) this.showSpline(clip, time);
+  }
+
+  dispose(): void {
+    this.container.dispose();
+  }
+
+  private showSpline(clip: string, time: number): void {
+    if (this.spline?.clip !== clip) this.spline = { clip, at: splineOf(this.asset, clip) };
+    const weights = this.spline.at(time);
+    for (const manager of this.container.morphTargetManagers) {
+      const first = manager.numTargets - weights.length;
+      for (const [k, weight] of first >= 0 ? weights.entries() : []) manager.getTarget(first + k).influence = weight;
+    }
+  }
+}

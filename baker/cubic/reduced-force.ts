@@ -1,5 +1,5 @@
 import { forEachHessianCoefficient, pairCount, pairIndex } from '../../shared/algebra/quartic.js';
-import { dotProducts } from '../../shared/kernels/dense-kernel.js';
+import { ResidentMatrix } from '../../shared/kernels/dense-kernel.js';
 
 export interface Linearization {
   /** R(z). */
@@ -9,20 +9,21 @@ export interface Linearization {
 }
 
 /** States evaluated in one matrix product. */
-const BATCH = 128;
+const BATCH = 32;
 
 /** The cubic force and its derivatives in double precision. Many states at once are much cheaper than one by one. */
 export class ReducedForce {
-  private readonly table: Float64Array[];
+  private readonly table: ResidentMatrix;
 
   constructor(
     quartic: ArrayLike<number>,
     readonly rank: number,
   ) {
-    this.table = Array.from({ length: pairCount(rank) }, () => new Float64Array(pairCount(rank)));
+    const rows = Array.from({ length: pairCount(rank) }, () => new Float64Array(pairCount(rank)));
     forEachHessianCoefficient(quartic, rank, (row, column, value) => {
-      this.table[row][column] = value;
+      rows[row][column] = value;
     });
+    this.table = new ResidentMatrix(rows);
   }
 
   linearize(states: readonly Float64Array[]): Linearization[] {
@@ -56,7 +57,7 @@ export class ReducedForce {
 
   /** 12 T(left, right, ·, ·) for each pair of vectors, packed. */
   private contract(left: Float64Array[], right: Float64Array[]): Float64Array[] {
-    const count = this.table.length;
+    const count = pairCount(this.rank);
     const results: Float64Array[] = [];
     for (let first = 0; first < left.length; first += BATCH) {
       const pairs = left.slice(first, first + BATCH).map((u, n) => {
@@ -66,8 +67,7 @@ export class ReducedForce {
           for (let b = 0; b <= a; b++) products[at++] = (u[a] * v[b] + u[b] * v[a]) / 2;
         return products;
       });
-      const products = dotProducts(pairs, this.table);
-      for (let n = 0; n < pairs.length; n++) results.push(products.subarray(n * count, (n + 1) * count));
+      results.push(...this.table.times(pairs));
     }
     return results;
   }

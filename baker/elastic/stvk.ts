@@ -81,25 +81,40 @@ function compression(): number {
 
 function addStiffness(body: ElasticBody, t: number, values: Float64Array, lift: number): void {
   const { gradients: g, blocks } = body;
-  const [f, lambda, mu] = [deformation, body.lambda[t], body.mu[t]];
-  for (let i = 0; i < 9; i += 3) {
-    for (let j = 0; j < 9; j += 3) leftStretch[i + j / 3] = f[i] * f[j] + f[i + 1] * f[j + 1] + f[i + 2] * f[j + 2];
+  const f = deformation;
+  const lambda = body.lambda[t];
+  const mu = body.mu[t];
+  for (let i = 0, at = 0; i < 9; i += 3) {
+    for (let j = 0; j < 9; j += 3) leftStretch[at++] = f[i] * f[j] + f[i + 1] * f[j + 1] + f[i + 2] * f[j + 2];
   }
-  for (let pair = 0; pair < 16; pair++) {
-    const block = 9 * blocks[16 * t + pair];
-    if (block < 0) continue;
-    const a = 3 * (pair >> 2);
-    const b = 3 * (pair & 3);
-    const ga = 12 * t + a;
-    const gb = 12 * t + b;
-    const overlap = g[ga] * g[gb] + g[ga + 1] * g[gb + 1] + g[ga + 2] * g[gb + 2];
-    const geometric = g[ga] * stressed[b] + g[ga + 1] * stressed[b + 1] + g[ga + 2] * stressed[b + 2] + lift * overlap;
-    for (let i = 0; i < 3; i++) {
+  for (let first = 0, a = 0; first < 4; first++, a += 3) {
+    for (let second = 0, b = 0; second <= first; second++, b += 3) {
+      const block = 9 * blocks[16 * t + 4 * first + second];
+      if (block < 0) continue;
+      const mirrored = 9 * blocks[16 * t + 4 * second + first];
+      const ga = 12 * t + a;
+      const gb = 12 * t + b;
+      const overlap = g[ga] * g[gb] + g[ga + 1] * g[gb + 1] + g[ga + 2] * g[gb + 2];
+      const geometric =
+        g[ga] * stressed[b] + g[ga + 1] * stressed[b + 1] + g[ga + 2] * stressed[b + 2] + lift * overlap;
+      const shear = mu * overlap;
+      const x = pushed[a];
+      const y = pushed[a + 1];
+      const z = pushed[a + 2];
       for (let j = 0; j < 3; j++) {
-        const shear = overlap * leftStretch[3 * i + j] + pushed[b + i] * pushed[a + j];
-        values[block + 3 * i + j] += lambda * pushed[a + i] * pushed[b + j] + mu * shear;
+        const along = lambda * pushed[b + j];
+        const across = mu * pushed[a + j];
+        const top = x * along + pushed[b] * across + shear * leftStretch[j] + (j === 0 ? geometric : 0);
+        const middle = y * along + pushed[b + 1] * across + shear * leftStretch[3 + j] + (j === 1 ? geometric : 0);
+        const bottom = z * along + pushed[b + 2] * across + shear * leftStretch[6 + j] + (j === 2 ? geometric : 0);
+        values[block + j] += top;
+        values[block + 3 + j] += middle;
+        values[block + 6 + j] += bottom;
+        if (first === second) continue;
+        values[mirrored + 3 * j] += top;
+        values[mirrored + 3 * j + 1] += middle;
+        values[mirrored + 3 * j + 2] += bottom;
       }
-      values[block + 4 * i] += geometric;
     }
   }
 }

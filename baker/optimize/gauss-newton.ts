@@ -1,5 +1,5 @@
-import { multiply } from '../../shared/algebra/matrix.js';
 import { addScaled, difference, dot, scaled } from '../../shared/algebra/vector.js';
+import { multiplyLarge } from '../../shared/kernels/dense-kernel.js';
 import { BlockMatrix, patternOf } from '../sparse/block-matrix.js';
 import { SparseCholesky } from '../sparse/cholesky.js';
 import {
@@ -49,11 +49,12 @@ class NormalEquations {
     matrix.values.fill(0);
     for (const [n, frame] of frames.entries()) {
       const { stiffness } = states[frame];
-      const squared = multiply(stiffness, stiffness, rank);
+      const squared = multiplyLarge(stiffness, stiffness, rank);
       if (curvatures) addScaled(squared, curvatures[n], 1);
       this.forEachBlock(problem.pointsOf(frame), (block, i, j) => {
-        addScaled(block, stiffness, setting.step * (inertia[i] * position[j] + position[i] * inertia[j]));
-        addScaled(block, squared, setting.step * position[i] * position[j]);
+        const once = setting.step * (inertia[i] * position[j] + position[i] * inertia[j]);
+        const twice = setting.step * position[i] * position[j];
+        for (let k = 0; k < block.length; k++) block[k] += once * stiffness[k] + twice * squared[k];
         for (let k = 0; k < block.length; k += rank + 1) block[k] += setting.step * inertia[i] * inertia[j];
       });
     }

@@ -25,6 +25,9 @@ const CREASE_COSINE = 0.64;
 /** A vertex with more faces than this is smooth, which keeps the work linear. */
 const MOST_CREASED_FACES = 64;
 
+/** For a mesh without colours of its own. White would hide its shading. */
+const CLAY: [number, number, number, number] = [0.62, 0.36, 0.22, 1];
+
 export function createMatteMaterial(document: Document, name: string): Material {
   return document.createMaterial(name).setMetallicFactor(0).setRoughnessFactor(0.7).setDoubleSided(true);
 }
@@ -97,7 +100,11 @@ export function addPlainMesh(document: Document, mesh: PlainMesh, name: string, 
     const corners = vertices.map((corner) => group.corners[corner]);
     const gather = (values: number[]) =>
       new Float32Array(corners.flatMap(({ position }) => [...vectorAt(values, position)]));
-    const material = materials.get(group.material) ?? createMatteMaterial(document, group.material || 'plain');
+    const material =
+      materials.get(group.material) ??
+      createMatteMaterial(document, group.material || 'plain').setBaseColorFactor(
+        mesh.colours.length > 0 ? [1, 1, 1, 1] : CLAY,
+      );
     materials.set(group.material, material);
     const primitive = document
       .createPrimitive()

@@ -1,28 +1,37 @@
-import { denseWorkspace, eliminateInWorkspace } from '../../shared/kernels/dense-kernel.js';
-import { roundUp } from '../../shared/kernels/embedded.js';
+import { createDenseKernel, type DenseKernel } from '../../shared/kernels/dense-kernel.js';
+import { reserve, roundUp } from '../../shared/kernels/embedded.js';
 import type { BlockMatrix, Pattern } from './block-matrix.js';
 import { dissect, type Front } from './dissection.js';
 
 /** Dissection stops at about this many unknowns, where dense work is cheaper than bookkeeping. */
 const LEAF_UNKNOWNS = 36;
 
-/** One front's columns of the factor. */
+/** One front, laid out in the kernel's memory. Its rows are the pivots, padded to a multiple of four, then the border. */
 interface Panel {
-  front: Front;
-  /** The unknown of each row: pivots, then border. */
-  unknowns: Int32Array;
-  pivotCount: number;
-  /** Rows of `pivotCount` numbers. */
-  factor: Float64Array;
+  ownPivots: number;
+  pivots: number;
+  border: number;
+  /** Of the dense front, padded likewise. */
+  size: number;
+  /** Pairs: where a block of the matrix starts among its values, and where in the front. */
+  entries: number[];
+  children: Panel[];
+  /** Byte addresses: each row's unknown; each border row's row in the parent; its columns of the factor. */
+  unknownsAt: number;
+  rowsInParentAt: number;
+  factorAt: number;
+  /** In bytes from the bottom of the stack on which Schur complements wait for their parent. */
+  updateAt: number;
 }
 
 /** Multifrontal Cholesky factorization. The order is found once; `factor` may then be called with new values. */
 export class SparseCholesky {
-  private readonly panels: Panel[];
-  /** For each node of the front in hand: its first row there. */
-  private readonly rowOf: Int32Array;
-  /** Schur complements that wait for their parent, as packed lower triangles. */
-  private stack = new Float64Array(0);
+  private readonly kernel: DenseKernel = createDenseKernel();
+  private readonly panels: Panel[] = [];
+  private readonly length: number;
+  /** Byte addresses. The work area holds a front, or a vector and the scratch of its substitution. */
+  private readonly stackAt: number;
+  private readonly workAt: number;
   private top = 0;
 
   /** `coordinates` places each node in space, three numbers each, so that near nodes are the coupled ones. */
@@ -31,112 +40,106 @@ export class SparseCholesky {
     private readonly blockSize: number,
     coordinates: Float64Array,
   ) {
-    this.rowOf = new Int32Array(pattern.starts.length - 1).fill(-1);
-    this.panels = dissect(pattern, coordinates, Math.max(2, LEAF_UNKNOWNS / blockSize)).map((front) => {
-      const nodes = [...front.pivots, ...front.border];
-      const unknowns = new Int32Array(nodes.length * blockSize);
-      for (let i = 0; i < unknowns.length; i++)
-        unknowns[i] = nodes[Math.floor(i / blockSize)] * blockSize + (i % blockSize);
-      const pivotCount = front.pivots.length * blockSize;
-      return { front, unknowns, pivotCount, factor: new Float64Array(unknowns.length * pivotCount) };
-    });
+    this.length = (pattern.starts.length - 1) * blockSize;
+    const panelOf = new Map<Front, Panel>();
+    const lists = new Map<number, number[]>();
+    let [stackTop, stackBytes, workLength] = [0, 0, 0];
+    for (const front of dissect(pattern, coordinates, Math.max(2, LEAF_UNKNOWNS / blockSize))) {
+      const children = front.children.flatMap((child) => panelOf.get(child) ?? []);
+      const panel = this.layOut(front, children, pattern, lists);
+      panel.updateAt = children[0]?.updateAt ?? stackTop;
+      stackTop = panel.updateAt + 4 * panel.border * (panel.border + 1);
+      stackBytes = Math.max(stackBytes, stackTop + 8);
+      workLength = Math.max(workLength, panel.size * panel.size, this.length + 2 + panel.pivots);
+      panelOf.set(front, panel);
+      this.panels.push(panel);
+    }
+    this.stackAt = this.allocate(stackBytes);
+    this.workAt = this.allocate(8 * workLength);
+    reserve(this.kernel.memory, this.top);
+    for (const [at, list] of lists) new Uint32Array(this.kernel.memory.buffer, at).set(list);
   }
 
   /** False if the matrix is not positive definite; `solve` is then unusable until a later call succeeds. */
-  factor(matrix: BlockMatrix): boolean {
-    this.top = 0;
-    for (const { front, unknowns, pivotCount, factor } of this.panels) {
-      // The kernel wants multiples of four, so both parts of the front are padded.
-      const pivots = roundUp(pivotCount, 4);
-      const borderCount = unknowns.length - pivotCount;
-      const size = pivots + roundUp(borderCount, 4);
-      const work = denseWorkspace(size * size);
-      for (let i = pivotCount; i < pivots; i++) work[i * size + i] = 1;
-      for (const [i, node] of front.pivots.entries()) this.rowOf[node] = i * this.blockSize;
-      for (const [i, node] of front.border.entries()) this.rowOf[node] = pivots + i * this.blockSize;
-      this.addEntries(matrix, front, work, size);
-      for (const child of front.children.toReversed()) this.popUpdate(child, work, size);
-      for (const node of [...front.pivots, ...front.border]) this.rowOf[node] = -1;
-      if (!eliminateInWorkspace(size, pivots)) return false;
-      for (let i = 0, to = 0; i < unknowns.length; i++) {
-        const from = (i < pivotCount ? i : i - pivotCount + pivots) * size;
-        for (let j = 0; j < pivotCount; j++) factor[to++] = work[from + j];
+  factor({ values }: BlockMatrix): boolean {
+    const { kernel, blockSize, workAt, stackAt } = this;
+    const work = new Float64Array(kernel.memory.buffer, workAt);
+    for (const { ownPivots, pivots, border, size, entries, children, factorAt, updateAt } of this.panels) {
+      work.fill(0, 0, size * size);
+      for (let i = ownPivots; i < pivots; i++) work[i * size + i] = 1;
+      for (let entry = 0; entry < entries.length; entry += 2) {
+        for (let i = 0, from = entries[entry]; i < blockSize; i++) {
+          for (let j = 0, to = entries[entry + 1] + i; j < blockSize; j++, to += size) work[to] = values[from++];
+        }
       }
-      this.pushUpdate(work, size, pivots, borderCount);
+      for (const child of children)
+        kernel.addUpdate(workAt, size, stackAt + child.updateAt, child.rowsInParentAt, child.border);
+      if (!kernel.eliminate(workAt, size, pivots)) return false;
+      kernel.splitFront(workAt, size, pivots, border, factorAt, stackAt + updateAt);
     }
     return true;
   }
 
   solve(rhs: Float64Array): Float64Array {
-    const x = rhs.slice();
-    const local = new Float64Array(this.panels.reduce((most, panel) => Math.max(most, panel.pivotCount), 0));
-    for (const { unknowns, pivotCount, factor } of this.panels) {
-      for (let i = 0; i < unknowns.length; i++) {
-        const row = i * pivotCount;
-        const sum = x[unknowns[i]] - dotAt(factor, row, local, Math.min(i, pivotCount));
-        if (i < pivotCount) local[i] = x[unknowns[i]] = sum / factor[row + i];
-        else x[unknowns[i]] = sum;
+    const { kernel, workAt, length, panels } = this;
+    const x = new Float64Array(kernel.memory.buffer, workAt, length + 1);
+    x.set(rhs);
+    x[length] = 0;
+    const localAt = workAt + 8 * roundUp(length + 1, 2);
+    for (const { factorAt, pivots, border, unknownsAt } of panels) {
+      kernel.substituteForward(factorAt, pivots, pivots + border, unknownsAt, workAt, localAt);
+    }
+    for (const { factorAt, pivots, border, unknownsAt } of panels.toReversed()) {
+      kernel.substituteBack(factorAt, pivots, pivots + border, unknownsAt, workAt, localAt);
+    }
+    return x.slice(0, length);
+  }
+
+  private allocate(bytes: number): number {
+    const at = this.top;
+    this.top += roundUp(bytes + 1, 64);
+    return at;
+  }
+
+  /** `lists` receives the index lists that belong in the kernel's memory, by address. */
+  private layOut(front: Front, children: Panel[], { starts, columns }: Pattern, lists: Map<number, number[]>): Panel {
+    const { blockSize } = this;
+    const expand = (firsts: number[]) =>
+      firsts.flatMap((first) => Array.from({ length: blockSize }, (_, i) => first + i));
+    const store = (list: number[]) => {
+      const at = this.allocate(4 * list.length);
+      lists.set(at, list);
+      return at;
+    };
+    const [own, later] = [front.pivots, front.border].map((nodes) => expand(nodes.map((node) => node * blockSize)));
+    const pivots = roundUp(own.length, 4);
+    const size = pivots + roundUp(later.length, 4);
+    const rowOf = new Map(front.pivots.map((node, i) => [node, i * blockSize]));
+    for (const [i, node] of front.border.entries()) rowOf.set(node, pivots + i * blockSize);
+    const entries: number[] = [];
+    for (const [i, node] of front.pivots.entries()) {
+      for (let entry = starts[node]; entry < starts[node + 1]; entry++) {
+        const row = rowOf.get(columns[entry]) ?? -1;
+        if (row >= i * blockSize) entries.push(entry * blockSize * blockSize, row * size + i * blockSize);
       }
     }
-    for (const { unknowns, pivotCount, factor } of this.panels.toReversed()) {
-      for (let i = 0; i < pivotCount; i++) local[i] = x[unknowns[i]];
-      for (let i = unknowns.length - 1; i >= 0; i--) {
-        const row = i * pivotCount;
-        if (i < pivotCount) x[unknowns[i]] = local[i] / factor[row + i];
-        const value = x[unknowns[i]];
-        for (let j = 0, end = Math.min(i, pivotCount); j < end; j++) local[j] -= factor[row + j] * value;
-      }
+    for (const [i, child] of children.entries()) {
+      child.rowsInParentAt = store(expand(front.children[i].border.map((node) => rowOf.get(node) ?? 0)));
     }
-    return x;
+    // Padding rows stand for one more unknown, which is always zero.
+    const unknownsAt = store([...own, ...new Array<number>(pivots - own.length).fill(this.length), ...later]);
+    const factorAt = this.allocate(8 * pivots * (pivots + later.length));
+    return {
+      ownPivots: own.length,
+      pivots,
+      border: later.length,
+      size,
+      entries,
+      children,
+      unknownsAt,
+      rowsInParentAt: 0,
+      factorAt,
+      updateAt: 0,
+    };
   }
-
-  private addEntries({ pattern, values }: BlockMatrix, front: Front, work: Float64Array, size: number): void {
-    const { blockSize, rowOf } = this;
-    for (const node of front.pivots) {
-      for (let entry = pattern.starts[node]; entry < pattern.starts[node + 1]; entry++) {
-        const other = rowOf[pattern.columns[entry]];
-        if (other < rowOf[node]) continue;
-        for (let i = 0, from = entry * blockSize * blockSize; i < blockSize; i++) {
-          for (let j = 0; j < blockSize; j++) work[(other + j) * size + rowOf[node] + i] = values[from++];
-        }
-      }
-    }
-  }
-
-  private popUpdate(child: Front, work: Float64Array, size: number): void {
-    const { blockSize, stack } = this;
-    const rows = new Int32Array(child.border.length * blockSize);
-    for (let i = 0; i < rows.length; i++)
-      rows[i] = this.rowOf[child.border[Math.floor(i / blockSize)]] + (i % blockSize);
-    this.top -= (rows.length * (rows.length + 1)) / 2;
-    for (let i = 0, from = this.top; i < rows.length; i++) {
-      for (let j = 0, row = rows[i] * size; j <= i; j++) work[row + rows[j]] += stack[from++];
-    }
-  }
-
-  private pushUpdate(work: Float64Array, size: number, first: number, count: number): void {
-    const needed = this.top + (count * (count + 1)) / 2;
-    if (needed > this.stack.length) {
-      const larger = new Float64Array(2 * needed);
-      larger.set(this.stack);
-      this.stack = larger;
-    }
-    const { stack } = this;
-    for (let i = 0, to = this.top; i < count; i++) {
-      for (let j = 0, row = (first + i) * size + first; j <= i; j++) stack[to++] = work[row + j];
-    }
-    this.top = needed;
-  }
-}
-
-/** Two running sums, so that each addition need not wait for the last. */
-function dotAt(a: Float64Array, at: number, b: Float64Array, length: number): number {
-  let even = 0;
-  let odd = 0;
-  let j = 0;
-  for (; j + 1 < length; j += 2) {
-    even += a[at + j] * b[j];
-    odd += a[at + j + 1] * b[j + 1];
-  }
-  return even + odd + (j < length ? a[at + j] * b[j] : 0);
 }

@@ -1,5 +1,6 @@
-import { identity, multiply, solveDense, transpose } from '../../shared/algebra/matrix.js';
-import { addScaled, smoothstep } from '../../shared/algebra/vector.js';
+import { identity, solveDense, transpose } from '../../shared/algebra/matrix.js';
+import { addScaled, combine, smoothstep } from '../../shared/algebra/vector.js';
+import { multiplyLarge } from '../../shared/kernels/dense-kernel.js';
 import { BETA, GAMMA, STEP } from '../../shared/newmark.js';
 
 /** How a body is led back to its motion. */
@@ -36,7 +37,7 @@ export interface LinearStep {
 export function linearizeStep(stiffness: Float64Array, damping: number, rank: number): LinearStep {
   const system = addScaled(identity(rank, 1 + damping * GAMMA * STEP), stiffness, BETA * STEP * STEP);
   const inverse = solveDense(system, identity(rank), rank) ?? identity(rank);
-  const restoring = multiply(inverse, stiffness, rank);
+  const restoring = multiplyLarge(inverse, stiffness, rank);
   const transition = identity(2 * rank);
   const input = new Float64Array(2 * rank * rank);
   for (const [half, reach] of [(0.5 + GAMMA) * STEP * STEP, STEP].entries()) {
@@ -59,12 +60,17 @@ export function optimalGains(steps: readonly LinearStep[], temper: Temper, rank:
   const stateCost = identity(size).map((one, i) => one * (i < rank * size ? temper.positionCost : temper.velocityCost));
   let value: Float64Array = stateCost;
   const gains = steps.toReversed().map(({ transition, input }) => {
-    const inputValue = multiply(transpose(input, size), value, size);
-    const curvature = addScaled(identity(rank), multiply(inputValue, input, size), 1);
-    const gain = solveDense(curvature, multiply(inputValue, transition, size), rank) ?? new Float64Array(rank * size);
-    const closed = addScaled(transition.slice(), multiply(input, gain, rank), -1);
-    const next = addScaled(multiply(transpose(transition, size), multiply(value, closed, size), size), stateCost, 1);
-    value = next.map((entry, i) => (entry + next[(i % size) * size + Math.floor(i / size)]) / 2);
+    const inputValue = multiplyLarge(transpose(input, size), value, size);
+    const curvature = addScaled(identity(rank), multiplyLarge(inputValue, input, size), 1);
+    const gain =
+      solveDense(curvature, multiplyLarge(inputValue, transition, size), rank) ?? new Float64Array(rank * size);
+    const closed = addScaled(transition.slice(), multiplyLarge(input, gain, rank), -1);
+    const next = addScaled(
+      multiplyLarge(transpose(transition, size), multiplyLarge(value, closed, size), size),
+      stateCost,
+      1,
+    );
+    value = combine([next, transpose(next, size)], [0.5, 0.5]);
     return gain;
   });
   return gains.reverse();

@@ -3,7 +3,7 @@ import { KHRMeshQuantization } from '@gltf-transform/extensions';
 import { maxAbs } from '../../shared/algebra/vector.js';
 import { type DeformedMesh, TARGET_PREFIX } from '../../shared/format/dynamics.js';
 import { AFFINE, invert, pullBack, turn } from '../../shared/rig/affine.js';
-import { type Blend, interpolate } from '../cage/cage.js';
+import { atVertex, type Blend, interpolate, meanOf } from '../cage/cage.js';
 import { numbersOf } from '../read/accessors.js';
 import { restWeights } from '../read/part.js';
 import type { Part, Surface } from '../read/surface.js';
@@ -33,19 +33,15 @@ const COARSEST_STEP = 1e-4;
 const SHORT = 32767;
 const BYTE = 127;
 
-/** Smooth weights for the normal maps: a prop's own weights extrapolate, and its grip turns as one. */
-function smoothBlend({ vertices, weights }: Blend): Blend {
-  const sizes = Array.from(weights, Math.abs);
-  const total = sizes.reduce((sum, size) => sum + size, 0);
-  return { vertices, weights: sizes.map((size) => size / total) };
-}
-
 function deltasOf(part: Part, { surface, embedding, visibleBasis, normalMaps }: TargetInput): Deltas[] {
   const { first, count, toScene } = part;
   const fromScene = new Float64Array(count * AFFINE);
   for (let vertex = 0; vertex < count; vertex++) invert(toScene[vertex], 0, fromScene, vertex * AFFINE);
   const normals = numbersOf(part.primitive.getAttribute('NORMAL'));
-  const blends = normals.length > 0 ? embedding.slice(first, first + count).map(smoothBlend) : [];
+  // A prop's own weights extrapolate, and its grip turns as one, so the grip's mean serves all its normals.
+  const isProp = part.holder !== undefined;
+  const grip = () => [meanOf(Array.from(embedding[first].vertices, atVertex))];
+  const blends = normals.length === 0 ? [] : isProp ? grip() : embedding.slice(first, first + count);
   const [inScene, changed] = [new Float64Array(3), new Float64Array(3)];
   return visibleBasis.map((vector, k) => {
     const maps = interpolate(blends, normalMaps[k], 9);
@@ -63,7 +59,7 @@ function deltasOf(part: Part, { surface, embedding, visibleBasis, normalMaps }: 
       // Normals go between spaces by the inverse transpose.
       for (let i = 0; i < 3; i++)
         inScene[i] = pullBack(fromScene, vertex * AFFINE, i, normals[at], normals[at + 1], normals[at + 2]);
-      for (let i = 0, row = 3 * at; i < 3; i++, row += 3)
+      for (let i = 0, row = isProp ? 0 : 3 * at; i < 3; i++, row += 3)
         changed[i] = maps[row] * inScene[0] + maps[row + 1] * inScene[1] + maps[row + 2] * inScene[2];
       for (let i = 0; i < 3; i++)
         deltas.normals[at + i] = pullBack(toScene[vertex], 0, i, changed[0], changed[1], changed[2]) || 0;

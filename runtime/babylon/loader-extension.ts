@@ -1,3 +1,5 @@
+// Groups need it to play. It also makes esbuild initialize Babylon's Bone class, which it skips behind lazy imports.
+import '@babylonjs/core/Animations/animatable.js';
 import '@babylonjs/loaders/glTF/2.0/index.js';
 import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
 import type { GLTFLoader } from '@babylonjs/loaders/glTF/2.0/glTFLoader.js';

@@ -18,7 +18,12 @@ export function multiply(a: Float64Array, b: Float64Array, inner: number): Float
   const rows = a.length / inner;
   const columns = b.length / inner;
   const result = new Float64Array(rows * columns);
-  for (let i = 0; i < rows; i++) {
+  for (let i = 0; i < rows && columns === 1; i++) {
+    let sum = 0;
+    for (let k = 0; k < inner; k++) sum += a[i * inner + k] * b[k];
+    result[i] = sum;
+  }
+  for (let i = 0; i < rows && columns > 1; i++) {
     for (let k = 0; k < inner; k++) {
       const factor = a[i * inner + k];
       if (factor === 0) continue;

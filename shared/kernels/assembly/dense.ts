@@ -1,5 +1,7 @@
 // The baker's dense kernels, in double precision. Matrices are stored by rows, with strides in bytes.
-// Every dimension is a multiple of four.
+// Every dimension is a multiple of four, but for the columns of a product, which come in pairs.
+
+export { addUpdate, splitFront, substituteBack, substituteForward } from './fronts';
 
 function multiplyAdd(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));

@@ -80,9 +80,10 @@ export function createElasticBody(solid: Solid, pinned: Uint8Array): ElasticBody
   return { ...solid, pinned, gradients, lambda, mu, pattern, blocks };
 }
 
-/** The same body with every modulus multiplied by `factor`. */
-export function stiffened(body: ElasticBody, factor: number): ElasticBody {
-  const times = (values: Float64Array) => values.map((value) => value * factor);
+/** The same body with every modulus multiplied by a factor: one for all, or one for each tetrahedron. */
+export function stiffened(body: ElasticBody, factor: number | Float64Array): ElasticBody {
+  const times = (values: Float64Array) =>
+    values.map((value, t) => value * (typeof factor === 'number' ? factor : factor[t]));
   return { ...body, young: times(body.young), lambda: times(body.lambda), mu: times(body.mu) };
 }
 

@@ -5,6 +5,7 @@ import type { VolumeMaterial } from '../read/volume-mesh.js';
 import type { Recipe } from '../recipe/schema.js';
 import { short } from '../wording.js';
 import { createElasticBody, type Solid, stiffened } from './body.js';
+import { evenStrainFactors } from './even-strain.js';
 import { TangentSolver } from './tangent-solver.js';
 
 export const PRESETS = {
@@ -30,6 +31,8 @@ export interface MaterialInput {
   /** In the model's units, taken as metres. */
   size: number;
   modeCount: number;
+  /** Whether it is a character with a skeleton. */
+  rigged: boolean;
 }
 
 export interface Material {
@@ -57,12 +60,15 @@ export function applyMaterial(
   const frequency = material.frequency ?? (material.young !== undefined || useOwn ? undefined : preset.frequency);
   const young = solid.young.map((value, t) => {
     const pascals = material.young === undefined ? value : material.young * (own ? 1 : value);
-    return input.factors[t] * (frequency ? value : (pascals * size) / mass);
+    return frequency ? value : (pascals * size) / mass;
   });
   const poisson = solid.poisson.map((value) => material.poisson ?? (useOwn ? value : preset.poisson));
   const masses = solid.masses.map((value) => value / total);
   const solver = new TangentSolver(createElasticBody({ ...solid, young, poisson, masses }, input.pinned));
 
+  if (input.rigged && frequency && solver.factorAtRest())
+    solver.body = stiffened(solver.body, evenStrainFactors(solver));
+  solver.body = stiffened(solver.body, input.factors);
   let modes = solver.factorAtRest() ? solver.modes(input.modeCount, REPORTED_MODES) : undefined;
   if (!modes || !(modes.values[0] > 1e-10 * modes.values[modes.values.length - 1])) {
     throw new InputError(

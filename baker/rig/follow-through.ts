@@ -9,7 +9,9 @@ import type { Timing } from './inertia.js';
 
 /** With the default follow-through, secondary motion peaks under this share of size. */
 const CEILING = 0.045;
-const FAINT_GAIN = 3;
+/** Motion is raised to its geometric mean with this share of size, but by no more than the gain. */
+const LIVELY = 0.09;
+const FAINT_GAIN = 9;
 /** Seconds that a loop is run for before it is measured. */
 const RUN_IN = 2;
 
@@ -59,7 +61,8 @@ export function planFollowThrough(
   const peakOf = (motion: Float64Array[]) =>
     motion.reduce((peak, z, frame) => Math.max(peak, goal.visibleLength(z, frame * timing.step)), 0);
   const natural = peakOf(freeResponse(inertia, frequencies, body.damping, timing));
-  let gain = natural > 0 ? (amount * CEILING * Math.tanh((FAINT_GAIN * natural) / CEILING)) / natural : 0;
+  const amplified = Math.min(FAINT_GAIN * natural, Math.sqrt(LIVELY * natural));
+  let gain = natural > 0 ? (amount * CEILING * Math.tanh(amplified / CEILING)) / natural : 0;
   for (let retries = 0; ; retries++) {
     const plan = planClip(body, { ...goal, inertia: inertia.map((force) => scaled(force, gain)) });
     const secondaryMotion = peakOf(

@@ -49,11 +49,20 @@ const belly = (by: Triple) => ({
   },
   by,
 });
+const ears = (by: Triple) => ({
+  at: {
+    box: [
+      [-0.3, 0.74, -0.3],
+      [0.3, 0.82, 0.3],
+    ] as [Triple, Triple],
+  },
+  by,
+});
 const beats = (beat: number, ...poses: string[]) => poses.map((pose, i) => ({ time: i * beat, pose }));
 
 export const mochiRecipe: Omit<RecipeInput, 'model'> = {
   material: { preset: 'jelly', frequency: 2.2 },
-  rank: 28,
+  cage: { resolution: 24 },
   regions: [
     {
       at: {
@@ -68,9 +77,9 @@ export const mochiRecipe: Omit<RecipeInput, 'model'> = {
   poses: {
     left: { moves: [head([0.17, 0, 0]), belly([0.03, 0.01, 0])] },
     right: { moves: [head([-0.17, 0, 0]), belly([-0.03, 0.01, 0])] },
-    squash: { moves: [head([0, -0.1, 0])] },
-    stretch: { moves: [head([0, 0.09, 0])] },
-    bow: { moves: [head([0, -0.06, 0.23])] },
+    squash: { moves: [head([0, -0.07, 0]), ears([0, -0.07, 0])] },
+    stretch: { moves: [head([0, 0.08, 0]), ears([0, 0.08, 0])] },
+    bow: { moves: [head([0, -0.04, 0.19])] },
   },
   clips: {
     dance: { duration: 1.6, loop: true, keys: beats(0.4, 'left', 'squash', 'right', 'squash') },

@@ -122,6 +122,7 @@ export const sprout: Figure = {
 };
 
 export const sproutRecipe: Omit<RecipeInput, 'model'> = {
-  poses: { squash: { moves: [{ at: { bones: ['head'] }, by: [0, -0.07, 0] }] } },
+  cage: { resolution: 30 },
+  poses: { squash: { moves: [{ at: { bones: ['head'] }, by: [0, -0.05, 0] }] } },
   clips: { run: {}, walk: {}, jump: { keys: [{ time: JUMP.landing * JUMP.seconds + 0.1, pose: 'squash' }] } },
 };

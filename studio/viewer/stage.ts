@@ -16,6 +16,7 @@ import type { Asset } from '../../runtime/babylon/index.js';
 const APART = 0.42;
 /** Characters are turned a little from the camera, which shows their depth. */
 const TURN = 0.5;
+const DISTANCE = 2;
 
 /** A lit floor with shadows, on which every model is shown at size 1. */
 export class Stage {
@@ -65,7 +66,10 @@ export class Stage {
 
   /** Stands a model on the floor. `side` is -1 for the left, 0 for the middle and 1 for the right. */
   place(root: TransformNode, asset: Asset, side: number): void {
-    const turn = Vector3.Up().scaleInPlace(TURN).toQuaternion();
+    // Each of two is turned toward the camera, so that both are seen from the same side.
+    const turn = Vector3.Up()
+      .scaleInPlace(TURN - Math.atan2(side * APART, DISTANCE))
+      .toQuaternion();
     const middle = Vector3.FromArray(asset.dynamics.centre)
       .applyRotationQuaternion(turn)
       .scaleInPlace(1 / asset.size);
@@ -78,7 +82,7 @@ export class Stage {
   frame(asset: Asset, two: boolean): void {
     const aspect = this.canvas.clientWidth / this.canvas.clientHeight;
     this.camera.target.set(0, halfHeight(asset), 0);
-    this.camera.radius = Math.max(2.1, (two ? 3 : 1.6) / aspect);
+    this.camera.radius = Math.max(DISTANCE, (two ? 3 : 1.6) / aspect);
   }
 }
 

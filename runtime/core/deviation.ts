@@ -57,12 +57,15 @@ export class Deviation {
     this.sinceDisturbed = 0;
   }
 
-  /** Changes the velocity by `impulse`, or by as much of it as keeps the amplitude within `limit`. */
+  /**
+   * Takes `impulse`, or as much of it as keeps the amplitude within `limit`. It acts as a force during the next step:
+   * a sudden velocity in modes that are too fast for the step would leak into the slow ones.
+   */
   kick(impulse: Float64Array, limit: number): void {
     const share = this.admit(impulse, 1, limit);
     const { floats } = this.model.heap;
-    const velocity = this.vector(layout.VELOCITY);
-    for (let k = 0; k < impulse.length; k++) floats[velocity + k] += share * impulse[k];
+    const pending = this.vector(layout.IMPULSE);
+    for (let k = 0; k < impulse.length; k++) floats[pending + k] += share * impulse[k];
   }
 
   /** Sets up the step that ends `offset` seconds from now, under an outside force if there is one. */
@@ -77,6 +80,10 @@ export class Deviation {
     if (force) {
       const share = this.admit(force, STEP, LARGEST_SWING);
       for (let k = 0; k < rank; k++) floats[load + k] += share * force[k];
+    }
+    for (let k = 0, pending = this.vector(layout.IMPULSE); k < rank; k++) {
+      floats[load + k] += floats[pending + k] / STEP;
+      floats[pending + k] = 0;
     }
     this.chooseGains(playback, offset);
     const overdue = Math.min(1, this.sinceDisturbed - RECALL_AFTER);
@@ -124,10 +131,11 @@ export class Deviation {
     const { heap, swing, dynamics } = this.model;
     const position = this.vector(layout.DEVIATION);
     const velocity = this.vector(layout.VELOCITY);
+    const pending = this.vector(layout.IMPULSE);
     let sum = 0;
     for (let k = 0; k < swing.length; k++) {
       const displaced = heap.floats[position + k] * dynamics.reach[k];
-      const coming = heap.floats[velocity + k] * swing[k];
+      const coming = (heap.floats[velocity + k] + heap.floats[pending + k]) * swing[k];
       sum += displaced * displaced + coming * coming;
     }
     return sum;
@@ -137,12 +145,13 @@ export class Deviation {
   private admit(push: Float64Array, seconds: number, limit: number): number {
     const { heap, swing, dynamics } = this.model;
     const velocity = this.vector(layout.VELOCITY);
+    const pending = this.vector(layout.IMPULSE);
     let own = 0;
     let along = 0;
     for (let k = 0; k < swing.length; k++) {
       const change = seconds * push[k] * swing[k];
       own += change * change;
-      along += change * heap.floats[velocity + k] * swing[k];
+      along += change * (heap.floats[velocity + k] + heap.floats[pending + k]) * swing[k];
     }
     if (!(own > 0 && own < Infinity)) return 0;
     const before = this.squaredAmplitude();

@@ -36,10 +36,12 @@ class PlainStepper {
     for (let i = 0; i < count; i++) {
       const body = this.words[bodies / 4 + i] / 4;
       this.predict(body, damping);
-      for (let pass = 0; pass < at.NEWTON_PASSES; pass++) {
+      for (let pass = 0, shift = 0; pass < at.NEWTON_PASSES; pass++) {
         this.evaluateHessian(body, table / 4);
-        this.solve(body, inertia);
-        if (this.correct(body, reach / 4) <= at.NEWTON_TOLERANCE) break;
+        const work = this.solve(body, inertia, shift);
+        const small = work >= 0 && this.correct(body, reach / 4) <= at.NEWTON_TOLERANCE;
+        if (small && shift === 0 && work <= at.STIFF_TOLERANCE * at.STIFF_TOLERANCE * inertia) break;
+        shift = work < 0 ? at.SHIFT_GROWTH * shift + inertia : 0;
       }
       this.finish(body);
     }
@@ -67,7 +69,8 @@ class PlainStepper {
       floats[this.vector(i, at.PREDICTED)] = position + STEP * velocity + (0.5 - BETA) * STEP * STEP * acceleration;
       floats[this.vector(i, at.VELOCITY)] = velocity + (1 - GAMMA) * STEP * acceleration;
       floats[this.vector(i, at.LOAD)] -= damping * floats[this.vector(i, at.VELOCITY)];
-      floats[this.vector(i, at.DEVIATION)] = 2 * position - floats[this.vector(i, at.PREVIOUS_DEVIATION)];
+      floats[this.vector(i, at.DEVIATION)] +=
+        at.EXTRAPOLATION * (position - floats[this.vector(i, at.PREVIOUS_DEVIATION)]);
       floats[this.vector(i, at.PREVIOUS_DEVIATION)] = position;
     }
     this.subtractFeedback(body, this.words[body + at.FIRST_GAIN] / 4, floats[body + at.FIRST_GAIN_SHARE]);
@@ -104,7 +107,9 @@ class PlainStepper {
     }
   }
 
-  private solve(body: number, inertia: number): void {
+  /** Finds the correction. Returns its product with the residual, or -1 if the system is indefinite. */
+  private solve(body: number, inertia: number, shift: number): number {
+    let work = 0;
     const { floats, rank, hessian, correction: x } = this;
     const recall = floats[body + at.RECALL];
     for (let i = 0; i < rank; i++) {
@@ -120,15 +125,19 @@ class PlainStepper {
         let sum = hessian[row + j];
         for (let k = 0; k < j; k++) sum -= hessian[row + k] * hessian[above + k];
         if (j < i) hessian[row + j] = sum / hessian[above + j];
-        else hessian[row + i] = Math.sqrt(Math.max(at.PIVOT_FLOOR * inertia, Math.abs(sum + inertia + recall)));
+        else if (sum + inertia + recall + shift >= at.PIVOT_FLOOR * inertia)
+          hessian[row + i] = Math.sqrt(sum + inertia + recall + shift);
+        else return -1;
       }
       for (let k = 0; k < i; k++) x[i] -= hessian[row + k] * x[k];
       x[i] /= hessian[row + i];
+      work += x[i] * x[i];
     }
     for (let i = rank - 1; i >= 0; i--) {
       x[i] /= hessian[pairIndex(i, i)];
       for (let k = 0; k < i; k++) x[k] -= hessian[pairIndex(i, k)] * x[i];
     }
+    return work;
   }
 
   /** Returns the correction's length as a share of size. */

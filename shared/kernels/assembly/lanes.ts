@@ -30,20 +30,22 @@ export function subtractForce(hessian: usize, zeta: usize, rank: usize, residual
 }
 
 /**
- * Solves (matrix + shift I) x = rhs in place, by Cholesky. Pivots are made positive and at least `floor`.
+ * Solves (matrix + shift I) x = rhs in place, by Cholesky. Returns rhs · x, or -1 where a pivot is under `floor`.
  * The right-hand side is the row after the matrix, so the factorization does the forward substitution too.
  */
-export function solveShifted(matrix: usize, rank: usize, shift: v128, floor: v128): void {
+export function solveShifted(matrix: usize, rank: usize, shift: v128, floor: v128): v128 {
   const end = rank * 16;
   const rhs = matrix + rank * (rank + 1) * 8;
   let pivotRow = matrix;
+  let definite = i32x4.splat(-1);
   for (let j: usize = 0; j < end; j += 16) {
     let pivot = f32x4.add(v128.load(pivotRow + j), shift);
     for (let k: usize = 0; k < j; k += 16) {
       const entry = v128.load(pivotRow + k);
       pivot = f32x4.sub(pivot, f32x4.mul(entry, entry));
     }
-    const inverse = f32x4.div(f32x4.splat(1), f32x4.sqrt(f32x4.pmax(floor, f32x4.abs(pivot))));
+    definite = v128.and(definite, f32x4.ge(pivot, floor));
+    const inverse = f32x4.div(f32x4.splat(1), f32x4.sqrt(f32x4.pmax(floor, pivot)));
     v128.store(pivotRow + j, inverse);
     let row = pivotRow + j + 16;
     for (let i = j + 16; i <= end; i += 32) {
@@ -62,6 +64,8 @@ export function solveShifted(matrix: usize, rank: usize, shift: v128, floor: v12
     }
     pivotRow += j + 16;
   }
+  let work = f32x4.splat(0);
+  for (let j: usize = 0; j < end; j += 16) work = f32x4.add(work, f32x4.mul(v128.load(rhs + j), v128.load(rhs + j)));
   for (let length = end; length > 0; length -= 16) {
     pivotRow -= length;
     const j = length - 16;
@@ -71,4 +75,5 @@ export function solveShifted(matrix: usize, rank: usize, shift: v128, floor: v12
       v128.store(rhs + k, f32x4.sub(v128.load(rhs + k), f32x4.mul(x, v128.load(pivotRow + k))));
     }
   }
+  return v128.bitselect(work, f32x4.splat(-1), definite);
 }

@@ -3,6 +3,8 @@ import { BETA, GAMMA, STEP } from '../../newmark';
 import {
   ACCELERATION,
   DEVIATION,
+  EXTRA_SHIFT,
+  EXTRAPOLATION,
   FIRST_GAIN,
   FIRST_GAIN_SHARE,
   HEADER_WORDS,
@@ -18,6 +20,8 @@ import {
   REFERENCE,
   SECOND_GAIN,
   SECOND_GAIN_SHARE,
+  SHIFT_GROWTH,
+  STIFF_TOLERANCE,
   VELOCITY,
 } from '../layout';
 import { hessianOfBatch, hessianOfOne } from './hessian';
@@ -58,6 +62,7 @@ function subtractFeedback(body: usize, gain: usize, share: f32): void {
 }
 
 function predict(body: usize): void {
+  store<f32>(body + EXTRA_SHIFT * 4, 0);
   for (let at = body; at < body + vectorBytes; at += 16) {
     const position = v128.load(vector(at, DEVIATION));
     const velocity = v128.load(vector(at, VELOCITY));
@@ -68,7 +73,7 @@ function predict(body: usize): void {
     v128.store(vector(at, VELOCITY), predictedVelocity);
     v128.store(vector(at, LOAD), addScaled(v128.load(vector(at, LOAD)), predictedVelocity, -damping));
     const lastMove = f32x4.sub(position, v128.load(vector(at, PREVIOUS_DEVIATION)));
-    v128.store(vector(at, DEVIATION), f32x4.add(position, lastMove));
+    v128.store(vector(at, DEVIATION), addScaled(position, lastMove, EXTRAPOLATION));
     v128.store(vector(at, PREVIOUS_DEVIATION), position);
   }
   subtractFeedback(body, load<u32>(body + FIRST_GAIN * 4), load<f32>(body + FIRST_GAIN_SHARE * 4));
@@ -88,7 +93,10 @@ function gather(body: usize, zeta: usize, residual: usize): void {
 }
 
 /** Applies one lane's correction and says whether Newton's method should go on. */
-function correct(body: usize, correction: usize, reach: usize): bool {
+function correct(body: usize, correction: usize, reach: usize, work: f32): bool {
+  const shift = load<f32>(body + EXTRA_SHIFT * 4);
+  store<f32>(body + EXTRA_SHIFT * 4, work < 0 ? <f32>SHIFT_GROWTH * shift + inertia : 0);
+  if (work < 0) return true;
   let squared: f32 = 0;
   for (let i: usize = 0; i < rank; i++) {
     const visible = load<f32>(correction + i * 16) * load<f32>(reach + i * 4);
@@ -100,7 +108,7 @@ function correct(body: usize, correction: usize, reach: usize): bool {
     const at = vector(body + i * 4, DEVIATION);
     store<f32>(at, load<f32>(at) + share * load<f32>(correction + i * 16));
   }
-  return length > <f32>NEWTON_TOLERANCE;
+  return shift > 0 || length > <f32>NEWTON_TOLERANCE || work > <f32>(STIFF_TOLERANCE * STIFF_TOLERANCE) * inertia;
 }
 
 /** One Newton iteration of each listed body. Those that need another move to the front; returns how many. */
@@ -119,17 +127,17 @@ function iterate(table: usize, reach: usize, bodies: usize, count: usize, scratc
     for (let lane: usize = 0; lane < 4; lane++) {
       const body = <usize>load<u32>(bodies + (first + min<usize>(lane, lanes - 1)) * 4);
       gather(body, zeta + lane * 4, residual + lane * 4);
-      store<f32>(shift + lane * 4, inertia + load<f32>(body + RECALL * 4));
+      store<f32>(shift + lane * 4, inertia + load<f32>(body + RECALL * 4) + load<f32>(body + EXTRA_SHIFT * 4));
     }
     multiplyPairs(zeta, rank + 1, pairs);
     if (lanes === 1) hessianOfOne(table, pairCount, pairs, hessian);
     else hessianOfBatch(table, pairCount, pairs, hessian);
     subtractForce(hessian, zeta, rank, residual);
     memory.copy(solution, residual, rank * 16);
-    solveShifted(hessian, rank, v128.load(shift), f32x4.splat(<f32>PIVOT_FLOOR * inertia));
+    v128.store(shift, solveShifted(hessian, rank, v128.load(shift), f32x4.splat(<f32>PIVOT_FLOOR * inertia)));
     for (let lane: usize = 0; lane < lanes; lane++) {
       const body = load<u32>(bodies + (first + lane) * 4);
-      if (!correct(body, solution + lane * 4, reach)) continue;
+      if (!correct(body, solution + lane * 4, reach, load<f32>(shift + lane * 4))) continue;
       store<u32>(bodies + (first + lane) * 4, load<u32>(bodies + unfinished * 4));
       store<u32>(bodies + unfinished++ * 4, body);
     }

@@ -70,7 +70,12 @@ export async function readStage({ recipe, resolve, warn }: Omit<Job, 'clock'>): 
   const model = await readModel(resolve(recipe.model), warn);
   return blamingModel(model.path, () => {
     const surface = readSurface(model.document, recipe.exclude?.meshes);
-    const clips = resolveClips(recipe, model.document, (animation) => new AuthoredMotion(surface, animation).isLoop());
+    const clips = resolveClips(
+      recipe,
+      model.document,
+      (animation) => new AuthoredMotion(surface, animation).isLoop(),
+      warn,
+    );
     return { model, surface, clips };
   });
 }

@@ -45,6 +45,21 @@ function findJoints(matter: Matter, cubes: Cubes): Joint[] {
   }));
 }
 
+/** A bone that outweighs no other anywhere, such as a twist bone, has no flesh. It is jointed to the bone that it helps. */
+function jointHelperBones({ joints, embedding }: Cage, { skin, skeleton }: Surface): void {
+  const helped = skeleton.bones.map((): number[] => []);
+  for (const [vertex, influences] of skin.entries())
+    for (const { bone } of influences.slice(1)) helped[bone].push(vertex);
+  const jointed = new Set([...joints.flatMap(({ bones }) => bones), ...skin.map(([{ bone }]) => bone)]);
+  for (const [bone, vertices] of helped.entries()) {
+    if (jointed.has(bone) || vertices.length === 0) continue;
+    const strongest = leastBy(vertices, (vertex) => -(skin[vertex].find((other) => other.bone === bone)?.weight ?? 0));
+    const host = skin[strongest][0].bone;
+    const shared = vertices.filter((vertex) => skin[vertex][0].bone === host);
+    joints.push({ bones: [host, bone], at: meanOf(shared.map((vertex) => embedding[vertex])) });
+  }
+}
+
 /** Vertices split at a seam have the same place and bone, so the same grain: no crack can open. */
 function embed(surface: Surface, matter: Matter, cubes: Cubes): Cage['embedding'] {
   const { positions, flesh, skin } = surface;
@@ -89,5 +104,6 @@ export function buildVoxelCage(surface: Surface, resolution?: number): Cage {
   const cage = { ...cubes.toSolid(), embedding: embed(surface, matter, cubes), joints: findJoints(matter, cubes) };
   checkLimit(cage.young.length, LIMITS.tetrahedra, 'tetrahedra', remedy);
   attachProps(cage, surface, matter.grid.cell);
+  jointHelperBones(cage, surface);
   return cage;
 }

@@ -58,7 +58,7 @@ export function applyMaterial(
     material.density === undefined ? (own ? total * size ** 3 : 1) : material.density * solid.volume * size ** 3;
   const mass = givenMass ?? weighed;
   const frequency = material.frequency ?? (material.young !== undefined || useOwn ? undefined : preset.frequency);
-  const young = solid.young.map((value, t) => {
+  const young = solid.young.map((value) => {
     const pascals = material.young === undefined ? value : material.young * (own ? 1 : value);
     return frequency ? value : (pascals * size) / mass;
   });

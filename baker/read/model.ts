@@ -7,6 +7,7 @@ import { readGltf } from './gltf.js';
 import { readMaterials } from './mtl.js';
 import { parseObj } from './obj.js';
 import { addPlainMesh } from './plain-mesh.js';
+import { repair } from './repair.js';
 import { unbake } from './unbake.js';
 import { parseVeg } from './veg.js';
 import { boundaryOf, type VolumeMesh } from './volume-mesh.js';
@@ -56,6 +57,7 @@ export async function readModel(path: string, warn: (message: string) => void = 
   if (format === '.glb' || format === '.gltf') {
     const document = await readGltf(bytes, path, warn);
     unbake(document);
+    repair(document);
     nameAnimations(document);
     return { path, document };
   }

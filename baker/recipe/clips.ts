@@ -70,6 +70,7 @@ export function resolveClips(
   recipe: Recipe,
   document: Document,
   isLoop: (animation: Animation) => boolean,
+  warn: (message: string) => void,
 ): ClipSpec[] {
   const animations = new Map(
     document
@@ -131,6 +132,15 @@ export function resolveClips(
     'seconds of clips',
     'List some under "exclude".',
   );
+  const unused = [...animations].filter(
+    ([name, animation]) => !excluded.includes(name) && specs.every(({ source }) => source !== animation),
+  );
+  if (unused.length > 0 && recipe.otherClips === undefined) {
+    const others = unused.length > 1 ? ` and ${unused.length - 1} more` : '';
+    warn(
+      `"clips" leaves the animation ${quote(unused[0][0])}${others} unbaked. Set "otherClips" to true to bake all, or to false to silence this.`,
+    );
+  }
   return specs;
 }
 

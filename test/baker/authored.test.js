@@ -1,0 +1,351 @@
+import { Document } from '@gltf-transform/core';
+import { quat, vec3 } from 'gl-matrix';
+import { bake } from 'supple/baker';
+import { readAsset } from 'supple/core';
+import { describe, expect, test } from 'vitest';
+import { createProblem } from '../../baker/optimize/plan-clip.ts';
+import { inertiaOf } from '../../baker/rig/inertia.ts';
+import { identity, solveDense } from '../../shared/algebra/matrix.ts';
+import { addScaled, combine, dot } from '../../shared/algebra/vector.ts';
+import { Coupling } from '../../shared/rig/coupling.ts';
+import { bakedRiggedColumn } from '../fixtures/baked.js';
+import { accessor, animate, columnMesh, riggedColumn, riggedColumnRecipe, TOP } from '../fixtures/models.js';
+import { lone, peak, times } from '../fixtures/motion.js';
+import { draw, drawPose, furthest, io, meanOf, poseOf, validationErrors, withBody } from '../fixtures/player.js';
+import { reduce } from '../fixtures/reduced.js';
+
+async function bakeColumn(changes, source = riggedColumn()) {
+  const { bytes, report } = await bake(await riggedColumnRecipe(changes, source));
+  const [document, asset] = [await io.readBinary(bytes), readAsset(bytes)];
+  const added = (clip, time) => furthest(draw(document, clip, time), draw(source, clip, time)) / asset.size;
+  return {
+    bytes,
+    report,
+    document,
+    asset,
+    added,
+    peakAdded: (clip) => peak(times(1, 30).map((time) => added(clip, time))),
+  };
+}
+
+/** Each vertex's displacement under a steady sideways force at the top. */
+async function bendOf({ asset, document }, point = [0, 1, 0]) {
+  const { simulation, body } = await lone(asset);
+  for (let frame = 0; frame < 180; frame++) {
+    body.applyForce([0, 0, 3], point);
+    simulation.advance(1 / 60);
+  }
+  const rest = draw(document);
+  return drawPose(withBody(poseOf(document), body)).map((moved, i) => vec3.distance(moved, rest[i]));
+}
+
+describe('keys on an authored clip', () => {
+  test('hit the authored pose at the named time, and leave follow-through around it', async () => {
+    const [free, keyed] = [await bakeColumn(), await bakeColumn({ clips: { bend: { keys: [{ time: 0.35 }] } } })];
+    expect(free.added('bend', 0.35)).toBeGreaterThan(0.01);
+    expect(keyed.added('bend', 0.35)).toBeLessThan(0.005);
+    expect(keyed.peakAdded('bend')).toBeGreaterThan(0.01);
+  });
+
+  test('cost less effort than any PD controller that is as accurate', async () => {
+    const { body, clips, reduced } = await reduce(
+      await riggedColumnRecipe({ clips: { bend: { keys: [{ time: 0.35 }] } } }),
+    );
+    const [{ goal, motion, plan }] = clips;
+    const { rank } = body.force;
+    const timing = { steps: plan.steps, step: 1 / 60, loop: false };
+    const inertia = inertiaOf(motion, timing, new Coupling(reduced.rig, rank), new Map(), rank).map((force) =>
+      force.map((value) => value * plan.gain),
+    );
+    const { problem } = createProblem(body, { ...goal, inertia });
+    const { position, velocity, inertia: linear } = problem.stencil;
+    const simulatePd = (stiffness, ratio) => {
+      const gains = position.map((weight, i) => stiffness * weight + 2 * ratio * Math.sqrt(stiffness) * velocity[i]);
+      const path = problem.zeros();
+      let effort = 0;
+      for (const frame of problem.frames) {
+        for (let iteration = 0; iteration < 4; iteration++) {
+          const [state] = problem.statesAt(path, [frame]);
+          const system = addScaled(identity(rank, linear[2] + gains[2]), state.stiffness, position[2]);
+          addScaled(
+            path[frame + 2],
+            solveDense(system, combine([state.residual, problem.at(path, frame, gains)], [1, 1]), rank),
+            -1,
+          );
+        }
+        effort += dot(problem.at(path, frame, gains), problem.at(path, frame, gains)) / 120;
+      }
+      return { effort, error: goal.visibleLength(problem.at(path, 21, position), 0.35) };
+    };
+    const error = goal.visibleLength(plan.states[21].position, 0.35);
+    const trials = [1e2, 3e2, 1e3, 3e3, 1e4, 3e4, 1e5, 1e6].flatMap((stiffness) =>
+      [0.3, 1, 3].map((ratio) => simulatePd(stiffness, ratio)),
+    );
+    const accurate = trials.filter((trial) => trial.error <= error);
+    expect(accurate.length).toBeGreaterThan(0);
+    expect(plan.effort).toBeLessThan(Math.min(...accurate.map(({ effort }) => effort)));
+  });
+
+  test('lay a pose over it', async () => {
+    const poses = { squash: { moves: [{ at: TOP, by: [0, -0.08, 0] }] } };
+    const { document } = await bakeColumn({ poses, clips: { wave: { keys: [{ time: 0.5, pose: 'squash' }] } } });
+    const heightAt = (time) => meanOf(draw(document, 'wave', time).slice(-4))[1];
+    expect(heightAt(0.5)).toBeCloseTo(0.92, 2);
+    expect(heightAt(0)).toBeGreaterThan(0.98);
+  });
+});
+
+describe("the artist's controls", () => {
+  test('scale the follow-through, for the model and for a clip', async () => {
+    const usual = await bakeColumn();
+    const changed = await bakeColumn({ followThrough: 0.5, clips: { bend: { followThrough: 0 } }, otherClips: true });
+    expect(changed.peakAdded('wave') / usual.peakAdded('wave')).toBeCloseTo(0.5, 1);
+    expect(changed.peakAdded('bend')).toBeLessThan(1e-4);
+  });
+
+  test.each([
+    ['flesh', 3],
+    ['jelly', 2],
+    ['rubber', 5],
+    ['plant', 1.2],
+  ])('give the preset %s its %d Hz', async (preset, hertz) => {
+    expect((await bakeColumn({ material: { preset }, clips: {} })).report.frequencies[0]).toBeCloseTo(hertz, 4);
+  });
+
+  test('make a region rigid by selection or by paint', async () => {
+    const painted = riggedColumn();
+    const paint = accessor(
+      painted,
+      'SCALAR',
+      columnMesh().points.map(([, y]) => Number(y <= 0.5)),
+    );
+    painted.getRoot().listMeshes()[0].listPrimitives()[0].setAttribute('_HARD', paint);
+    const lowerShare = async (regions) => {
+      const moved = await bendOf(await bakeColumn({ regions, clips: {} }, painted));
+      return moved[12] / moved.at(-1);
+    };
+    const usual = await lowerShare([]);
+    expect(await lowerShare([{ at: { bones: ['lower'] }, stiffness: 'rigid' }])).toBeLessThan(usual / 4);
+    expect(await lowerShare([{ attribute: '_HARD', stiffness: 'rigid' }])).toBeLessThan(usual / 4);
+    expect(await lowerShare([{ attribute: '_HARD', stiffness: 'soft' }])).toBeGreaterThan(usual);
+  });
+
+  test('mask a part with pins, so that only the rest is soft', async () => {
+    const moved = await bendOf(
+      await bakeColumn({
+        pins: [
+          {
+            box: [
+              [-1, -1, -1],
+              [1, 0.51, 1],
+            ],
+          },
+        ],
+        clips: {},
+      }),
+    );
+    expect(peak(moved.slice(0, 20))).toBeLessThan(1e-6);
+    expect(moved.at(-1)).toBeGreaterThan(0.01);
+  });
+
+  test('leave out meshes and clips, which stay in the file', async () => {
+    const source = riggedColumn();
+    const shadow = source.createPrimitive().setAttribute(
+      'POSITION',
+      accessor(source, 'VEC3', [
+        [5, 0, 0],
+        [0, 0, 5],
+        [5, 0, 5],
+      ]),
+    );
+    source
+      .getRoot()
+      .listScenes()[0]
+      .addChild(source.createNode('shadow').setMesh(source.createMesh().addPrimitive(shadow)));
+    const { asset, document, peakAdded } = await bakeColumn(
+      { exclude: { meshes: ['shadow'], clips: ['bend'] } },
+      source,
+    );
+    expect(asset.clips).toEqual(['wave']);
+    expect(asset.size).toBeCloseTo(Math.hypot(0.3, 1, 0.2), 5);
+    expect(
+      document
+        .getRoot()
+        .listMeshes()
+        .map((mesh) => mesh.getWeights().length),
+    ).toEqual([asset.rank, 0]);
+    expect(peakAdded('bend')).toBeLessThan(1e-6);
+  });
+
+  test('warn of animations that "clips" leaves unbaked', async () => {
+    expect((await bakeColumn({ clips: { wave: {} } })).report.warnings.join()).toMatch(/"bend".*otherClips/);
+  });
+});
+
+describe('models', () => {
+  test.each(['STEP', 'CUBICSPLINE'])(
+    'with %s keys, weights included, play as the specification says',
+    async (interpolation) => {
+      const source = riggedColumn();
+      const [upper, , column] = source.getRoot().listNodes();
+      const bulge = accessor(
+        source,
+        'VEC3',
+        columnMesh().points.map(([x, y]) => [x * y, 0, 0]),
+      );
+      column
+        .getMesh()
+        .setWeights([0])
+        .listPrimitives()[0]
+        .addTarget(source.createPrimitiveTarget().setAttribute('POSITION', bulge));
+      const keyed = (values, slope) =>
+        interpolation === 'STEP' ? values : values.flatMap((value) => [slope, value, slope]);
+      const clip = source.createAnimation('keyed');
+      const moments = [0, 0.41, 1];
+      animate(
+        source,
+        clip,
+        upper,
+        'rotation',
+        moments,
+        keyed(
+          [0, 40, -10].map((angle) => quat.fromEuler([], angle, 0, 0)),
+          [0.5, 0, 0, 0],
+        ),
+        interpolation,
+      );
+      animate(
+        source,
+        clip,
+        upper,
+        'translation',
+        moments,
+        keyed(
+          [
+            [0, 0.5, 0],
+            [0.1, 0.6, 0],
+            [0, 0.5, 0],
+          ],
+          [0.4, 0, 0],
+        ),
+        interpolation,
+      );
+      animate(source, clip, column, 'weights', moments, keyed([[0], [1], [0.2]], [2]), interpolation);
+      const [still, lively] = [await bakeColumn({ followThrough: 0 }, source), await bakeColumn({}, source)];
+      expect(still.peakAdded('keyed')).toBeLessThan(0.001);
+      expect(lively.peakAdded('keyed')).toBeLessThan(0.06);
+      expect(await validationErrors(lively.bytes)).toEqual([]);
+      const { body, run } = await lone(still.asset);
+      const anchor = body.anchor(draw(source)[4 * 8]);
+      body.play('keyed');
+      run(0.7);
+      const withoutBulge = poseOf(source, 'keyed', 0.7);
+      withoutBulge.get(column).weights = [0];
+      expect(vec3.distance(body.locate(anchor, []).slice(12), drawPose(withoutBulge)[4 * 8])).toBeLessThan(1e-4);
+    },
+  );
+
+  test('whose clips have no name, or the same, get distinct ones', async () => {
+    const source = riggedColumn();
+    const [wave] = source.getRoot().listAnimations();
+    for (const name of ['wave', '']) {
+      animate(
+        source,
+        source.createAnimation(name),
+        wave.listChannels()[0].getTargetNode(),
+        'scale',
+        [0, 0.1],
+        [
+          [1, 1, 1],
+          [1, 1.1, 1],
+        ],
+      );
+    }
+    expect((await bakeColumn({}, source)).asset.clips).toEqual(['wave', 'bend', 'wave (2)', 'clip 4']);
+  });
+
+  /** Unskinned columns, each with its origin and scale. */
+  function prop(...places) {
+    const { points, triangles } = columnMesh();
+    const document = new Document();
+    const scene = document.createScene();
+    for (const [translation, scale] of places) {
+      const primitive = document.createPrimitive().setIndices(accessor(document, 'SCALAR', triangles, Uint16Array));
+      primitive.setAttribute('POSITION', accessor(document, 'VEC3', points));
+      scene.addChild(
+        document
+          .createNode()
+          .setTranslation(translation)
+          .setScale(scale)
+          .setMesh(document.createMesh().addPrimitive(primitive)),
+      );
+    }
+    return document;
+  }
+
+  test('with no animation are props that can be pushed, and a loose part goes along', async () => {
+    const baked = await bakeColumn(
+      {},
+      prop(
+        [
+          [0, 0, 0],
+          [1, 1, 1],
+        ],
+        [
+          [0, 1.3, 0],
+          [1, 0.1, 1],
+        ],
+      ),
+    );
+    const moved = await bendOf(baked);
+    expect(baked.asset.clips).toEqual([]);
+    expect(moved[35]).toBeGreaterThan(0.003);
+    expect(Math.min(...moved.slice(36))).toBeGreaterThan(moved[35]);
+  });
+
+  test('that are a flat sheet bake, and all of it moves', async () => {
+    const moved = await bendOf(
+      await bakeColumn(
+        {},
+        prop([
+          [0, 0, 0],
+          [1, 1, 1e-9],
+        ]),
+      ),
+    );
+    expect(Math.min(...moved.slice(8))).toBeGreaterThan(0);
+    expect(moved.at(-1)).toBeGreaterThan(0.01);
+  });
+
+  test('keep limbs apart that are close', async () => {
+    const source = prop(
+      [
+        [-0.16, 0, 0],
+        [1, 1, 1],
+      ],
+      [
+        [0.16, 0, 0],
+        [1, 1, 1],
+      ],
+    );
+    for (const node of source.getRoot().listNodes())
+      animate(source, source.createAnimation(), node, 'scale', [0], [[1, 1, 1]]);
+    const moved = await bendOf(await bakeColumn({ clips: {} }, source), [-0.2, 1, 0.1]);
+    expect(peak(moved.slice(36))).toBeLessThan(0.3 * peak(moved.slice(0, 36)));
+  });
+
+  test('that are moved by the game feel it, and a rig that only plays its clip does not', async () => {
+    const { asset } = await bakedRiggedColumn();
+    const swingOf = async (place) => {
+      const { body, run } = await lone(asset, 'wave');
+      return peak(
+        times(1, 60).map((time) => {
+          body.setTransform([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, place(time), 0, 0, 1]);
+          return run(1 / 60)[0];
+        }),
+      );
+    };
+    expect(await swingOf((time) => 2 * time)).toBe(0);
+    expect(await swingOf((time) => Math.max(0, time - 0.3))).toBeGreaterThan(0.02);
+  });
+});

@@ -1,0 +1,70 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { evaluateStvk } from '../../baker/elastic/stvk.ts';
+import { BlockMatrix } from '../../baker/sparse/block-matrix.ts';
+import { multiply } from '../../shared/algebra/matrix.ts';
+import { combine, dot } from '../../shared/algebra/vector.ts';
+import { columnRecipe } from '../fixtures/models.js';
+import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';
+
+let full, basis, force;
+
+beforeAll(async () => {
+  const { caged, reduced, body } = await reduce(columnRecipe());
+  [full, basis, force] = [caged.solver.body, reduced.basis.vectors, body.force];
+});
+
+function fullForce(shape, guarded) {
+  const values = new Float64Array(shape.length);
+  evaluateStvk(full, shape, { force: values, guarded });
+  return values;
+}
+
+describe.each([false, true])('the elements, with the guard against inversion %s', (guarded) => {
+  const free = (seed, scale) =>
+    noise(full.positions.length, scale, seed).map((value, i) => (full.pinned[Math.floor(i / 3)] ? 0 : value));
+
+  test.each([1, 2])('have a force and a stiffness that are derivatives of their energy (seed %i)', (seed) => {
+    const [shape, direction] = [free(seed, 0.03), free(seed + 10, 1)];
+    const stiffness = new BlockMatrix(full.pattern, 3);
+    const energy = evaluateStvk(full, shape, { stiffness, guarded });
+    expect(energy > evaluateStvk(full, shape)).toBe(guarded);
+    const slope = derivative((at) => [evaluateStvk(full, at, { guarded })], shape, direction);
+    expect(relativeError([dot(fullForce(shape, guarded), direction)], slope)).toBeLessThan(1e-6);
+    expect(
+      relativeError(
+        stiffness.multiply(direction),
+        derivative((at) => fullForce(at, guarded), shape, direction),
+      ),
+    ).toBeLessThan(1e-6);
+  });
+});
+
+describe.each([1, 2, 3])('the cubic polynomial (seed %i)', (seed) => {
+  const linearize = (z) => force.linearize([z])[0];
+  const draw = () => [noise(force.rank, 0.05, seed), noise(force.rank, 1, seed + 10)];
+
+  test('equals the projected full force', () => {
+    const [z] = draw();
+    const internal = fullForce(combine(basis, z));
+    expect(
+      relativeError(
+        linearize(z).force,
+        basis.map((vector) => dot(vector, internal)),
+      ),
+    ).toBeLessThan(1e-9);
+  });
+
+  test('has a stiffness and a Hessian that agree with finite differences', () => {
+    const [z, direction] = draw();
+    const along = (field) => derivative((at) => linearize(at)[field], z, direction);
+    expect(relativeError(multiply(linearize(z).stiffness, direction, force.rank), along('force'))).toBeLessThan(1e-7);
+    expect(relativeError(force.hessians([z], [direction])[0], along('stiffness'))).toBeLessThan(1e-7);
+  });
+});
+
+test('the basis is orthonormal in the mass', () => {
+  for (const [a, left] of basis.entries()) {
+    const weighted = left.map((value, i) => value * full.masses[Math.floor(i / 3)]);
+    for (const [b, right] of basis.entries()) expect(dot(weighted, right)).toBeCloseTo(Number(a === b), 9);
+  }
+});

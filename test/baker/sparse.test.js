@@ -1,0 +1,66 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { BlockMatrix, patternOf } from '../../baker/sparse/block-matrix.ts';
+import { SparseCholesky } from '../../baker/sparse/cholesky.ts';
+import { lowestEigenpairs } from '../../baker/sparse/lowest-eigenpairs.ts';
+import { noise, relativeError } from '../fixtures/reduced.js';
+
+/** Random couplings between near nodes, made definite by their diagonal. */
+function randomSystem(count, blockSize, seed) {
+  const coordinates = noise(3 * count, 1, seed);
+  const pairs = [];
+  for (let a = 0; a < count; a++) {
+    for (let b = 0; b < a; b++) {
+      if (Math.hypot(...[0, 1, 2].map((axis) => coordinates[3 * a + axis] - coordinates[3 * b + axis])) < 0.5)
+        pairs.push([a, b]);
+    }
+  }
+  const matrix = new BlockMatrix(patternOf(count, pairs), blockSize);
+  for (const [n, [a, b]] of pairs.entries()) {
+    for (const [i, value] of noise(blockSize * blockSize, 1, seed + n).entries()) {
+      matrix.block(a, b)[i] = matrix.block(b, a)[(i % blockSize) * blockSize + Math.floor(i / blockSize)] = value;
+    }
+    for (const node of [a, b]) matrix.addToDiagonal(node, blockSize);
+  }
+  for (let node = 0; node < count; node++) matrix.addToDiagonal(node, 0.1);
+  return { matrix, cholesky: new SparseCholesky(matrix.pattern, blockSize, coordinates) };
+}
+
+test('the factorization solves any definite system, and refuses an indefinite one', () => {
+  fc.assert(
+    fc.property(
+      fc.integer({ min: 1, max: 200 }),
+      fc.integer({ min: 1, max: 5 }),
+      fc.nat(1e6),
+      (count, blockSize, seed) => {
+        const { matrix, cholesky } = randomSystem(count, blockSize, seed);
+        const solution = noise(count * blockSize, 1, seed + 1);
+        expect(cholesky.factor(matrix)).toBe(true);
+        expect(relativeError(cholesky.solve(matrix.multiply(solution)), solution)).toBeLessThan(1e-10);
+        matrix.addToDiagonal(seed % count, -1e4);
+        expect(cholesky.factor(matrix)).toBe(false);
+      },
+    ),
+    { seed: 1, numRuns: 40 },
+  );
+});
+
+test('the eigensolver finds the modes of a chain of springs, each as often as it repeats', () => {
+  const count = 60;
+  const links = Array.from({ length: count - 1 }, (_, i) => [i, i + 1]);
+  const matrix = new BlockMatrix(patternOf(count, links), 2);
+  for (let node = 0; node < count; node++) matrix.addToDiagonal(node, 2);
+  for (const [a, b] of links) for (const block of [matrix.block(a, b), matrix.block(b, a)]) block.set([-1, 0, 0, -1]);
+  const cholesky = new SparseCholesky(
+    matrix.pattern,
+    2,
+    Float64Array.from({ length: 3 * count }, (_, i) => i),
+  );
+  cholesky.factor(matrix);
+  const { values } = lowestEigenpairs(
+    { solve: (x) => cholesky.solve(x), weigh: (x) => x.slice(), length: 2 * count },
+    6,
+  );
+  const exact = [1, 1, 2, 2, 3, 3].map((mode) => 2 - 2 * Math.cos((mode * Math.PI) / (count + 1)));
+  expect(relativeError(values, exact)).toBeLessThan(1e-8);
+});

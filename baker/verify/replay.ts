@@ -34,8 +34,8 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
         replayError = Math.max(replayError, body.deviation);
       }
     };
-    const { rescues } = body.state;
-    body.state.reset();
+    const { rescues } = body.instance.state;
+    body.instance.state.reset();
     body.play(name);
     const keyErrors = keys.map(({ time, pose }) => {
       runTo(time);
@@ -44,6 +44,6 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
     });
     // Whole steps, so that the next clip starts on one.
     runTo(STEP * Math.ceil(((loop ? 2 : 1) * duration) / STEP));
-    return { keyErrors, replayError: body.state.rescues > rescues ? Math.max(1, replayError) : replayError };
+    return { keyErrors, replayError: body.instance.state.rescues > rescues ? Math.max(1, replayError) : replayError };
   });
 }

@@ -26,6 +26,11 @@ export class Anchor {
     this.motion = fitMotion(model, probe);
   }
 
+  /** @internal */
+  checkOwner(model: Model): void {
+    if (model !== this.model) throw new RangeError('anchor must be one of a body of this asset and simulation.');
+  }
+
   /** @internal Makes the anchor lie at `point`, unturned, in the body's present shape. */
   pin(z: Float64Array, offsets: Float64Array, point: Vector3Like): void {
     this.carry(z, offsets, skin);

@@ -1,59 +1,33 @@
-import { STEP } from '../../shared/newmark.js';
+import { clamp } from '../../shared/algebra/vector.js';
 import { TRS } from '../../shared/rig/pose.js';
 import { Anchor } from './anchor.js';
 import type { Asset } from './asset.js';
 import { checkNumber, checkNumbers, type Vector3Like } from './checks.js';
-import { Deviation, LARGEST_SWING } from './deviation.js';
-import { ForceLedger } from './force-ledger.js';
+import type { ClipEvent } from './events.js';
 import { Grab } from './grab.js';
-import type { Model } from './model.js';
-import { type ClipState, Playback, type PlayOptions } from './playback.js';
-import { findProbes, nearest, reduceAtProbe, reducePush, visibleLength } from './surface.js';
+import type { Instance } from './instance.js';
+import type { ClipState, PlayOptions } from './playback.js';
+import { findProbes, nearest, reducePush, visibleLength } from './surface.js';
 import { UnplannedMotion } from './unplanned-motion.js';
 
-/** Games start and stop characters in one frame. Such motion swings the flesh by at most this share of size. */
-const LARGEST_INERTIAL_SWING = 0.08;
-/** Reduced impulses below this are rounding in the game's matrices, and wake nothing. */
-const FAINTEST_IMPULSE = 2e-4;
-
-/** What a body needs of its simulation. */
-export interface Host {
-  /** Seconds by which the last step ends after the present. */
-  readonly ahead: number;
-  readonly sleep: boolean;
-  remove(body: Body): void;
-}
-
-/** A grab pulls on where the flesh will be this many seconds after the last step, which damps it. */
-const GRAB_LEAD = 2 * STEP;
-
-const located = new Float64Array(16);
-
 /**
- * One character's state, made by `Simulation.add`. Points and directions are in the model's scene space. A method that
- * throws has changed nothing.
+ * One character, made by `Simulation.add`. Points and directions are in the model's scene space. A method that throws
+ * has changed nothing.
  */
 export class Body {
   readonly asset: Asset;
   /** @internal */
-  readonly state: Deviation;
-  private readonly playback = new Playback();
-  private grabs: Grab[] = [];
-  /** Made at the first force. */
-  private ledger: ForceLedger | undefined;
-  private unplanned: UnplannedMotion | undefined;
-  private readonly morphWeights: Float32Array;
+  readonly instance: Instance;
+  private morphWeights: Float32Array | undefined;
   private translations: Float64Array | undefined;
-  private disposed = false;
 
   /** @internal */
   constructor(
-    private readonly model: Model,
-    private readonly host: Host,
+    instance: Instance,
+    private readonly remove: (instance: Instance) => void,
   ) {
-    this.asset = model.asset;
-    this.state = new Deviation(model, host.sleep);
-    this.morphWeights = new Float32Array(model.rank);
+    this.instance = instance;
+    this.asset = instance.model.asset;
   }
 
   /**
@@ -67,15 +41,17 @@ export class Body {
     checkNumber('fade', options.fade ?? 0, 0);
     checkNumber('speed', options.speed ?? 1);
     checkNumber('time', options.time ?? 0);
-    this.playback.play(motion, options);
-    if (!options.fade) this.unplanned?.forgetPose();
+    this.instance.enlist();
+    this.instance.playback.play(motion, options);
+    if (!options.fade) this.instance.unplanned?.forgetPose();
   }
 
   /** Goes to the rest pose. */
   stop({ fade = 0 }: Pick<PlayOptions, 'fade'> = {}): void {
     checkNumber('fade', fade, 0);
-    this.playback.play(undefined, { fade });
-    if (!fade) this.unplanned?.forgetPose();
+    this.instance.enlist();
+    this.instance.playback.play(undefined, { fade });
+    if (!fade) this.instance.unplanned?.forgetPose();
   }
 
   /** In place of `play`: says where another animation system has the clips at the end of the next advance. */
@@ -87,37 +63,85 @@ export class Body {
       checkNumber('weight', states[i].weight, 0);
       total += states[i].weight;
     }
-    const before = this.playback.signature;
-    this.playback.clear();
+    const before = this.instance.playback.signature;
+    this.instance.playback.clear();
     for (let i = 0; i < count; i++) {
       const { clip, time, weight } = states[i];
-      if (weight > 0) this.playback.add(this.asset.motion(clip), time, weight / Math.max(1, total));
+      if (weight > 0) this.instance.playback.add(this.asset.motion(clip), time, weight / Math.max(1, total));
     }
+    if (this.instance.playback.isBlendingPoses) this.instance.enlist();
     // Engines differ in what they do with bones that only one of two clips moves.
-    if (this.playback.signature !== before) this.unplanned?.forgetPose();
+    if (this.instance.playback.signature !== before) this.instance.unplanned?.forgetPose();
   }
 
   /** The clip that is playing or fading in. */
   get clip(): string | undefined {
-    return this.playback.leader?.motion.name;
+    return this.instance.playback.leader?.motion.name;
   }
 
   /** Seconds into that clip. */
   get time(): number {
-    return this.playback.leader?.timeAt(0) ?? 0;
+    const { playback } = this.instance;
+    return playback.leader ? playback.timeAt(playback.leader, 0) : 0;
+  }
+
+  /** Goes to a time in that clip. A wobble under way carries over. */
+  seek(time: number): void {
+    checkNumber('time', time);
+    const { playback, unplanned } = this.instance;
+    const { leader } = playback;
+    if (leader) playback.retime(leader, leader.loop ? time : clamp(time, 0, leader.motion.duration), leader.speed);
+    unplanned?.forgetPose();
+  }
+
+  /** That clip's speed: 1 as baked, negative for backward. */
+  get speed(): number {
+    return this.instance.playback.leader?.speed ?? 1;
+  }
+
+  set speed(speed: number) {
+    checkNumber('speed', speed);
+    this.instance.playback.setSpeed(speed);
+  }
+
+  /** A paused body holds its clips' pose, and still reacts. `play` ends a pause. */
+  get paused(): boolean {
+    return this.instance.playback.paused;
+  }
+
+  set paused(paused: boolean) {
+    this.instance.playback.paused = paused;
+  }
+
+  /** Called after an advance, for each key, loop and end that the clip has passed. */
+  get onEvent(): ((event: ClipEvent) => void) | undefined {
+    return this.instance.listener;
+  }
+
+  set onEvent(listener: ((event: ClipEvent) => void) | undefined) {
+    this.instance.enlist();
+    if (!this.instance.listener) this.instance.playback.collectEvents([]);
+    this.instance.listener = listener;
+  }
+
+  /** From the viewer, in sizes; see `Economy`. */
+  get distance(): number {
+    return this.instance.distance;
+  }
+
+  set distance(distance: number) {
+    checkNumber('distance', distance, 0);
+    this.instance.distance = distance;
   }
 
   /** A blow, in kg × the model's units a second, at the part of the surface nearest to `point`, or at an anchor. */
   applyImpulse(impulse: Vector3Like, point: Vector3Like | Anchor): void {
-    this.state.kick(this.reduce('impulse', impulse, point), LARGEST_SWING);
+    this.instance.kick(this.reduce('impulse', impulse, point));
   }
 
   /** Like `applyImpulse`, but a force that acts throughout the next advance. */
   applyForce(force: Vector3Like, point: Vector3Like | Anchor): void {
-    const reduced = this.reduce('force', force, point);
-    this.ledger ??= new ForceLedger(this.model.rank);
-    this.ledger.add(reduced);
-    this.state.disturb();
+    this.instance.addForce(this.reduce('force', force, point));
   }
 
   /**
@@ -129,57 +153,62 @@ export class Body {
    * grab.release();
    */
   grab(point: Vector3Like): Grab {
-    const grab: Grab = new Grab(this.model, this.anchor(point), () => {
-      this.grabs = this.grabs.filter((other) => other !== grab);
+    const grab: Grab = new Grab(this.instance.model, this.anchor(point), () => {
+      this.instance.grabs = this.instance.grabs?.filter((other) => other !== grab);
     });
     grab.moveTo(point);
-    this.grabs.push(grab);
+    this.instance.grabs = [...(this.instance.grabs ?? []), grab];
+    this.instance.enlist();
     return grab;
   }
 
   /** The strength of the controller: 1 as baked, 0 for none, up to 4. */
   get tracking(): number {
-    return this.state.tracking;
+    return this.instance.state.tracking;
   }
 
   set tracking(strength: number) {
     checkNumber('tracking', strength, 0);
-    this.state.tracking = Math.min(4, strength);
+    this.instance.state.tracking = Math.min(4, strength);
   }
 
   /** Whether it is being stepped. A body on its baked motion sleeps, and costs nothing. */
   get awake(): boolean {
-    return this.state.awake;
+    return this.instance.state.awake;
   }
 
   /** The weights of the morph targets that the baker added. Each read fills and returns the same array. */
   get weights(): Float32Array {
-    const { weightScales } = this.model.dynamics;
-    const shape = this.shape();
+    const { weightScales } = this.instance.model.dynamics;
+    const shape = this.instance.shape();
+    this.morphWeights ??= new Float32Array(shape.length);
     for (let k = 0; k < shape.length; k++) this.morphWeights[k] = shape[k] * weightScales[k];
     return this.morphWeights;
   }
 
   /** The largest distance of the surface from the baked motion, as a share of size. */
   get deviation(): number {
-    this.usePose();
-    return visibleLength(this.model, this.readDeviation());
+    const deviation = this.instance.deviation();
+    if (!this.awake) return 0;
+    this.instance.usePose();
+    return visibleLength(this.instance.model, deviation);
   }
 
   /** For each of `asset.nodes`: what to add to its animated translation, so that joints stay closed. */
   get jointOffsets(): Float64Array {
     this.translations ??= new Float64Array(3 * this.asset.nodes.length);
     if (!this.awake) return this.translations.fill(0);
-    this.usePose();
-    this.model.coupling.solveTranslations(this.model.pose, this.readDeviation(), this.translations);
+    const { coupling, pose } = this.instance.model;
+    this.instance.usePose();
+    coupling.solveTranslations(pose, this.instance.deviation(), this.translations);
     return this.translations;
   }
 
   /** Where the model is in the world, as a 4 × 4 matrix by columns. Set each frame, its motion causes inertia. */
   setTransform(matrix: ArrayLike<number>): void {
     checkNumbers('matrix', matrix, 16);
-    this.unplanned ??= new UnplannedMotion(this.model);
-    this.unplanned.setTransform(matrix);
+    this.unplanned().setTransform(matrix);
+    if (this.unplanned().isMoving) this.instance.enlist();
   }
 
   /**
@@ -188,122 +217,53 @@ export class Body {
    */
   setPose(locals: ArrayLike<number>): void {
     checkNumbers('pose', locals, TRS * this.asset.nodes.length);
-    this.unplanned ??= new UnplannedMotion(this.model);
-    this.unplanned.locals ??= new Float64Array(locals.length);
-    this.unplanned.locals.set(locals);
+    this.instance.enlist();
+    this.unplanned().setPose(locals);
   }
 
   /** Says that the next transform and pose are a jump, which causes no inertia. */
   teleport(): void {
-    this.unplanned?.forget();
+    this.instance.enlist();
+    this.instance.unplanned?.forget();
   }
 
   /** Marks the flesh that is now at `point`, to push it or follow it later. */
   anchor(point: Vector3Like): Anchor {
     this.findProbes(point);
-    const anchor = new Anchor(this.model, nearest.probes[0]);
-    anchor.pin(this.shape(), this.solveOffsets(), point);
+    const anchor = new Anchor(this.instance.model, nearest.probes[0]);
+    anchor.pin(this.instance.shape(), this.instance.offsets(), point);
     return anchor;
   }
 
   /** Writes where an anchor is now, and how it has turned, as a 4 × 4 matrix by columns. */
   locate<T extends Float32Array | Float64Array | number[]>(anchor: Anchor, out: T): T {
-    this.usePose();
-    anchor.locate(this.shape(), this.solveOffsets(), out);
-    return out;
+    anchor.checkOwner(this.instance.model);
+    return this.instance.locate(anchor, out);
   }
 
   /** Takes it out of its simulation and frees its memory. */
   dispose(): void {
-    if (this.disposed) return;
-    this.disposed = true;
-    this.state.dispose();
-    this.host.remove(this);
+    if (!this.instance.disposed) this.remove(this.instance);
   }
 
-  /** @internal The start of an advance: moves the clips on, and takes in what happened since the last one. */
-  begin(seconds: number): void {
-    this.playback.advance(seconds);
-    if (this.playback.isBlendingPoses) this.state.disturb();
-    this.ledger?.open(seconds);
-    for (let i = 0; i < this.grabs.length; i++) {
-      const grab = this.grabs[i];
-      grab.linearize(this.locate(grab.anchor, located), this.readDeviation());
-      this.state.disturb();
-    }
-    if (this.unplanned) this.feelInertia(this.unplanned, seconds);
-  }
-
-  /** @internal Queues the step that ends `offset` seconds after the advance does. */
-  prepare(offset: number): void {
-    const { force: scratch, position } = this.model;
-    let force = this.ledger?.draw(offset, scratch);
-    for (let i = 0; i < this.grabs.length; i++) {
-      force ??= scratch.fill(0);
-      this.grabs[i].pull(this.state.read(-GRAB_LEAD, position), force);
-    }
-    this.state.prepare(this.playback, offset, force);
-  }
-
-  /** @internal The end of an advance. One that was `skipped` is so long that every push has died away. */
-  end(skipped: boolean): void {
-    this.ledger?.close();
-    if (!skipped) return;
-    this.ledger?.clear();
-    this.state.reset();
-  }
-
-  private feelInertia(unplanned: UnplannedMotion, seconds: number): void {
-    const { force: impulse, dynamics } = this.model;
-    unplanned.measure(this.playback, seconds, impulse);
-    let largest = 0;
-    for (let k = 0; k < impulse.length; k++) {
-      impulse[k] *= dynamics.followThrough;
-      largest = Math.max(largest, Math.abs(impulse[k]));
-    }
-    if (largest > FAINTEST_IMPULSE) this.state.kick(impulse, LARGEST_INERTIAL_SWING * dynamics.followThrough);
-  }
-
-  private readDeviation(): Float64Array {
-    if (this.disposed) throw new Error('This body has been disposed.');
-    return this.state.read(this.host.ahead, this.model.force);
-  }
-
-  /** z, in the model's scratch. */
-  private shape(): Float64Array {
-    const { position, rank } = this.model;
-    position.set(this.readDeviation());
-    this.playback.addBlend('positions', 0, rank, position, 0);
-    return position;
-  }
-
-  private solveOffsets(): Float64Array {
-    return this.model.coupling.solveOffsets(this.model.pose, this.readDeviation());
-  }
-
-  /** Puts this body's pose into the model's scratch. */
-  private usePose(): void {
-    const { pose, rigged } = this.model;
-    if (!rigged) return;
-    if (this.unplanned?.locals) {
-      pose.locals.set(this.unplanned.locals);
-      pose.update();
-    } else this.playback.samplePose(pose);
+  private unplanned(): UnplannedMotion {
+    this.instance.unplanned ??= new UnplannedMotion(this.instance.model);
+    return this.instance.unplanned;
   }
 
   private findProbes(point: Vector3Like): void {
     checkNumbers('point', point, 3);
-    this.usePose();
-    findProbes(this.model, this.shape(), this.readDeviation(), point);
+    this.instance.usePose();
+    findProbes(this.instance.model, this.instance.probes(), point);
   }
 
   private reduce(name: string, push: Vector3Like, point: Vector3Like | Anchor): Float64Array {
+    const { model } = this.instance;
     checkNumbers(name, push, 3);
-    if (!(point instanceof Anchor)) {
-      this.findProbes(point);
-      return reducePush(this.model, nearest, push, this.model.force);
-    }
-    this.usePose();
-    return reduceAtProbe(this.model, point.probe, push, this.readDeviation());
+    if (point instanceof Anchor) {
+      point.checkOwner(model);
+      this.instance.useBones();
+    } else this.findProbes(point);
+    return reducePush(model, point instanceof Anchor ? point.probe : undefined, push, model.force);
   }
 }

@@ -14,3 +14,8 @@ export function checkNumbers(name: string, values: ArrayLike<number>, length: nu
   const given = values?.length <= 16 ? `[${Array.from(values).join(', ')}]` : String(values).slice(0, 60);
   throw new RangeError(`${name} must be ${length} finite numbers, not ${given}.`);
 }
+
+/** A positive number, or `Infinity` for no limit. */
+export function checkLimit(name: string, value: number): void {
+  if (!(typeof value === 'number' && value > 0)) throw new RangeError(`${name} must be over 0, not ${String(value)}.`);
+}

@@ -1,8 +1,10 @@
 import { smoothstep } from '../../shared/algebra/vector.js';
 import * as layout from '../../shared/kernels/layout.js';
 import { STEP } from '../../shared/newmark.js';
+import { stepLinearly } from './linear-step.js';
 import type { Model } from './model.js';
 import type { Playback } from './playback.js';
+import type { Tape } from './tape.js';
 
 // Amplitudes are shares of size: about how far the surface would swing if the body were left alone.
 
@@ -10,12 +12,17 @@ import type { Playback } from './playback.js';
 export const LARGEST_SWING = 0.45;
 /** The state is pulled back to this amplitude whatever happens. */
 const HARD_LIMIT = 2;
+/** Under these amplitudes the linear step serves: on a clip with poses, and on any other. */
+const FAINT_ON_POSES = 0.002;
+const FAINT = 0.006;
 const SLEEP_AMPLITUDE = 2e-4;
-const SLEEP_AFTER = 0.5;
-/** A body that is still this far off, this many seconds after the last push, is stuck and gets the recall spring. */
-const STUCK_AMPLITUDE = 0.01;
-const RECALL_AFTER = 2;
-/** The spring grows with the fourth power of time, to this stiffness (1/s²) after one second. */
+const SLEEP_AFTER = 0.25;
+/** In 1/s: how fast the controller lets a swing die away. A body that lags far behind that is stuck. */
+const EXPECTED_DECAY = 1.9;
+/** Less than this is never stuck: for a body that can sleep, and for one that has to follow its controls alone. */
+const STUCK_AMPLITUDE = 0.001;
+const SLEEPLESS_STUCK_AMPLITUDE = 0.01;
+/** A stuck body gets a spring that grows with the fourth power of time, to this stiffness (1/s²) after one second. */
 const RECALL_STIFFNESS = 5e4;
 /** Seconds over which the controller takes hold again at the end of its slack. */
 const FIRMING_TIME = 0.1;
@@ -23,15 +30,22 @@ const FIRMING_TIME = 0.1;
 /** How far one body is from its reference motion: the state that the kernel steps, and the rules around a step. */
 export class Deviation {
   awake: boolean;
+  /** Whether the linear step serves until the swing is over. Going back halfway would jolt. */
+  simplified = false;
   /** Scales the controller's gains. */
   tracking = 1;
   /** Steps that diverged and were pulled back. A sound asset has none, and the baker checks that. */
   rescues = 0;
-  private readonly at: number;
-  private readonly words: number;
+  /** After the last step or blow. */
+  amplitude = 0;
+  /** The amplitude that the pushes so far explain. */
+  private expected = 0;
+  private stuckFor = 0;
   private sinceDisturbed = 0;
   private slackLeft = 0;
-  private amplitude = 0;
+  private queued = false;
+  private readonly at: number;
+  private readonly words: number;
 
   constructor(
     private readonly model: Model,
@@ -40,6 +54,11 @@ export class Deviation {
     this.awake = !canSleep;
     this.words = layout.HEADER_WORDS + layout.VECTOR_COUNT * model.stride;
     this.at = model.heap.allocate(this.words);
+  }
+
+  /** Whether anything of it shows yet. */
+  get hasMoved(): boolean {
+    return this.model.heap.floats[this.vector(layout.DEVIATION)] !== 0;
   }
 
   /** The deviation `behind` seconds before the end of the last step. */
@@ -52,65 +71,107 @@ export class Deviation {
     return out;
   }
 
-  disturb(): void {
+  /** Something holds the body where it is, so any amplitude is explained. */
+  hold(): void {
+    this.awake = true;
+    this.sinceDisturbed = 0;
+    this.expected = Math.max(this.expected, this.amplitude);
+  }
+
+  /**
+   * Takes `scale × push` as an impulse, or as much of it as keeps the amplitude within `limit`. It acts as a force
+   * during the next step: a sudden velocity in modes that are too fast for the step would leak into the slow ones.
+   */
+  kick(push: Float64Array, scale: number, limit: number): void {
+    const { heap, swing, dynamics } = this.model;
+    const { floats } = heap;
+    const velocity = this.vector(layout.VELOCITY);
+    const pending = this.vector(layout.IMPULSE);
+    let own = 0;
+    let along = 0;
+    for (let k = 0; k < swing.length; k++) {
+      const change = scale * push[k] * swing[k];
+      own += change * change;
+      along += change * (floats[velocity + k] + floats[pending + k]) * swing[k];
+    }
+    if (!(own > 0 && own < Infinity)) return;
+    const before = this.amplitude * this.amplitude;
+    const room = Math.max(0, limit * limit - before);
+    const share = Math.min(1, (Math.sqrt(along * along + own * room) - along) / own);
+    for (let k = 0; k < swing.length; k++) floats[pending + k] += share * scale * push[k];
+    const added = share * share * own;
+    if (added > 0) this.slackLeft = Math.max(this.slackLeft, dynamics.slack * Math.sqrt(added / (added + before)));
+    this.amplitude = Math.sqrt(Math.max(0, before + 2 * share * along + added));
+    this.expected = Math.min(LARGEST_SWING, this.expected + Math.sqrt(added));
     this.awake = true;
     this.sinceDisturbed = 0;
   }
 
-  /**
-   * Takes `impulse`, or as much of it as keeps the amplitude within `limit`. It acts as a force during the next step:
-   * a sudden velocity in modes that are too fast for the step would leak into the slow ones.
-   */
-  kick(impulse: Float64Array, limit: number): void {
-    const share = this.admit(impulse, 1, limit);
-    const { floats } = this.model.heap;
-    const pending = this.vector(layout.IMPULSE);
-    for (let k = 0; k < impulse.length; k++) floats[pending + k] += share * impulse[k];
-  }
-
-  /** Sets up the step that ends `offset` seconds from now, under an outside force if there is one. */
-  prepare(playback: Playback, offset: number, force: Float64Array | undefined): void {
-    const { rank, stride, heap } = this.model;
-    const { floats } = heap;
+  /** Takes or queues the step that ends `offset` seconds from now. `springs` is their word offset in the heap. */
+  step(playback: Playback, offset: number, springs: number, springCount: number): void {
+    const { model, at } = this;
+    const { leader } = playback;
+    const gainShare = this.tracking * (1 - smoothstep(this.slackLeft / FIRMING_TIME));
+    const faint = this.canSleep && this.amplitude < (leader?.motion.posed ? FAINT_ON_POSES : FAINT);
+    if (faint) this.simplified = false;
+    this.queued = springCount > 0 || !(this.simplified || (faint && !playback.isBlendingPoses));
+    if (!this.queued) {
+      this.amplitude = Math.sqrt(stepLinearly(model, at, gainShare));
+      return;
+    }
+    const { floats, words } = model.heap;
     const reference = this.vector(layout.REFERENCE);
     const load = this.vector(layout.LOAD);
-    for (let k = 0; k < stride; k++) floats[reference + k] = floats[load + k] = 0;
-    playback.addBlend('positions', offset, rank, floats, reference);
-    playback.addBlend('loads', offset, rank, floats, load);
-    if (force) {
-      const share = this.admit(force, STEP, LARGEST_SWING);
-      for (let k = 0; k < rank; k++) floats[load + k] += share * force[k];
+    for (let k = 0, pending = this.vector(layout.IMPULSE); k < model.stride; k++) {
+      floats[load + k] = floats[pending + k] / STEP;
+      floats[reference + k] = floats[pending + k] = 0;
     }
-    for (let k = 0, pending = this.vector(layout.IMPULSE); k < rank; k++) {
-      floats[load + k] += floats[pending + k] / STEP;
-      floats[pending + k] = 0;
-    }
-    this.chooseGains(playback, offset);
-    const overdue = Math.min(1, this.sinceDisturbed - RECALL_AFTER);
-    const recalled = overdue > 0 && (this.canSleep || this.amplitude > STUCK_AMPLITUDE);
-    const growth = overdue * overdue * overdue * overdue;
-    floats[this.at + layout.RECALL] = recalled ? Math.min(1, this.tracking) * RECALL_STIFFNESS * growth : 0;
-    this.model.enqueue(this.at);
+    playback.addBlend('positions', offset, model.rank, floats, reference);
+    playback.addBlend('loads', offset, model.rank, floats, load);
+    // The leading clip's two nearest gains, or that of the rest pose.
+    const last = leader ? leader.motion.gains.length - 1 : 0;
+    const exact = leader && last > 0 ? playback.phaseAt(leader, offset) * last : 0;
+    const first = Math.floor(exact);
+    words[at + layout.FIRST_GAIN] = model.gainAddress(leader ? leader.motion.gains[first] : 0);
+    words[at + layout.SECOND_GAIN] = model.gainAddress(leader ? leader.motion.gains[Math.min(first + 1, last)] : 0);
+    floats[at + layout.FIRST_GAIN_SHARE] = gainShare * (1 - (exact - first));
+    floats[at + layout.SECOND_GAIN_SHARE] = gainShare * (exact - first);
+    const overdue = Math.min(1, this.stuckFor);
+    floats[at + layout.RECALL] = Math.min(1, this.tracking) * RECALL_STIFFNESS * overdue * overdue * overdue * overdue;
+    words[at + layout.SPRINGS] = 4 * springs;
+    words[at + layout.SPRING_COUNT] = springCount;
+    model.enqueue(at);
   }
 
   /** After the kernel has taken the step. */
   settle(): void {
-    this.sinceDisturbed += STEP;
-    this.slackLeft = Math.max(0, this.slackLeft - STEP);
-    this.amplitude = Math.sqrt(this.squaredAmplitude());
+    if (this.queued) this.amplitude = Math.sqrt(this.squaredAmplitude());
     if (!(this.amplitude <= HARD_LIMIT)) {
       this.scale(HARD_LIMIT / this.amplitude || 0);
       this.rescues++;
     }
+    this.sinceDisturbed += STEP;
+    this.slackLeft = Math.max(0, this.slackLeft - STEP);
+    if (this.slackLeft === 0) this.expected *= 1 - EXPECTED_DECAY * Math.min(1, this.tracking) * STEP;
+    const allowed =
+      (this.stuckFor > 0 ? 0.5 : 2) * this.expected + (this.canSleep ? STUCK_AMPLITUDE : SLEEPLESS_STUCK_AMPLITUDE);
+    this.stuckFor = this.amplitude > allowed ? this.stuckFor + STEP : 0;
     if (this.canSleep && this.sinceDisturbed > SLEEP_AFTER && this.amplitude < SLEEP_AMPLITUDE) this.reset();
   }
 
   /** Puts the body back on its reference motion. */
   reset(): void {
     this.scale(0);
-    this.slackLeft = 0;
-    this.amplitude = 0;
+    this.slackLeft = this.expected = this.stuckFor = 0;
+    this.simplified = false;
     this.awake = !this.canSleep;
+  }
+
+  exchange(tape: Tape): void {
+    this.awake = tape.flag(this.awake);
+    this.simplified = tape.flag(this.simplified);
+    for (const field of NUMBERS) this[field] = tape.number(this[field]);
+    tape.span(this.model.heap.floats, this.vector(layout.DEVIATION), this.vector(layout.REFERENCE));
   }
 
   dispose(): void {
@@ -125,56 +186,21 @@ export class Deviation {
     const { floats } = this.model.heap;
     const end = this.vector(layout.REFERENCE);
     for (let i = this.vector(layout.DEVIATION); i < end; i++) floats[i] = factor === 0 ? 0 : floats[i] * factor;
+    this.amplitude = factor === 0 ? 0 : this.amplitude * factor;
   }
 
   private squaredAmplitude(): number {
     const { heap, swing, dynamics } = this.model;
     const position = this.vector(layout.DEVIATION);
     const velocity = this.vector(layout.VELOCITY);
-    const pending = this.vector(layout.IMPULSE);
     let sum = 0;
     for (let k = 0; k < swing.length; k++) {
       const displaced = heap.floats[position + k] * dynamics.reach[k];
-      const coming = (heap.floats[velocity + k] + heap.floats[pending + k]) * swing[k];
+      const coming = heap.floats[velocity + k] * swing[k];
       sum += displaced * displaced + coming * coming;
     }
     return sum;
   }
-
-  /** The share of the velocity change `seconds × push` that keeps the amplitude within `limit`, or no larger. */
-  private admit(push: Float64Array, seconds: number, limit: number): number {
-    const { heap, swing, dynamics } = this.model;
-    const velocity = this.vector(layout.VELOCITY);
-    const pending = this.vector(layout.IMPULSE);
-    let own = 0;
-    let along = 0;
-    for (let k = 0; k < swing.length; k++) {
-      const change = seconds * push[k] * swing[k];
-      own += change * change;
-      along += change * (heap.floats[velocity + k] + heap.floats[pending + k]) * swing[k];
-    }
-    if (!(own > 0 && own < Infinity)) return 0;
-    const before = this.squaredAmplitude();
-    const room = Math.max(0, limit * limit - before);
-    const share = Math.min(1, (Math.sqrt(along * along + own * room) - along) / own);
-    const added = share * share * own;
-    if (added > 0) this.slackLeft = Math.max(this.slackLeft, dynamics.slack * Math.sqrt(added / (added + before)));
-    this.disturb();
-    return share;
-  }
-
-  /** The leading clip's two nearest gains, or that of the rest pose. */
-  private chooseGains(playback: Playback, offset: number): void {
-    const { model, at } = this;
-    const { floats, words } = model.heap;
-    const { leader } = playback;
-    const last = leader ? leader.motion.gains.length - 1 : 0;
-    const exact = leader ? leader.phaseAt(offset) * last : 0;
-    const first = Math.floor(exact);
-    const strength = this.tracking * (1 - smoothstep(this.slackLeft / FIRMING_TIME));
-    words[at + layout.FIRST_GAIN] = model.gainAddress(leader ? leader.motion.gains[first] : 0);
-    words[at + layout.SECOND_GAIN] = model.gainAddress(leader ? leader.motion.gains[Math.min(first + 1, last)] : 0);
-    floats[at + layout.FIRST_GAIN_SHARE] = strength * (1 - (exact - first));
-    floats[at + layout.SECOND_GAIN_SHARE] = strength * (exact - first);
-  }
 }
+
+const NUMBERS = ['tracking', 'amplitude', 'expected', 'stuckFor', 'sinceDisturbed', 'slackLeft'] as const;

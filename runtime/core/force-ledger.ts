@@ -1,4 +1,5 @@
 import { STEP } from '../../shared/newmark.js';
+import type { Tape } from './tape.js';
 
 /**
  * Turns forces that act for frames of any length into forces for fixed steps. Steps run ahead of the frames, so a step
@@ -11,7 +12,8 @@ export class ForceLedger {
   /** Momentum applied and not yet handed to a step. */
   private readonly balance: Float64Array;
   private forced = false;
-  private owing = false;
+  /** Whether the next step gets a force. */
+  owing = false;
 
   constructor(rank: number) {
     this.force = new Float64Array(rank);
@@ -43,6 +45,13 @@ export class ForceLedger {
   close(): void {
     if (this.forced) this.force.fill(0);
     this.forced = false;
+  }
+
+  exchange(tape: Tape): void {
+    tape.span(this.force);
+    tape.span(this.balance);
+    this.forced = tape.flag(this.forced);
+    this.owing = tape.flag(this.owing);
   }
 
   clear(): void {

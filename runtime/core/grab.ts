@@ -1,29 +1,26 @@
-import { BETA, STEP } from '../../shared/newmark.js';
+import { clamp } from '../../shared/algebra/vector.js';
 import type { Anchor } from './anchor.js';
 import { checkNumbers, type Vector3Like } from './checks.js';
 import type { Model } from './model.js';
-import { reduceAtProbe } from './surface.js';
+import type { Springs } from './springs.js';
+import { rowAtProbe } from './surface.js';
 
 /** The spring is this many times as stiff as the flesh that it holds, so the flesh comes most of the way. */
-const FIRMNESS = 5;
-/** An explicit spring is stable while it would close less than this share of its gap in one step. */
-const STABLE_SHARE = 0.3;
-/** In units of size. A target further off pulls no harder. */
-const LONGEST_PULL = 0.5;
-const AXES = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
+const FIRMNESS = 8;
+/** Flesh by a pin would take any force. It counts as no stiffer than this many times the softest mode. */
+const STIFFEST_FLESH = 12;
+/** In units of size. The flesh is pulled no further than this from its baked motion. */
+const LONGEST_PULL = 0.35;
+
+const axis = new Float64Array(3);
+const pull = new Float64Array(3);
+const moved = new Float64Array(3);
 
 /** A spring from a place in the flesh to a point that the game moves. Made by `Body.grab`. */
 export class Grab {
   private readonly target = new Float64Array(3);
-  /** From the flesh to the target if the deviation were zero, in units of size. */
-  private readonly gap = new Float64Array(3);
   /** For each axis: how the held point moves with z. */
   private readonly rows: Float64Array[];
-  private readonly stiffness = new Float64Array(3);
 
   /** @internal */
   constructor(
@@ -32,7 +29,7 @@ export class Grab {
     /** Lets go. */
     readonly release: () => void,
   ) {
-    this.rows = AXES.map(() => new Float64Array(model.rank));
+    this.rows = [0, 1, 2].map(() => new Float64Array(model.rank));
   }
 
   /** Pulls toward a point in the model's scene space. */
@@ -41,33 +38,23 @@ export class Grab {
     this.target.set(point);
   }
 
-  /** @internal Once a frame: linearizes about where the anchor is (a 4 × 4 matrix) with this deviation. */
-  linearize(located: Float64Array, deviation: Float64Array): void {
-    const { frequencies, size, mass } = this.model.dynamics;
-    for (let axis = 0; axis < 3; axis++) {
-      const row = reduceAtProbe(this.model, this.anchor.probe, AXES[axis], this.rows[axis]);
-      let compliance = 1e-9;
-      let mobility = 1e-9;
-      this.gap[axis] = (this.target[axis] - located[12 + axis]) / size;
+  /** @internal Adds its three springs, given where the anchor is (a 4 × 4 matrix) with this deviation. */
+  addSprings(located: Float64Array, deviation: Float64Array, springs: Springs): void {
+    const { frequencies, size } = this.model.dynamics;
+    let compliance = 1 / (STIFFEST_FLESH * frequencies[0] * frequencies[0]);
+    for (let i = 0; i < 3; i++) {
+      axis.fill(0)[i] = 1;
+      const row = rowAtProbe(this.model, this.anchor.probe, axis, this.rows[i]);
+      moved[i] = 0;
       for (let k = 0; k < row.length; k++) {
-        row[k] *= mass * size;
-        const squared = frequencies[k] * frequencies[k];
-        this.gap[axis] += row[k] * deviation[k];
-        compliance += (row[k] * row[k]) / squared;
-        mobility += (row[k] * row[k] * STEP * STEP) / (1 + BETA * STEP * STEP * squared);
+        moved[i] += row[k] * deviation[k];
+        compliance += (row[k] * row[k]) / (3 * frequencies[k] * frequencies[k]);
       }
-      this.stiffness[axis] = Math.min(FIRMNESS / compliance, STABLE_SHARE / mobility);
+      pull[i] = clamp(moved[i] + (this.target[i] - located[12 + i]) / size, -1e6, 1e6);
     }
-  }
-
-  /** @internal Adds its reduced force for a deviation. */
-  pull(deviation: Float64Array, force: Float64Array): void {
-    for (let axis = 0; axis < 3; axis++) {
-      const row = this.rows[axis];
-      let stretch = this.gap[axis];
-      for (let k = 0; k < row.length; k++) stretch -= row[k] * deviation[k];
-      const tension = this.stiffness[axis] * Math.max(-LONGEST_PULL, Math.min(LONGEST_PULL, stretch));
-      for (let k = 0; k < row.length; k++) force[k] += tension * row[k];
-    }
+    const reach = LONGEST_PULL * Math.min(1, frequencies[0] * Math.sqrt(compliance));
+    const share = Math.min(1, reach / Math.sqrt(pull[0] * pull[0] + pull[1] * pull[1] + pull[2] * pull[2]));
+    for (let i = 0; i < 3; i++)
+      springs.add(this.rows[i], deviation, share * pull[i] - moved[i], FIRMNESS / compliance, false);
   }
 }

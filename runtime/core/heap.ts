@@ -8,14 +8,19 @@ const ALIGNMENT_WORDS = 16;
 export class Heap {
   floats = new Float32Array(0);
   words = new Uint32Array(0);
+  /** Words in blocks that have not been freed. */
+  used = 0;
   private top = ALIGNMENT_WORDS;
-  private readonly freed = new Map<number, number[]>();
+  /** By length. The lists never shrink, so that blocks can come and go in every frame without garbage. */
+  private readonly freed = new Map<number, { blocks: number[]; count: number }>();
 
   constructor(readonly kernel: StepKernel) {}
 
   /** A zeroed block. */
   allocate(length: number): number {
-    let at = this.freed.get(length)?.pop();
+    this.used += length;
+    const spare = this.freed.get(length);
+    let at = spare?.count ? spare.blocks[--spare.count] : undefined;
     if (at === undefined) {
       at = this.top;
       this.top += roundUp(length, ALIGNMENT_WORDS);
@@ -31,7 +36,9 @@ export class Heap {
   }
 
   free(at: number, length: number): void {
-    if (!this.freed.has(length)) this.freed.set(length, []);
-    this.freed.get(length)?.push(at);
+    const spare = this.freed.get(length) ?? { blocks: [], count: 0 };
+    this.freed.set(length, spare);
+    spare.blocks[spare.count++] = at;
+    this.used -= length;
   }
 }

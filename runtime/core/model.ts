@@ -3,8 +3,13 @@ import { roundUp } from '../../shared/kernels/embedded.js';
 import { scratchWords, tableWords, writeTable } from '../../shared/kernels/step-kernel.js';
 import { Coupling } from '../../shared/rig/coupling.js';
 import { Pose } from '../../shared/rig/pose.js';
-import type { Asset } from './asset.js';
+import type { Asset, Motion } from './asset.js';
+import { BoneFrames } from './bone-frames.js';
 import type { Heap } from './heap.js';
+import { linearModes } from './linear-step.js';
+import { Placement } from './placement.js';
+import { findMovableProbes, type Spread, spreadByArea, spreadByMass } from './spread.js';
+import { measureRadius } from './surface.js';
 
 /** Bodies stepped by one call of the kernel. Few enough that their state is still in the cache. */
 const QUEUE_LENGTH = 64;
@@ -23,13 +28,25 @@ export class Model {
   readonly swing: Float64Array;
   readonly pose: Pose;
   readonly coupling: Coupling;
-  /** Scratch: a reduced position, and a reduced force. */
+  /** See `linearModes`. */
+  readonly modes: Float64Array;
+  readonly byMass: Spread;
+  readonly byArea: Spread;
+  readonly movableProbes: Int32Array;
+  /** That of a body which the game has not placed. */
+  readonly placement: Placement;
+  /** Scratch: a reduced position, deviation and force. */
+  readonly deviation: Float64Array;
   readonly position: Float64Array;
   readonly force: Float64Array;
+  /** Scratch: a matrix for each bone. */
+  readonly boneScratch: Float64Array;
   private readonly probeRows: number;
   private readonly probeVectors: Float32Array;
   private readonly blocks: [number, number][] = [];
   private readonly at: Record<'table' | 'scratch' | 'reach' | 'gains' | 'queue' | 'probes' | 'z' | 'out', number>;
+  private readonly frames = new Map<Motion, BoneFrames>();
+  private readonly radii = new Map<Motion | undefined, number>();
   private queued = 0;
 
   constructor(
@@ -47,7 +64,14 @@ export class Model {
       (reach, k) => reach / Math.max(SLOWEST_RETURN, dynamics.frequencies[k]),
     );
     this.pose = new Pose(rig, dynamics);
+    this.boneScratch = this.pose.bones.slice();
     this.coupling = new Coupling(rig, rank);
+    this.modes = linearModes(dynamics);
+    this.byMass = spreadByMass(dynamics);
+    this.byArea = spreadByArea(dynamics);
+    this.movableProbes = findMovableProbes(dynamics);
+    this.placement = new Placement(this);
+    this.deviation = new Float64Array(rank);
     this.position = new Float64Array(rank);
     this.force = new Float64Array(rank);
     this.probeVectors = new Float32Array(probes.positions.length);
@@ -69,6 +93,18 @@ export class Model {
     return 4 * (this.at.gains + index * 2 * this.rank * this.stride);
   }
 
+  /** Made at its first use, which overwrites `pose`. */
+  framesOf(motion: Motion): BoneFrames {
+    if (!this.frames.has(motion)) this.frames.set(motion, new BoneFrames(motion, this.pose));
+    return this.frames.get(motion) as BoneFrames;
+  }
+
+  /** How far from the centre the surface gets in a clip or at rest, in units of size. The first call overwrites scratch. */
+  radiusIn(motion: Motion | undefined): number {
+    if (!this.radii.has(motion)) this.radii.set(motion, measureRadius(this, motion));
+    return this.radii.get(motion) as number;
+  }
+
   /** Has the body at this word offset stepped, by the next `flush` at the latest. */
   enqueue(body: number): void {
     this.heap.words[this.at.queue + this.queued++] = 4 * body;
@@ -76,6 +112,7 @@ export class Model {
   }
 
   flush(): void {
+    if (this.queued === 0) return;
     const { table, reach, queue, scratch } = this.at;
     this.heap.kernel.step(this.rank, this.dynamics.damping, 4 * table, 4 * reach, 4 * queue, this.queued, 4 * scratch);
     this.queued = 0;
@@ -85,7 +122,7 @@ export class Model {
   displaceProbes(z: Float64Array): Float32Array {
     const { floats, kernel } = this.heap;
     const { probeVectors, at } = this;
-    floats.set(z, at.z);
+    for (let k = 0; k < z.length; k++) floats[at.z + k] = z[k];
     kernel.combine(4 * at.probes, this.probeRows, this.rank, 4 * at.z, 4 * at.out);
     for (let i = 0, out = at.out; i < probeVectors.length; i++) probeVectors[i] = floats[out + i];
     return probeVectors;

@@ -1,6 +1,8 @@
 import { clamp, smoothstep } from '../../shared/algebra/vector.js';
 import type { Pose } from '../../shared/rig/pose.js';
 import type { Motion } from './asset.js';
+import { type ClipEvent, collectEvents } from './events.js';
+import type { Tape } from './tape.js';
 
 export interface PlayOptions {
   /** By default, whether the clip was baked as a loop. */
@@ -26,50 +28,83 @@ export interface ClipState {
 const MAX_LAYERS = 8;
 
 export class Layer {
-  time = 0;
+  /** The clip's time when the playback's own time was 0. It runs on past the clip's ends. */
+  origin = 0;
   speed = 0;
   loop = false;
   /** Its weight at the start and at the end of the fade. */
   from = 0;
   to = 0;
+  /** Events are reported up to this time of the clip. */
+  reported = 0;
 
   constructor(public motion: Motion) {}
-
-  /** The clip's time `offset` seconds from now. */
-  timeAt(offset: number): number {
-    const { duration } = this.motion;
-    const time = this.time + offset * this.speed;
-    return this.loop && duration > 0 ? time - Math.floor(time / duration) * duration : clamp(time, 0, duration);
-  }
-
-  /** The same as a share of the clip. */
-  phaseAt(offset: number): number {
-    return this.motion.duration > 0 ? clamp(this.timeAt(offset) / this.motion.duration, 0, 1) : 0;
-  }
 }
 
-/** The clips that a body follows, and their blend: the reference motion. */
+/**
+ * The clips that a body follows, and their blend: the reference motion. It is a function of the simulation's clock, so
+ * a body that nobody touches or reads costs nothing.
+ */
 export class Playback {
   /** The first `count` are in use; the others are kept so that following allocates nothing. */
   readonly layers: Layer[] = [];
   count = 0;
   private fade = 0;
-  private sinceFade = 0;
+  private fadeStart = 0;
+  /** The clock's reading at which the playback's own time is 0; and that time while it is paused, else -1. */
+  private start = 0;
+  private pausedAt = -1;
+
+  constructor(private readonly clock: { readonly now: number }) {
+    this.start = clock.now;
+  }
+
+  get paused(): boolean {
+    return this.pausedAt >= 0;
+  }
+
+  set paused(paused: boolean) {
+    const time = this.elapsed(0);
+    if (this.paused) this.start = this.clock.now - time;
+    this.pausedAt = paused ? time : -1;
+  }
 
   /** Blends to `motion`, or to the rest pose if there is none. */
   play(motion: Motion | undefined, { loop, fade = 0, speed = 1, time = 0 }: PlayOptions): void {
-    if (fade === 0) this.count = 0;
-    for (let i = 0; i < this.count; i++) {
-      this.layers[i].from = this.weightAt(this.layers[i], 0);
-      this.layers[i].to = 0;
+    this.paused = false;
+    let kept = 0;
+    for (let i = 0; i < this.count && fade > 0; i++) {
+      const layer = this.layers[i];
+      layer.from = this.weightAt(layer, 0);
+      layer.to = 0;
+      if (layer.from === 0) continue;
+      this.layers[i] = this.layers[kept];
+      this.layers[kept++] = layer;
     }
+    this.count = kept;
     this.fade = fade;
-    this.sinceFade = 0;
+    this.fadeStart = this.elapsed(0);
     if (!motion) return;
     const layer = this.add(motion, time, 1);
     layer.from = 0;
-    layer.speed = speed;
     layer.loop = loop ?? motion.loop;
+    this.retime(layer, layer.loop ? time : clamp(time, 0, motion.duration), speed);
+  }
+
+  /** Has a layer go on from `time`, at `speed`. */
+  retime(layer: Layer, time: number, speed: number): void {
+    layer.speed = speed;
+    layer.origin = time - speed * this.elapsed(0);
+    layer.reported = this.runningTime(layer, 0);
+  }
+
+  /** Changes the leading clip's speed. One that is held at an end goes on from there. */
+  setSpeed(speed: number): void {
+    const { leader } = this;
+    if (!leader || leader.speed === speed) return;
+    const time = this.runningTime(leader, 0);
+    const staysPastEnd = leader.loop || speed * (time - this.timeAt(leader, 0)) > 0;
+    this.retime(leader, staysPastEnd ? time : this.timeAt(leader, 0), speed);
   }
 
   clear(): void {
@@ -86,31 +121,27 @@ export class Playback {
     this.layers[this.count] ??= new Layer(motion);
     const layer = this.layers[this.count++];
     layer.motion = motion;
-    layer.time = time;
-    layer.speed = 0;
     layer.loop = false;
     layer.from = layer.to = weight;
+    this.retime(layer, time, 0);
     return layer;
   }
 
-  advance(seconds: number): void {
-    const { layers } = this;
-    for (let i = 0; i < this.count; i++) layers[i].time = layers[i].timeAt(seconds);
-    if (this.fade === 0) return;
-    this.sinceFade += seconds;
-    if (this.sinceFade < this.fade) return;
-    this.fade = 0;
-    const last = this.count - 1;
-    this.count = last >= 0 && layers[last].to > 0 ? 1 : 0;
-    if (this.count === 0) return;
-    const arrived = layers[last];
-    layers[last] = layers[0];
-    layers[0] = arrived;
+  /** The clip's time `offset` seconds from now. */
+  timeAt(layer: Layer, offset: number): number {
+    const { duration } = layer.motion;
+    const time = this.runningTime(layer, offset);
+    return clamp(layer.loop && duration > 0 ? time - Math.floor(time / duration) * duration : time, 0, duration);
+  }
+
+  /** The same as a share of the clip. */
+  phaseAt(layer: Layer, offset: number): number {
+    return layer.motion.duration > 0 ? this.timeAt(layer, offset) / layer.motion.duration : 0;
   }
 
   weightAt(layer: Layer, offset: number): number {
-    if (this.fade === 0) return layer.to;
-    return layer.from + (layer.to - layer.from) * smoothstep((this.sinceFade + offset) / this.fade);
+    const since = this.fade === 0 ? 0 : this.elapsed(offset) - this.fadeStart;
+    return since >= this.fade ? layer.to : layer.from + (layer.to - layer.from) * smoothstep(since / this.fade);
   }
 
   /** The layer that is, or is fading in to be, the heaviest. */
@@ -130,21 +161,32 @@ export class Playback {
   /** A blend of large poses is no equilibrium, so the body has to be simulated through it. */
   get isBlendingPoses(): boolean {
     for (let i = 0; i < this.count; i++) {
+      if (!this.layers[i].motion.posed) continue;
       const weight = this.weightAt(this.layers[i], 0);
-      if (this.layers[i].motion.posed && weight > 0 && weight < 1) return true;
+      if (weight > 0 && weight < 1) return true;
     }
     return false;
+  }
+
+  /** Appends the leading clip's events since the last call. */
+  collectEvents(out: ClipEvent[]): void {
+    const { leader } = this;
+    if (!leader) return;
+    const time = this.runningTime(leader, 0);
+    collectEvents(leader.motion, leader.loop, leader.reported, time, out);
+    leader.reported = time;
   }
 
   /** Adds the blended `positions` or `loads`, `offset` seconds from now, to `rank` numbers of `out` from `to`. */
   addBlend(field: 'positions' | 'loads', offset: number, rank: number, out: Float32Array | Float64Array, to: number) {
     for (let i = 0; i < this.count; i++) {
       const layer = this.layers[i];
+      const weight = this.weightAt(layer, offset);
+      if (weight === 0) continue;
       const { steps } = layer.motion;
       const values = field === 'loads' ? layer.motion.loads : layer.motion.positions;
-      const exact = layer.phaseAt(offset) * steps;
+      const exact = this.phaseAt(layer, offset) * steps;
       const frame = Math.min(Math.floor(exact), steps - 1);
-      const weight = this.weightAt(layer, offset);
       const late = weight * (exact - frame);
       const early = weight - late;
       for (let k = 0, at = frame * rank; k < rank; k++, at++)
@@ -152,20 +194,44 @@ export class Playback {
     }
   }
 
-  /** Sets `pose` to the blend of the clips' own node animations. */
-  samplePose(pose: Pose): void {
+  /** Sets `pose.locals` to the blend of the clips' own node animations. */
+  sampleLocals(pose: Pose): void {
     let total = 1;
     for (let i = 0; i < this.count; i++) total -= this.weightAt(this.layers[i], 0);
     total = total > 1e-9 ? total : 0;
-    if (total > 0) pose.locals.set(pose.skeleton.rest);
+    if (total > 0) pose.sample(NO_TRACKS, 0);
     for (let i = 0; i < this.count; i++) {
       const layer = this.layers[i];
       const weight = this.weightAt(layer, 0);
       if (weight === 0) continue;
-      if (total === 0) pose.sample(layer.motion.tracks, layer.timeAt(0));
-      else pose.blend(layer.motion.tracks, layer.timeAt(0), weight / (total + weight));
+      if (total === 0) pose.sample(layer.motion.tracks, this.timeAt(layer, 0));
+      else pose.blend(layer.motion.tracks, this.timeAt(layer, 0), weight / (total + weight));
       total += weight;
     }
-    pose.update();
+  }
+
+  exchange(tape: Tape): void {
+    this.count = tape.number(this.count);
+    this.fade = tape.number(this.fade);
+    this.fadeStart = tape.number(this.fadeStart);
+    this.start = tape.number(this.start);
+    this.pausedAt = tape.number(this.pausedAt);
+    for (let i = 0; i < this.count; i++) {
+      const layer = this.layers[i];
+      layer.motion = tape.object(layer.motion);
+      layer.loop = tape.flag(layer.loop);
+      for (const field of LAYER_NUMBERS) layer[field] = tape.number(layer[field]);
+    }
+  }
+
+  private elapsed(offset: number): number {
+    return this.pausedAt >= 0 ? this.pausedAt : this.clock.now - this.start + offset;
+  }
+
+  private runningTime(layer: Layer, offset: number): number {
+    return layer.origin + layer.speed * this.elapsed(offset);
   }
 }
+
+const NO_TRACKS: Motion['tracks'] = [];
+const LAYER_NUMBERS = ['origin', 'speed', 'from', 'to', 'reported'] as const;

@@ -1,13 +1,29 @@
 import { createStepKernel, type StepKernel } from '../../shared/kernels/step-kernel.js';
 import { STEP } from '../../shared/newmark.js';
 import { Asset } from './asset.js';
-import { Body, type Host } from './body.js';
-import { checkNumber } from './checks.js';
+import { Body } from './body.js';
+import { checkLimit, checkNumber, checkNumbers, type Vector3Like } from './checks.js';
+import { Collider, type ColliderOptions } from './collider.js';
+import { type BlastOptions, Environment, type WindOptions } from './environment.js';
+import type { ClipEvent } from './events.js';
 import { Heap } from './heap.js';
+import { type Group, type Host, Instance } from './instance.js';
 import { Model } from './model.js';
+import { Snapshot } from './snapshot.js';
+import { Stepper } from './stepper.js';
 
-export interface SimulationOptions {
-  /** Whether bodies on their baked motion skip their steps. True by default. */
+/** Ways to spend less time. With any of them, results depend on the viewer or the machine, so none is on by default. */
+export interface Economy {
+  /** In sizes. Bodies further from the viewer take a linear step, some twenty times cheaper, and have no contacts. */
+  simplifyDistance?: number;
+  /** In sizes. Pushes fade out toward this distance, and bodies past it just play their clips. */
+  cutoffDistance?: number;
+  /** Milliseconds for an advance. Past what fits, the furthest bodies are simplified, and then ignore new pushes. */
+  budget?: number;
+}
+
+export interface SimulationOptions extends Economy {
+  /** Whether bodies on their baked motion skip their steps, and faint wobbles take linear ones. True by default. */
   sleep?: boolean;
   /** Whether to use WebAssembly SIMD where it exists. True by default; without it a step is some 20 times slower. */
   simd?: boolean;
@@ -17,14 +33,11 @@ export interface SimulationOptions {
 const LONGEST_ADVANCE = 4;
 /** Frame times that sum to whole steps must not gain a step from rounding. */
 const TIME_SLACK = 1e-9;
-
-interface Group {
-  model: Model;
-  bodies: Body[];
-}
+/** The clock takes no more than this many seconds at once, so that it keeps its precision. */
+const LONGEST_SKIP = 1e6;
 
 /**
- * Steps bodies, in batches by asset.
+ * Steps bodies, in batches by asset. Wind, blasts and colliders are in the world, where `Body.setTransform` puts bodies.
  *
  * @example
  * const simulation = await Simulation.create();
@@ -37,16 +50,51 @@ export class Simulation {
   readonly simd: boolean;
   private readonly heap: Heap;
   private readonly groups: Group[] = [];
-  private readonly host: { -readonly [Key in keyof Host]: Host[Key] };
+  private readonly host: Host;
+  private readonly stepper: Stepper;
+  private readonly events: ClipEvent[] = [];
+  private readonly listeners: Instance[] = [];
+  private scale = 1;
+  private budget = Infinity;
 
-  static async create({ sleep = true, simd = true }: SimulationOptions = {}): Promise<Simulation> {
-    return new Simulation(await createStepKernel(simd), sleep);
+  static async create({ sleep = true, simd = true, ...economy }: SimulationOptions = {}): Promise<Simulation> {
+    const simulation = new Simulation(await createStepKernel(simd), sleep);
+    simulation.setEconomy(economy);
+    return simulation;
   }
 
   private constructor(kernel: StepKernel, sleep: boolean) {
     this.simd = kernel.simd;
     this.heap = new Heap(kernel);
-    this.host = { ahead: 0, sleep, remove: (body) => this.forget(body) };
+    const environment = new Environment();
+    this.host = { now: 0, ahead: 0, sleep, simplifyDistance: Infinity, cutoffDistance: Infinity, environment };
+    this.stepper = new Stepper(this.host);
+  }
+
+  /** A factor on the time that `advance` is given: 0 freezes everything, 0.25 is slow motion. */
+  get timeScale(): number {
+    return this.scale;
+  }
+
+  set timeScale(scale: number) {
+    checkNumber('timeScale', scale, 0);
+    this.scale = scale;
+  }
+
+  /** Bytes of the kernel's memory that are in use. */
+  get bytes(): number {
+    return 4 * this.heap.used;
+  }
+
+  /** Changes the settings that are given. `Infinity` turns one off. */
+  setEconomy({
+    simplifyDistance = this.host.simplifyDistance,
+    cutoffDistance = this.host.cutoffDistance,
+    budget = this.budget,
+  }: Economy): void {
+    for (const [name, value] of Object.entries({ simplifyDistance, cutoffDistance, budget })) checkLimit(name, value);
+    Object.assign(this.host, { simplifyDistance, cutoffDistance });
+    this.budget = budget;
   }
 
   /** Adds a body in the rest pose. */
@@ -54,48 +102,124 @@ export class Simulation {
     if (!(asset instanceof Asset)) throw new TypeError('asset must be what readAsset returned.');
     let group = this.groups.find(({ model }) => model.asset === asset);
     if (!group) {
-      group = { model: new Model(asset, this.heap), bodies: [] };
+      group = { model: new Model(asset, this.heap), all: [], busy: [], busyCount: 0 };
       this.groups.push(group);
     }
-    const body = new Body(group.model, this.host);
-    group.bodies.push(body);
-    return body;
+    const instance = new Instance(group, this.host);
+    group.all.push(instance);
+    return new Body(instance, this.remove);
+  }
+
+  /** @example const ground = simulation.addCollider({ type: 'plane', friction: 0.8 }); */
+  addCollider(options: ColliderOptions): Collider {
+    const { environment } = this.host;
+    const collider: Collider = new Collider(options, () => {
+      environment.colliders = environment.colliders.filter((other) => other !== collider);
+    });
+    environment.colliders = [...environment.colliders, collider];
+    return collider;
+  }
+
+  /** In world units a second. Zero turns it off. */
+  setWind(velocity: Vector3Like, options: WindOptions = {}): void {
+    this.host.environment.setWind(velocity, options);
+  }
+
+  /** An acceleration on top of the gravity under which the models were drawn: upward, they feel weightless. */
+  setGravityChange(acceleration: Vector3Like): void {
+    this.host.environment.setGravityChange(acceleration);
+  }
+
+  /** Pushes every body within `radius` away from `centre`. */
+  blast(centre: Vector3Like, options: BlastOptions): void {
+    checkNumbers('centre', centre, 3);
+    checkNumber('speed', options?.speed, 0);
+    checkNumber('radius', options.radius, 0);
+    for (const { all } of this.groups) for (const instance of all) instance.blast(centre, options);
   }
 
   /** Moves time on by any amount. Steps have a fixed length; what bodies report is interpolated between them. */
   advance(seconds: number): void {
     checkNumber('seconds', seconds, 0);
-    if (seconds === 0) return;
-    const skipped = seconds > LONGEST_ADVANCE;
-    const behind = skipped ? 0 : seconds - this.host.ahead;
+    const { host, groups } = this;
+    const time = Math.min(LONGEST_SKIP, seconds * this.scale);
+    if (time === 0) return;
+    const started = this.budget < Infinity ? performance.now() : 0;
+    const skipped = time > LONGEST_ADVANCE;
+    const behind = skipped ? 0 : time - host.ahead;
     const steps = Math.max(0, Math.ceil((behind - TIME_SLACK) / STEP));
-    this.host.ahead = Math.max(0, steps * STEP - behind);
-    for (let g = 0; g < this.groups.length; g++) {
-      const { model, bodies } = this.groups[g];
-      for (let i = 0; i < bodies.length; i++) bodies[i].begin(seconds);
-      for (let left = steps - 1; left >= 0; left--) step(model, bodies, this.host.ahead - left * STEP);
-      for (let i = 0; i < bodies.length; i++) bodies[i].end(skipped);
+    host.ahead = Math.max(0, steps * STEP - behind);
+    host.now += time;
+    const total = this.enlistForEnvironment(time);
+    for (let g = 0, done = 0; g < groups.length; g++) {
+      const group = groups[g];
+      done += group.busyCount;
+      if (group.busyCount > 0) this.stepper.advance(group, time, steps, started + (this.budget * done) / total);
+      for (let i = 0; i < group.busyCount; i++) {
+        if (skipped) group.busy[i].calm();
+        if (group.busy[i].listener) this.collectEvents(group.busy[i]);
+      }
     }
+    if (this.events.length > 0) this.reportEvents();
   }
 
-  /** Disposes every body. */
+  /** The state of everything, for `restore`. Give an earlier snapshot to use its memory again. */
+  snapshot(reused = new Snapshot()): Snapshot {
+    return reused.record(this.host, this.groups);
+  }
+
+  /** Goes back to a snapshot: the same inputs then give the same bits. Bodies added since then stay as they are. */
+  restore(snapshot: Snapshot): void {
+    if (!(snapshot instanceof Snapshot)) throw new TypeError('snapshot must be what Simulation.snapshot returned.');
+    snapshot.restore(this.host);
+  }
+
+  /** Disposes every body and collider. */
   dispose(): void {
-    for (const body of this.groups.flatMap((group) => group.bodies).reverse()) body.dispose();
+    for (const { all, model } of this.groups.splice(0)) {
+      for (const instance of all) {
+        instance.disposed = true;
+        instance.state.dispose();
+      }
+      model.dispose();
+    }
+    this.host.environment.colliders = [];
   }
 
-  private forget(body: Body): void {
-    const index = this.groups.findIndex(({ model }) => model.asset === body.asset);
-    const { model, bodies } = this.groups[index];
-    bodies.splice(bodies.lastIndexOf(body), 1);
-    if (bodies.length > 0) return;
-    model.dispose();
-    this.groups.splice(index, 1);
+  /** Returns how many bodies are busy. */
+  private enlistForEnvironment(seconds: number): number {
+    const { colliders, hasFields } = this.host.environment;
+    for (let i = 0; i < colliders.length; i++) colliders[i].measureVelocity(seconds);
+    let total = 0;
+    for (let g = 0; g < this.groups.length; g++) {
+      const { all } = this.groups[g];
+      for (let i = 0; (hasFields || colliders.length > 0) && i < all.length; i++) all[i].enlist();
+      total += this.groups[g].busyCount;
+    }
+    return total;
   }
-}
 
-/** One step of the awake bodies, which ends `offset` seconds after the advance does. */
-function step(model: Model, bodies: Body[], offset: number): void {
-  for (let i = 0; i < bodies.length; i++) if (bodies[i].state.awake) bodies[i].prepare(offset);
-  model.flush();
-  for (let i = 0; i < bodies.length; i++) if (bodies[i].state.awake) bodies[i].state.settle();
+  private collectEvents(instance: Instance): void {
+    instance.playback.collectEvents(this.events);
+    while (this.listeners.length < this.events.length) this.listeners.push(instance);
+  }
+
+  /** After the advance, so that listeners may do anything. */
+  private reportEvents(): void {
+    const listeners = this.listeners.splice(0);
+    for (const [i, event] of this.events.splice(0).entries())
+      if (!listeners[i].disposed) listeners[i].listener?.(event);
+  }
+
+  private readonly remove = (instance: Instance): void => {
+    const { group } = instance;
+    instance.disposed = true;
+    instance.state.dispose();
+    group.all.splice(group.all.lastIndexOf(instance), 1);
+    group.busy.length = group.busyCount;
+    if (instance.listed) group.busyCount -= group.busy.splice(group.busy.lastIndexOf(instance), 1).length;
+    if (group.all.length > 0) return;
+    group.model.dispose();
+    this.groups.splice(this.groups.indexOf(group), 1);
+  };
 }

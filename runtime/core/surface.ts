@@ -2,10 +2,14 @@
 import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
 import { AFFINE, pullBack } from '../../shared/rig/affine.js';
 import { longestVector, skinProbes } from '../../shared/rig/probe-skin.js';
+import type { Motion } from './asset.js';
 import type { Vector3Like } from './checks.js';
 import type { Model } from './model.js';
+import type { Spread } from './spread.js';
 
 const NEIGHBOURS = 3;
+/** A clip's radius is measured at every so many frames. */
+const RADIUS_FRAMES = 3;
 /** In units of size: a point further out than this is as good as this far. */
 const FAR = 1e6;
 /** Forces past this, in the asset's units, are cut down to it, so that their squares stay finite. */
@@ -23,15 +27,33 @@ export function visibleLength(model: Model, z: Float64Array): number {
   return longestVector(displacements);
 }
 
-/** Fills `nearest` for a point in the model's scene space. `z` is the body's shape, and `deviation` is part of it. */
-export function findProbes(model: Model, z: Float64Array, deviation: Float64Array, point: Vector3Like): void {
-  const { probes, centre, size } = model.dynamics;
+/** Where the probes are, in scratch. `z` is the body's shape, and `deviation` is part of it. */
+export function placeProbes(model: Model, z: Float64Array, deviation: Float64Array): Float32Array {
+  const { probes } = model.dynamics;
   const { positions } = probes;
   const placed = model.displaceProbes(z);
   for (let i = 0; i < placed.length; i++) placed[i] += positions[i];
-  // The clips' animations already hold the offsets of the reference motion.
   if (model.rigged) skinProbes(probes, model.pose, model.coupling.solveOffsets(model.pose, deviation), 1, placed);
+  return placed;
+}
 
+/** The furthest that a probe gets from the centre, with some room for what lies between samples. */
+export function measureRadius(model: Model, motion: Motion | undefined): number {
+  const { pose, position, rank } = model;
+  const { tracks = [], steps = 0, duration = 0, positions } = motion ?? {};
+  let radius = 0;
+  for (let frame = 0; frame <= steps; frame += RADIUS_FRAMES) {
+    pose.sample(tracks, steps && (frame * duration) / steps);
+    pose.update();
+    for (let k = 0; k < rank; k++) position[k] = positions?.[frame * rank + k] ?? 0;
+    radius = Math.max(radius, longestVector(placeProbes(model, position, model.deviation.fill(0))));
+  }
+  return 1.15 * radius;
+}
+
+/** Fills `nearest` for a point in the model's scene space, among the `placed` probes. */
+export function findProbes(model: Model, placed: Float32Array, point: Vector3Like): void {
+  const { centre, size } = model.dynamics;
   const x = Math.max(-FAR, Math.min(FAR, (point[0] - centre[0]) / size));
   const y = Math.max(-FAR, Math.min(FAR, (point[1] - centre[1]) / size));
   const depth = Math.max(-FAR, Math.min(FAR, (point[2] - centre[2]) / size));
@@ -60,40 +82,52 @@ export function findProbes(model: Model, z: Float64Array, deviation: Float64Arra
   for (let n = 0; n < NEIGHBOURS; n++) nearest.shares[n] /= total || 1;
 }
 
-/** Writes the reduced form of a force or an impulse, in kg and the model's units, that `at` shares among probes. */
-export function reducePush(model: Model, at: typeof nearest, push: Vector3Like, out: Float64Array): Float64Array {
-  const { probes, mass, size } = model.dynamics;
-  const { basis, bones, weights, positions } = probes;
-  const { boneForces } = model.coupling;
-  const largest = Math.max(Math.abs(push[0]), Math.abs(push[1]), Math.abs(push[2]));
-  const unit = Math.max(mass * size, largest / HUGE);
-  out.fill(0);
-  for (let n = 0; n < at.probes.length; n++) {
-    const probe = at.probes[n];
+// The next two add the reduced form of a push in the asset's units. `Coupling.flushBoneForces` must follow.
+
+export function addAtProbe(model: Model, probe: number, push: Float64Array, scale: number, out: Float64Array): void {
+  const { basis, bones, weights, positions } = model.dynamics.probes;
+  for (let axis = 0; axis < 3; axis++) {
+    let unturned = 0;
     for (let i = probe * PROBE_INFLUENCES; i < (probe + 1) * PROBE_INFLUENCES && weights[i] > 0; i++) {
-      const share = at.shares[n] * weights[i];
-      for (let axis = 0; axis < 3; axis++) {
-        const unturned = pullBack(
-          model.pose.bones,
-          bones[i] * AFFINE,
-          axis,
-          push[0] / unit,
-          push[1] / unit,
-          push[2] / unit,
-        );
-        for (let k = 0; k < out.length; k++)
-          out[k] += share * unturned * basis[k * positions.length + 3 * probe + axis];
-        boneForces[3 * bones[i] + axis] += share * (push[axis] / unit);
-      }
+      unturned += scale * weights[i] * pullBack(model.pose.bones, bones[i] * AFFINE, axis, push[0], push[1], push[2]);
+      model.coupling.boneForces[3 * bones[i] + axis] += scale * weights[i] * push[axis];
+    }
+    for (let k = 0, at = 3 * probe + axis; k < out.length; k++, at += positions.length) out[k] += unturned * basis[at];
+  }
+}
+
+export function addSpread(model: Model, { rows, shares }: Spread, push: Float64Array, out: Float64Array): void {
+  for (let bone = 0, at = 0; bone < shares.length; bone++) {
+    for (let axis = 0; axis < 3; axis++) {
+      const unturned = pullBack(model.pose.bones, bone * AFFINE, axis, push[0], push[1], push[2]);
+      for (let k = 0; k < out.length; k++) out[k] += unturned * rows[at++];
+      model.coupling.boneForces[3 * bone + axis] += shares[bone] * push[axis];
     }
   }
+}
+
+/** How far a probe moves along a direction, for each basis vector. */
+export function rowAtProbe(model: Model, probe: number, direction: Float64Array, out: Float64Array): Float64Array {
+  addAtProbe(model, probe, direction, 1, out.fill(0));
   model.coupling.flushBoneForces(model.pose, out);
   return out;
 }
 
-const oneProbe = { probes: new Int32Array(1), shares: Float64Array.of(1) };
+const scaledPush = new Float64Array(3);
 
-export function reduceAtProbe(model: Model, probe: number, push: Vector3Like, out: Float64Array): Float64Array {
-  oneProbe.probes[0] = probe;
-  return reducePush(model, oneProbe, push, out);
+/** Writes the reduced form of a force or an impulse, in kg and the model's units, at one probe or else at `nearest`. */
+export function reducePush(
+  model: Model,
+  probe: number | undefined,
+  push: Vector3Like,
+  out: Float64Array,
+): Float64Array {
+  const { mass, size } = model.dynamics;
+  const unit = Math.max(mass * size, Math.max(Math.abs(push[0]), Math.abs(push[1]), Math.abs(push[2])) / HUGE);
+  for (let axis = 0; axis < 3; axis++) scaledPush[axis] = push[axis] / unit;
+  if (probe !== undefined) return rowAtProbe(model, probe, scaledPush, out);
+  out.fill(0);
+  for (let n = 0; n < NEIGHBOURS; n++) addAtProbe(model, nearest.probes[n], scaledPush, nearest.shares[n], out);
+  model.coupling.flushBoneForces(model.pose, out);
+  return out;
 }

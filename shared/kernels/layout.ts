@@ -10,6 +10,9 @@ export const SECOND_GAIN_SHARE = 3;
 export const RECALL = 4;
 /** The kernel's own: what it adds to the diagonal in the next Newton iteration, after an indefinite one. */
 export const EXTRA_SHIFT = 5;
+/** The byte address of its springs, and how many there are. */
+export const SPRINGS = 6;
+export const SPRING_COUNT = 7;
 export const HEADER_WORDS = 8;
 
 /** Its vectors follow, in this order. The first five are the state, measured from the reference motion. */
@@ -25,6 +28,16 @@ export const LOAD = 6;
 /** The kernel's own: where the step would end with no acceleration. */
 export const PREDICTED = 7;
 export const VECTOR_COUNT = 8;
+
+/**
+ * A spring is these words, then a vector: its row. Along the row it pulls with stiffness × (target - row · deviation),
+ * but with no less than the least force, which is 0 for a contact. The kernel writes the force.
+ */
+export const SPRING_STIFFNESS = 0;
+export const SPRING_TARGET = 1;
+export const SPRING_LEAST_FORCE = 2;
+export const SPRING_FORCE = 3;
+export const SPRING_HEADER_WORDS = 4;
 
 /** The Hessian table is cut into panels of this many rows; a panel stores each column's rows together. */
 export const PANEL_ROWS = 8;

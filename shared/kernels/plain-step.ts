@@ -9,7 +9,7 @@ import type { StepKernel } from './step-kernel.js';
  * The SIMD kernel's twin, on the same memory layout but with sums in double precision. It solves, for the deviation e
  * at the end of the step,
  *
- *   e'' + damping e' + recall e + R(z_ref + e) = load - G (predicted e, predicted e').
+ *   e'' + damping e' + recall e + R(z_ref + e) = load + springs - G (predicted e, predicted e').
  */
 class PlainStepper {
   buffer = new ArrayBuffer(0);
@@ -118,6 +118,7 @@ class PlainStepper {
       x[i] = floats[this.vector(body, at.LOAD) + i] - inertia * excess - recall * deviation;
       for (let j = 0; j <= rank; j++) x[i] -= (hessian[pairIndex(Math.max(i, j), Math.min(i, j))] * this.zeta[j]) / 3;
     }
+    this.visitSprings(body, true);
     for (let i = 0; i < rank; i++) {
       const row = pairIndex(i, 0);
       for (let j = 0; j <= i; j++) {
@@ -140,6 +141,23 @@ class PlainStepper {
     return work;
   }
 
+  /** Brings each spring's force up to date and, if asked, adds the springs to the system. */
+  private visitSprings(body: number, add: boolean): void {
+    const { floats, rank } = this;
+    for (let n = 0; n < this.words[body + at.SPRING_COUNT]; n++) {
+      const spring = this.words[body + at.SPRINGS] / 4 + n * (at.SPRING_HEADER_WORDS + roundUp(rank, 4));
+      const row = spring + at.SPRING_HEADER_WORDS;
+      const stiffness = floats[spring + at.SPRING_STIFFNESS];
+      let force = stiffness * floats[spring + at.SPRING_TARGET];
+      for (let k = 0; k < rank; k++) force -= stiffness * floats[row + k] * floats[this.vector(body, at.DEVIATION) + k];
+      floats[spring + at.SPRING_FORCE] = Math.max(force, floats[spring + at.SPRING_LEAST_FORCE]);
+      for (let a = 0; add && force > floats[spring + at.SPRING_LEAST_FORCE] && a < rank; a++) {
+        this.correction[a] += force * floats[row + a];
+        for (let b = 0; b <= a; b++) this.hessian[pairIndex(a, b)] += stiffness * floats[row + a] * floats[row + b];
+      }
+    }
+  }
+
   /** Returns the correction's length as a share of size. */
   private correct(body: number, reach: number): number {
     const { floats, rank, correction } = this;
@@ -152,6 +170,7 @@ class PlainStepper {
   }
 
   private finish(body: number): void {
+    this.visitSprings(body, false);
     const { floats } = this;
     for (let i = body; i < body + this.rank; i++) {
       const position = flushed(floats[this.vector(i, at.DEVIATION)]);

@@ -28,6 +28,7 @@ export class Pose {
   /** What stands in for the world matrix of the scene. */
   readonly scene: Float64Array;
   private readonly restInverses: Float64Array;
+  private readonly rest: Float64Array;
   private readonly sampled: Float64Array;
 
   constructor(
@@ -35,6 +36,7 @@ export class Pose {
     { size, centre }: Frame,
   ) {
     this.locals = Float64Array.from(skeleton.rest);
+    this.rest = this.locals.slice();
     this.sampled = this.locals.slice();
     this.worlds = new Float64Array(skeleton.nodes.length * AFFINE);
     this.bones = new Float64Array(skeleton.bones.length * AFFINE);
@@ -50,7 +52,7 @@ export class Pose {
 
   /** Sets the rest pose, with `tracks` laid over it. */
   sample(tracks: readonly NodeTrack[], time: number, out = this.locals): void {
-    out.set(this.skeleton.rest);
+    out.set(this.rest);
     for (let i = 0; i < tracks.length; i++) sampleTrack(tracks[i], time, out, tracks[i].offset);
   }
 

@@ -21,11 +21,15 @@ import {
   SECOND_GAIN,
   SECOND_GAIN_SHARE,
   SHIFT_GROWTH,
+  SPRING_COUNT,
+  SPRING_HEADER_WORDS,
+  SPRINGS,
   STIFF_TOLERANCE,
   VELOCITY,
 } from '../layout';
 import { hessianOfBatch, hessianOfOne } from './hessian';
 import { multiplyPairs, solveShifted, subtractForce } from './lanes';
+import { addSpring, updateSpring } from './springs';
 
 let rank: usize = 0;
 let vectorBytes: usize = 0;
@@ -92,6 +96,15 @@ function gather(body: usize, zeta: usize, residual: usize): void {
   }
 }
 
+/** Brings each spring's force up to date and, given a lane of the system, adds the springs to it. */
+function visitSprings(body: usize, matrix: usize, residual: usize): void {
+  let spring = <usize>load<u32>(body + SPRINGS * 4);
+  for (let left = load<u32>(body + SPRING_COUNT * 4); left > 0; left--) {
+    if (updateSpring(spring, vector(body, DEVIATION), rank) && matrix !== 0) addSpring(spring, rank, matrix, residual);
+    spring += <usize>SPRING_HEADER_WORDS * 4 + vectorBytes;
+  }
+}
+
 /** Applies one lane's correction and says whether Newton's method should go on. */
 function correct(body: usize, correction: usize, reach: usize, work: f32): bool {
   const shift = load<f32>(body + EXTRA_SHIFT * 4);
@@ -133,6 +146,9 @@ function iterate(table: usize, reach: usize, bodies: usize, count: usize, scratc
     if (lanes === 1) hessianOfOne(table, pairCount, pairs, hessian);
     else hessianOfBatch(table, pairCount, pairs, hessian);
     subtractForce(hessian, zeta, rank, residual);
+    for (let lane: usize = 0; lane < lanes; lane++) {
+      visitSprings(load<u32>(bodies + (first + lane) * 4), hessian + lane * 4, residual + lane * 4);
+    }
     memory.copy(solution, residual, rank * 16);
     v128.store(shift, solveShifted(hessian, rank, v128.load(shift), f32x4.splat(<f32>PIVOT_FLOOR * inertia)));
     for (let lane: usize = 0; lane < lanes; lane++) {
@@ -150,6 +166,7 @@ function flushed(value: v128): v128 {
 }
 
 function finish(body: usize): void {
+  visitSprings(body, 0, 0);
   for (let at = body; at < body + vectorBytes; at += 16) {
     const position = flushed(v128.load(vector(at, DEVIATION)));
     const excess = f32x4.sub(position, v128.load(vector(at, PREDICTED)));

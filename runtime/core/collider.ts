@@ -1,0 +1,102 @@
+import { clamp } from '../../shared/algebra/vector.js';
+import { AFFINE, compose, invert } from '../../shared/rig/affine.js';
+import { checkNumber, checkNumbers, type Vector3Like } from './checks.js';
+import type { Tape } from './tape.js';
+
+/** Shapes are centred on their position. Until it is turned, a plane faces up, and a capsule lies along y. */
+export type ColliderShape =
+  | { type: 'plane' }
+  | { type: 'sphere'; radius: number }
+  | { type: 'capsule'; radius: number /** From end to end. */; height: number }
+  | { type: 'box' /** Its whole edges. */; size: Vector3Like };
+
+export type ColliderOptions = ColliderShape & {
+  /** In the world. */
+  position?: Vector3Like;
+  /** A quaternion: x, y, z, w. */
+  rotation?: ArrayLike<number>;
+  /** Coulomb's coefficient; 0.5 by default. */
+  friction?: number;
+};
+
+const TYPES = ['plane', 'sphere', 'capsule', 'box'];
+
+/** A shape that pushes bodies and is not pushed back. Made by `Simulation.addCollider`. */
+export class Collider {
+  readonly friction: number;
+  /** @internal Between its own space and the world. */
+  readonly toWorld = new Float64Array(AFFINE);
+  /** @internal */
+  readonly fromWorld = new Float64Array(AFFINE);
+  /** @internal In the last advance. */
+  readonly velocity = new Float64Array(3);
+  private readonly transform = Float64Array.of(0, 0, 0, 0, 0, 0, 1, 1, 1, 1);
+  private readonly last = new Float64Array(3);
+  private readonly isPlane: boolean;
+  /** Any other shape is a box with these half edges, grown by the radius. */
+  private readonly half = new Float64Array(3);
+  private readonly radius: number = 0;
+
+  /** @internal */
+  constructor(
+    options: ColliderOptions,
+    /** Takes it out of its simulation. */
+    readonly dispose: () => void,
+  ) {
+    if (!TYPES.includes(options?.type))
+      throw new RangeError(`type must be one of ${TYPES.join(', ')}, not ${String(options?.type)}.`);
+    this.friction = options.friction ?? 0.5;
+    checkNumber('friction', this.friction, 0);
+    this.isPlane = options.type === 'plane';
+    if (options.type === 'box') {
+      checkNumbers('size', options.size, 3);
+      for (let axis = 0; axis < 3; axis++) this.half[axis] = Math.abs(options.size[axis]) / 2;
+    } else if (options.type !== 'plane') {
+      checkNumber('radius', options.radius, 0);
+      this.radius = options.radius;
+    }
+    if (options.type === 'capsule') {
+      checkNumber('height', options.height, 2 * options.radius);
+      this.half[1] = options.height / 2 - options.radius;
+    }
+    this.moveTo(options.position ?? this.last, options.rotation);
+    this.last.set(this.transform.subarray(0, 3));
+  }
+
+  moveTo(position: Vector3Like, rotation?: ArrayLike<number>): void {
+    checkNumbers('position', position, 3);
+    if (rotation) checkNumbers('rotation', rotation, 4);
+    this.transform.set(position);
+    if (rotation) this.transform.set(rotation, 3);
+    compose(this.transform, 0, this.toWorld, 0);
+    invert(this.toWorld, 0, this.fromWorld, 0);
+  }
+
+  /** @internal At the start of an advance. */
+  measureVelocity(seconds: number): void {
+    for (let axis = 0; axis < 3; axis++) {
+      this.velocity[axis] = (this.transform[axis] - this.last[axis]) / seconds;
+      this.last[axis] = this.transform[axis];
+    }
+  }
+
+  /** @internal The signed distance of a point of its own space. Writes the way out, which need not be a unit vector. */
+  distance(point: Float64Array, outward: Float64Array): number {
+    const { half } = this;
+    let squared = 0;
+    let face = 1;
+    for (let axis = 0; axis < 3; axis++) {
+      outward[axis] = this.isPlane ? 0 : point[axis] - clamp(point[axis], -half[axis], half[axis]);
+      squared += outward[axis] * outward[axis];
+      if (!this.isPlane && Math.abs(point[axis]) - half[axis] > Math.abs(point[face]) - half[face]) face = axis;
+    }
+    if (squared > 0) return Math.sqrt(squared) - this.radius;
+    outward[face] = this.isPlane || point[face] >= 0 ? 1 : -1;
+    return this.isPlane ? point[1] : Math.abs(point[face]) - half[face] - this.radius;
+  }
+
+  /** @internal */
+  exchange(tape: Tape): void {
+    for (const numbers of [this.transform, this.toWorld, this.fromWorld, this.last]) tape.span(numbers);
+  }
+}

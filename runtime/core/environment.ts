@@ -1,0 +1,135 @@
+import { smoothstep } from '../../shared/algebra/vector.js';
+import { place, turn } from '../../shared/rig/affine.js';
+import { checkNumber, checkNumbers, type Vector3Like } from './checks.js';
+import type { Collider } from './collider.js';
+import type { Model } from './model.js';
+import type { Placement } from './placement.js';
+import { addAtProbe, addSpread } from './surface.js';
+import type { Tape } from './tape.js';
+
+export interface WindOptions {
+  /** How much the speed varies, from 0 to 1; 0.5 by default. */
+  gusts?: number;
+  /** In 1/s: the body's acceleration for each unit of wind speed; 2 by default. */
+  drag?: number;
+}
+
+export interface BlastOptions {
+  /** The change of velocity at the centre, in world units a second. */
+  speed: number;
+  /** It fades to nothing at this distance. */
+  radius: number;
+}
+
+/** A blast within this many sizes of a body's centre pushes each part in its own direction. */
+const CLOSE = 1.5;
+/** Probes that then take it. The first ones are spread over the whole surface. */
+const BLAST_PROBES = 64;
+
+const push = new Float64Array(3);
+
+/** A smooth wave between -1 and 1 with period 1. `Math.sin` differs between engines. */
+function wave(phase: number): number {
+  return 2 * smoothstep(2 * Math.abs(phase - Math.round(phase))) - 1;
+}
+
+function turnInto({ fromWorld }: Placement, vector: Float64Array, scale: number): Float64Array {
+  const x = vector[0];
+  const y = vector[1];
+  const z = vector[2];
+  for (let axis = 0; axis < 3; axis++) push[axis] = scale * turn(fromWorld, 0, axis, x, y, z);
+  return push;
+}
+
+/** What acts on every body of a simulation, in the world's space. */
+export class Environment {
+  colliders: Collider[] = [];
+  private readonly wind = new Float64Array(3);
+  private readonly gravity = new Float64Array(3);
+  private gusts = 0;
+  private windy = false;
+  private heavy = false;
+
+  /** Whether there is wind or a change of gravity. */
+  get hasFields(): boolean {
+    return this.windy || this.heavy;
+  }
+
+  setWind(velocity: Vector3Like, { gusts = 0.5, drag = 2 }: WindOptions): void {
+    checkNumbers('velocity', velocity, 3);
+    checkNumber('gusts', gusts, 0);
+    checkNumber('drag', drag, 0);
+    for (let axis = 0; axis < 3; axis++) this.wind[axis] = drag * velocity[axis];
+    this.gusts = gusts;
+    this.windy = this.wind.some(Boolean);
+  }
+
+  setGravityChange(acceleration: Vector3Like): void {
+    checkNumbers('acceleration', acceleration, 3);
+    this.gravity.set(acceleration);
+    this.heavy = this.gravity.some(Boolean);
+  }
+
+  /** Writes the reduced force of wind and gravity at a time. `model.pose` must hold the body's bones. */
+  reduceFields(model: Model, placement: Placement, time: number, out: Float64Array): Float64Array {
+    out.fill(0);
+    if (this.heavy) addSpread(model, model.byMass, turnInto(placement, this.gravity, 1), out);
+    if (this.windy) {
+      // Gusts travel across the world, so neighbours sway in turn.
+      const late = time - (0.11 * placement.toWorld[3] + 0.07 * placement.toWorld[11]) / placement.scale;
+      const gust = 0.5 * wave(0.31 * late) + 0.3 * wave(0.83 * late) + 0.2 * wave(2.1 * late);
+      addSpread(model, model.byArea, turnInto(placement, this.wind, 1 + 2 * this.gusts * gust), out);
+    }
+    model.coupling.flushBoneForces(model.pose, out);
+    return out;
+  }
+
+  exchange(tape: Tape): void {
+    tape.span(this.wind);
+    tape.span(this.gravity);
+    this.gusts = tape.number(this.gusts);
+    this.windy = tape.flag(this.windy);
+    this.heavy = tape.flag(this.heavy);
+    // The list is replaced, never changed, so it can be kept as it is.
+    for (const collider of tape.object(this.colliders)) collider.exchange(tape);
+  }
+}
+
+/** Leaves in `push` the way from a blast to a point of a body, and returns its length in the world. */
+function reachOfBlast({ toWorld }: Placement, centre: Vector3Like, x: number, y: number, z: number): number {
+  for (let axis = 0; axis < 3; axis++) push[axis] = place(toWorld, 0, axis, x, y, z) - centre[axis];
+  return Math.sqrt(push[0] * push[0] + push[1] * push[1] + push[2] * push[2]);
+}
+
+/** How far a blast is from a body's centre, in the world. */
+export function distanceOfBlast(placement: Placement, centre: Vector3Like): number {
+  return reachOfBlast(placement, centre, 0, 0, 0);
+}
+
+export function isCloseBlast(placement: Placement, centre: Vector3Like): boolean {
+  return distanceOfBlast(placement, centre) < CLOSE * placement.scale;
+}
+
+/** Writes a blast's reduced impulse: at `probes`, as they are now, if it is close, else evenly over the surface. */
+export function reduceBlast(
+  model: Model,
+  placement: Placement,
+  centre: Vector3Like,
+  { speed, radius }: BlastOptions,
+  probes: Float32Array | undefined,
+  out: Float64Array,
+): Float64Array {
+  const count = probes ? Math.min(BLAST_PROBES, probes.length / 3) : 1;
+  out.fill(0);
+  for (let probe = 0; probe < count; probe++) {
+    const distance = probes
+      ? reachOfBlast(placement, centre, probes[3 * probe], probes[3 * probe + 1], probes[3 * probe + 2])
+      : distanceOfBlast(placement, centre);
+    if (!(distance > 0 && distance < radius)) continue;
+    turnInto(placement, push, (Math.min(speed, 1e12) * (1 - distance / radius)) / (distance * count));
+    if (probes) addAtProbe(model, probe, push, 1, out);
+    else addSpread(model, model.byArea, push, out);
+  }
+  model.coupling.flushBoneForces(model.pose, out);
+  return out;
+}

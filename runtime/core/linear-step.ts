@@ -1,0 +1,44 @@
+import * as layout from '../../shared/kernels/layout.js';
+import { BETA, GAMMA, STEP } from '../../shared/newmark.js';
+import type { Model } from './model.js';
+
+/**
+ * One Newmark step of a deviation under the stiffness at rest, where every mode is on its own. It is exact for a faint
+ * wobble, stable for any, and some thirty times cheaper than the full step. Returns the squared amplitude after it.
+ */
+export function stepLinearly(model: Model, body: number, gainShare: number): number {
+  const { rank, stride, swing, modes } = model;
+  const { floats } = model.heap;
+  const { damping, reach } = model.dynamics;
+  let squared = 0;
+  for (let k = 0, at = body + layout.HEADER_WORDS; k < rank; k++, at++) {
+    const position = floats[at + layout.DEVIATION * stride];
+    const velocity = floats[at + layout.VELOCITY * stride];
+    const acceleration = floats[at + layout.ACCELERATION * stride];
+    const predicted = position + STEP * velocity + (0.5 - BETA) * STEP * STEP * acceleration;
+    const predictedVelocity = velocity + (1 - GAMMA) * STEP * acceleration;
+    const feedback = gainShare * (modes[4 * k + 2] * predicted + modes[4 * k + 3] * predictedVelocity);
+    const force = floats[at + layout.IMPULSE * stride] / STEP - feedback - damping * predictedVelocity;
+    const next = (force - modes[4 * k] * predicted) * modes[4 * k + 1];
+    const moved = predicted + BETA * STEP * STEP * next;
+    const speed = predictedVelocity + GAMMA * STEP * next;
+    floats[at + layout.PREVIOUS_DEVIATION * stride] = position;
+    floats[at + layout.DEVIATION * stride] = moved;
+    floats[at + layout.VELOCITY * stride] = speed;
+    floats[at + layout.ACCELERATION * stride] = next;
+    floats[at + layout.IMPULSE * stride] = 0;
+    squared += moved * reach[k] * moved * reach[k] + speed * swing[k] * speed * swing[k];
+  }
+  return squared;
+}
+
+/** For each mode: its stiffness, the inverse of its effective mass, and the rest pose's gains on position and velocity. */
+export function linearModes({ rank, frequencies, damping, gains }: Model['dynamics']): Float64Array {
+  const modes = new Float64Array(4 * rank);
+  for (let k = 0; k < rank; k++) {
+    const stiffness = frequencies[k] * frequencies[k];
+    const mass = 1 + damping * GAMMA * STEP + stiffness * BETA * STEP * STEP;
+    modes.set([stiffness, 1 / mass, gains[k * rank + k], gains[(rank + k) * rank + k]], 4 * k);
+  }
+  return modes;
+}

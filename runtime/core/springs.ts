@@ -1,0 +1,46 @@
+import * as layout from '../../shared/kernels/layout.js';
+import type { Model } from './model.js';
+
+/** Springs that the kernel solves with the step, in a block of the heap that a body holds for one advance. */
+export class Springs {
+  at = 0;
+  count = 0;
+  private words = 0;
+
+  constructor(private readonly model: Model) {}
+
+  /** Makes room for at most `capacity`. */
+  open(capacity: number): void {
+    this.words = capacity * (layout.SPRING_HEADER_WORDS + this.model.stride);
+    this.at = this.model.heap.allocate(this.words);
+  }
+
+  /** A spring that pulls `row · deviation` by `gap` from what it is for this deviation. Returns its word offset. */
+  add(row: Float64Array, deviation: Float64Array, gap: number, stiffness: number, oneSided: boolean): number {
+    const { floats } = this.model.heap;
+    const spring = this.at + this.count++ * (layout.SPRING_HEADER_WORDS + this.model.stride);
+    let target = gap;
+    for (let k = 0; k < row.length; k++) {
+      floats[spring + layout.SPRING_HEADER_WORDS + k] = row[k];
+      target += row[k] * deviation[k];
+    }
+    floats[spring + layout.SPRING_STIFFNESS] = stiffness;
+    floats[spring + layout.SPRING_TARGET] = target;
+    floats[spring + layout.SPRING_LEAST_FORCE] = oneSided ? 0 : -Infinity;
+    return spring;
+  }
+
+  shift(spring: number, by: number): void {
+    this.model.heap.floats[spring + layout.SPRING_TARGET] += by;
+  }
+
+  /** Its force in the last step. */
+  force(spring: number): number {
+    return this.model.heap.floats[spring + layout.SPRING_FORCE];
+  }
+
+  close(): void {
+    if (this.words > 0) this.model.heap.free(this.at, this.words);
+    this.words = this.count = 0;
+  }
+}

@@ -12,7 +12,11 @@ rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   build({
     ...library,
-    entryPoints: { babylon: 'runtime/babylon/index.ts', core: 'runtime/core/index.ts' },
+    entryPoints: {
+      babylon: 'runtime/babylon/index.ts',
+      core: 'runtime/core/index.ts',
+      havok: 'runtime/babylon/havok.ts',
+    },
     chunkNames: 'runtime-[hash]',
   }),
   build({

@@ -5,34 +5,25 @@ import type { Ray } from '@babylonjs/core/Culling/ray.js';
 import { Matrix, Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import { checkNumbers } from '../core/checks.js';
-import type { Anchor, Asset, Body, PlayOptions } from '../core/index.js';
+import type { Anchor, Body, ClipEvent, PlayOptions } from '../core/index.js';
+import { Actor, type Point } from './actor.js';
+import { followDeformation } from './bounds.js';
 import { ClipDriver } from './clip-driver.js';
 import { MorphBinding } from './morph-binding.js';
 import type { Parts } from './parts.js';
 import { RigBinding } from './rig-binding.js';
-
-type Point = Readonly<{ x: number; y: number; z: number }>;
 
 export interface Attachment {
   /** Leaves the node where it is, under the parent that it had. */
   detach(): void;
 }
 
-export interface CharacterGrab {
-  /** In world space. */
-  moveTo(point: Point): void;
-  release(): void;
-}
-
 const matrix = new Matrix();
 const scale = new Vector3();
 const located = new Float64Array(16);
-const [localPush, localPoint] = [new Float64Array(3), new Float64Array(3)];
 
 /** A baked model in a scene, made by `SuppleWorld`. Points and directions are in world space. */
-export class SuppleCharacter {
-  readonly asset: Asset;
+export class SuppleCharacter extends Actor {
   /** Move, turn or parent this to place the character. In a left-handed scene it holds the loader's mirror. */
   readonly root: TransformNode;
   /** Those that deform. */
@@ -51,11 +42,10 @@ export class SuppleCharacter {
   /** @internal */
   constructor(
     parts: Parts,
-    /** The simulated body, which works in the model's own space. */
-    readonly body: Body,
+    body: Body,
     private readonly onDisposed: () => void,
   ) {
-    this.asset = parts.asset;
+    super(body);
     this.root = parts.root;
     this.meshes = parts.meshes.map(({ mesh }) => mesh);
     this.skeletons = [...new Set(parts.root.getChildMeshes().flatMap(({ skeleton }) => skeleton ?? []))];
@@ -64,16 +54,8 @@ export class SuppleCharacter {
     this.driver = new ClipDriver(parts.asset, parts.groups);
     this.rig = new RigBinding(parts.nodes);
     this.morphs = new MorphBinding(parts);
+    for (const mesh of this.meshes) followDeformation(mesh, body.instance);
     this.root.onDisposeObservable.addOnce(() => this.release());
-  }
-
-  get clips(): readonly string[] {
-    return this.asset.clips;
-  }
-
-  /** The largest distance of the surface from the baked motion, as a share of size. */
-  get deviation(): number {
-    return this.body.deviation;
   }
 
   /**
@@ -86,31 +68,49 @@ export class SuppleCharacter {
     return this.driver.play(clip, options);
   }
 
+  /** The clip that is playing, or fading in. */
+  get clip(): string | undefined {
+    return this.driver.leader?.name;
+  }
+
+  /** Seconds into that clip. */
+  get time(): number {
+    return this.driver.time;
+  }
+
+  /** That clip's speed: 1 as baked, negative for backward. */
+  get speed(): number {
+    return this.driver.leader?.speedRatio ?? 1;
+  }
+
+  set speed(speed: number) {
+    this.driver.setSpeed(speed);
+  }
+
+  /** A paused character holds its clips' pose, and still reacts. `play` ends a pause. */
+  get paused(): boolean {
+    return this.driver.paused;
+  }
+
+  set paused(paused: boolean) {
+    this.driver.setPaused(paused);
+  }
+
+  /** Goes to a time in that clip. A wobble under way carries over. */
+  seek(time: number): void {
+    this.driver.seek(time);
+    this.body.instance.unplanned?.forgetPose();
+  }
+
   /** Stops all clips and returns to the rest pose. */
   stop(): void {
     this.driver.stop();
     this.rig.returnTo(this.asset.dynamics.rig.rest);
   }
 
-  /** A blow, in kg × world units a second, at the part of the surface nearest to `point`. */
-  applyImpulse(impulse: Point, point: Point): void {
-    this.body.applyImpulse(this.toModel('impulse', impulse, 0, localPush), this.toModel('point', point, 1, localPoint));
-  }
-
-  /** A force that acts during the next frame. */
-  applyForce(force: Point, point: Point): void {
-    this.body.applyForce(this.toModel('force', force, 0, localPush), this.toModel('point', point, 1, localPoint));
-  }
-
-  /** Takes hold of the flesh at `point` with a spring. */
-  grab(point: Point): CharacterGrab {
-    const grab = this.body.grab(this.toModel('point', point, 1, localPoint));
-    return { moveTo: (to) => grab.moveTo(this.toModel('point', to, 1, localPoint)), release: grab.release };
-  }
-
   /** Makes a node follow the flesh that is now at `point`, by default the node's own place. */
   attach(node: TransformNode, point: Point = node.computeWorldMatrix(true).getTranslation()): Attachment {
-    const anchor = this.body.anchor(this.toModel('point', point, 1, localPoint));
+    const anchor = this.body.anchor(this.toModel('point', point, 1));
     const socket = new TransformNode(`${node.name} socket`, this.root.getScene());
     const { parent } = node;
     const detach = () => {
@@ -126,18 +126,9 @@ export class SuppleCharacter {
     return { detach };
   }
 
-  /** Casts a ray at the surface as it is drawn. `scene.pick` alone would hit the rest shape. */
+  /** Casts a ray at this character alone. Like `scene.pick`, it hits the surface as it is drawn. */
   pick(ray: Ray): PickingInfo | undefined {
-    const shown = this.meshes.filter((mesh) => mesh.isEnabled() && mesh.isVisible);
-    const hits = shown.map((mesh) =>
-      ray.intersectsMesh(mesh.refreshBoundingInfo({ applySkeleton: true, applyMorph: true })),
-    );
-    return hits.filter(({ hit }) => hit).sort((a, b) => a.distance - b.distance)[0];
-  }
-
-  /** Call it when the character is put somewhere else, so that the jump causes no inertia. */
-  teleport(): void {
-    this.body.teleport();
+    return ray.intersectsMeshes(this.meshes.filter((mesh) => mesh.isEnabled() && mesh.isVisible))[0];
   }
 
   /** Removes its nodes, meshes, skeletons, groups and morph targets. Attached nodes are detached and stay. */
@@ -154,10 +145,10 @@ export class SuppleCharacter {
   }
 
   /** @internal After the game has had its say. */
-  readScene(): void {
+  readScene(viewer: Vector3 | undefined): void {
     this.driver.steer(this.body);
     this.rig.readPose(this.body);
-    this.body.setTransform(this.root.computeWorldMatrix(true).m);
+    this.place(viewer);
   }
 
   /** @internal After the simulation has advanced. */
@@ -167,9 +158,24 @@ export class SuppleCharacter {
     for (const [socket, { anchor }] of this.sockets) this.placeSocket(socket, anchor);
   }
 
+  /** @internal Last in a frame, since listeners may do anything. */
+  reportEvents(): void {
+    this.driver.reportEvents();
+  }
+
+  /** @internal */
+  modelToWorld(): Matrix {
+    return this.root.computeWorldMatrix(true);
+  }
+
+  protected listen(listener: (event: ClipEvent) => void): void {
+    this.driver.listener = listener;
+  }
+
   private release(): void {
     if (this.disposed) return;
     this.disposed = true;
+    this.driver.listener = undefined;
     for (const { detach } of [...this.sockets.values()]) detach();
     for (const group of [...this.animationGroups]) group.dispose();
     for (const skeleton of this.skeletons) skeleton.dispose();
@@ -186,16 +192,5 @@ export class SuppleCharacter {
       socket.position,
     );
     socket.markAsDirty();
-  }
-
-  /** `w` is 1 for a point and 0 for a direction. */
-  private toModel(name: string, vector: Point, w: 0 | 1, out: Float64Array): Float64Array {
-    out[0] = vector?.x;
-    out[1] = vector?.y;
-    out[2] = vector?.z;
-    checkNumbers(name, out, 3);
-    const { m } = matrix.copyFrom(this.root.computeWorldMatrix(true)).invert();
-    for (let i = 0; i < 3; i++) out[i] = m[i] * vector.x + m[4 + i] * vector.y + m[8 + i] * vector.z + m[12 + i] * w;
-    return out;
   }
 }

@@ -1,8 +1,9 @@
 import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
 import type { RuntimeAnimation } from '@babylonjs/core/Animations/runtimeAnimation.js';
-import { smoothstep } from '../../shared/algebra/vector.js';
+import { clamp, smoothstep } from '../../shared/algebra/vector.js';
 import { checkNumber } from '../core/checks.js';
-import type { Asset, Body, ClipState, PlayOptions } from '../core/index.js';
+import { collectEvents } from '../core/events.js';
+import type { Asset, Body, ClipEvent, ClipState, PlayOptions } from '../core/index.js';
 import { tagOf } from './tags.js';
 
 /** Babylon's weight for a group that is not blended. */
@@ -16,6 +17,9 @@ interface Entry extends ClipState {
   held: number;
 }
 
+/** Seconds. A group that stops this near its end has reached it. */
+const AT_END = 1e-4;
+
 const framesPerSecond = (group: AnimationGroup) => group.targetedAnimations[0]?.animation.framePerSecond ?? 60;
 const weightOf = (group: AnimationGroup) => {
   const weight = group.animatables[0]?.weight ?? group.weight;
@@ -24,6 +28,13 @@ const weightOf = (group: AnimationGroup) => {
 
 /** Animation groups say what plays, whether `play` or the game starts them; the body is told to follow. */
 export class ClipDriver {
+  listener: ((event: ClipEvent) => void) | undefined;
+  paused = false;
+  private readonly events: ClipEvent[] = [];
+  /** The group whose events are reported, and up to what time. */
+  private watched: AnimationGroup | undefined;
+  private reported = 0;
+  private wasRunning = false;
   private readonly entries: Entry[];
   private readonly active: Entry[] = [];
   private fade: { to: AnimationGroup; from: Map<AnimationGroup, number>; seconds: number; elapsed: number } | undefined;
@@ -38,6 +49,41 @@ export class ClipDriver {
     });
   }
 
+  /** The group that is, or is fading in to be, the heaviest; else the last one, which holds its end. */
+  get leader(): AnimationGroup | undefined {
+    if (this.fade) return this.fade.to;
+    let leader: AnimationGroup | undefined;
+    for (const group of this.groups) {
+      if (group.isStarted && !group.isAdditive && (!leader || weightOf(group) > weightOf(leader))) leader = group;
+    }
+    return leader ?? this.watched;
+  }
+
+  get time(): number {
+    const { leader } = this;
+    return leader?.isStarted ? leader.getCurrentFrame() / framesPerSecond(leader) : this.reported;
+  }
+
+  setSpeed(speed: number): void {
+    checkNumber('speed', speed);
+    if (this.leader) this.leader.speedRatio = speed;
+  }
+
+  setPaused(paused: boolean): void {
+    if (paused === this.paused) return;
+    this.paused = paused;
+    for (const group of this.groups) if (group.isStarted) group[paused ? 'pause' : 'restart']();
+  }
+
+  seek(time: number): void {
+    checkNumber('time', time);
+    const group = this.leader;
+    if (!group) return;
+    if (!group.isStarted) group.start(false, group.speedRatio);
+    if (this.paused) group.pause();
+    this.goTo(group, time);
+  }
+
   play(name: string, { loop, fade = 0, speed = 1, time = 0 }: PlayOptions): AnimationGroup {
     checkNumber('fade', fade, 0);
     checkNumber('speed', speed);
@@ -47,6 +93,7 @@ export class ClipDriver {
     if (!group)
       throw new RangeError(`The character has no clip "${String(name)}". It has: ${this.asset.clips.join(', ')}.`);
     const looping = loop ?? (baked !== undefined && this.asset.clip(name).loop);
+    this.setPaused(false);
     if (fade === 0) this.stop();
     const from = new Map(
       this.groups.filter((other) => other.isStarted && !other.isAdditive).map((other) => [other, weightOf(other)]),
@@ -59,14 +106,17 @@ export class ClipDriver {
     } else {
       group.stop(true).weight = fade > 0 ? (from.get(group) ?? 0) : UNWEIGHTED;
       group.start(looping, speed);
-      if (time !== 0) group.goToFrame(time * framesPerSecond(group), fade > 0);
+      this.watched = group;
+      this.reported = speed < 0 ? group.to / framesPerSecond(group) : 0;
+      if (time !== 0) this.goTo(group, time);
     }
     this.advanceFade(0);
     return group;
   }
 
   stop(): void {
-    this.fade = undefined;
+    this.fade = this.watched = undefined;
+    this.reported = 0;
     for (const group of this.groups) if (!group.isAdditive) group.stop(true).weight = UNWEIGHTED;
     for (const entry of this.entries) {
       entry.clock = undefined;
@@ -76,7 +126,7 @@ export class ClipDriver {
 
   /** Before Babylon animates. */
   advanceFade(seconds: number): void {
-    if (!this.fade) return;
+    if (!this.fade || this.paused) return;
     const { to, from } = this.fade;
     this.fade.elapsed += seconds;
     const share = smoothstep(this.fade.elapsed / this.fade.seconds);
@@ -111,5 +161,38 @@ export class ClipDriver {
       if (entry.weight > 0) active[count++] = entry;
     }
     body.follow(active, count);
+    this.collectEvents();
+  }
+
+  reportEvents(): void {
+    if (this.events.length > 0) for (const event of this.events.splice(0)) this.listener?.(event);
+  }
+
+  private goTo(group: AnimationGroup, time: number): void {
+    const duration = group.to / framesPerSecond(group);
+    const looping = group.loopAnimation && duration > 0;
+    this.watched = group;
+    this.reported = looping ? time - Math.floor(time / duration) * duration : clamp(time, 0, duration);
+    group.goToFrame(this.reported * framesPerSecond(group), this.fade !== undefined);
+  }
+
+  private collectEvents(): void {
+    const group = this.leader;
+    let entry: Entry | undefined;
+    for (const candidate of this.entries) if (candidate.group === group) entry = candidate;
+    if (!group || !entry) return;
+    const clip = this.asset.clip(entry.clip);
+    const way = Math.sign(group.speedRatio);
+    const from = group === this.watched ? this.reported : entry.time;
+    let to = clamp(entry.time, 0, clip.duration);
+    if (group.loopAnimation && way * (to - from) < -AT_END) to += way * clip.duration;
+    else if (!group.isStarted && Math.abs(to - (way > 0 ? clip.duration : 0)) < AT_END) to += 2 * way * AT_END;
+    // A group that has stopped was last seen by the frame before.
+    const running = group.isStarted || this.wasRunning;
+    if (this.listener && running && way * (to - from) > 0)
+      collectEvents(clip, group.loopAnimation, clamp(from, 0, clip.duration), to, this.events);
+    this.wasRunning = group.isStarted;
+    this.watched = group;
+    this.reported = entry.time;
   }
 }

@@ -1,6 +1,20 @@
 import './loader-extension.js';
 
-export { type Asset, AssetError, type ClipInfo, type PlayOptions } from '../core/index.js';
-export type { Attachment, CharacterGrab, SuppleCharacter } from './character.js';
+export {
+  type Asset,
+  AssetError,
+  type BlastOptions,
+  type ClipEvent,
+  type ClipInfo,
+  type Collider,
+  type ColliderShape,
+  type Economy,
+  type PlayOptions,
+  type WindOptions,
+} from '../core/index.js';
+export type { Actor, CharacterGrab, Point } from './actor.js';
+export type { Attachment, SuppleCharacter } from './character.js';
+export type { SuppleCrowd } from './crowd/crowd.js';
+export type { CrowdMember } from './crowd/member.js';
 export type { LoadedModel } from './parts.js';
 export { type LoadSource, SuppleWorld, type WorldOptions } from './world.js';

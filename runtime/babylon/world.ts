@@ -1,10 +1,25 @@
 import type { AssetContainer } from '@babylonjs/core/assetContainer.js';
 import { LoadAssetContainerAsync } from '@babylonjs/core/Loading/sceneLoader.js';
+import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import type { Node } from '@babylonjs/core/node.js';
 import type { Scene } from '@babylonjs/core/scene.js';
 import { GLTFLoaderAnimationStartMode } from '@babylonjs/loaders/glTF/glTFFileLoader.js';
 import { EXTENSION } from '../../shared/format/dynamics.js';
-import { AssetError, readAsset, Simulation, type SimulationOptions } from '../core/index.js';
+import { checkNumber } from '../core/checks.js';
+import {
+  AssetError,
+  type BlastOptions,
+  type Collider,
+  type ColliderShape,
+  type Economy,
+  readAsset,
+  Simulation,
+  type SimulationOptions,
+  type WindOptions,
+} from '../core/index.js';
+import { type Point, toNumbers } from './actor.js';
 import { SuppleCharacter } from './character.js';
+import { SuppleCrowd } from './crowd/crowd.js';
 import { findParts, type LoadedModel } from './parts.js';
 
 /** A URL, or the bytes of a baked file. */
@@ -14,11 +29,36 @@ export type WorldOptions = SimulationOptions;
 /** Seconds. After a stall, the flesh takes up where it was instead of catching up. */
 const LONGEST_FRAME = 0.25;
 
+const [position, rotation] = [new Vector3(), new Quaternion()];
+const [positionNumbers, rotationNumbers] = [
+  [0, 0, 0],
+  [0, 0, 0, 1],
+];
+
+function follow(collider: Collider, node: Node): void {
+  node.computeWorldMatrix(true).decompose(undefined, rotation, position);
+  position.toArray(positionNumbers);
+  rotation.toArray(rotationNumbers);
+  collider.moveTo(positionNumbers, rotationNumbers);
+}
+
 async function bytesOf(source: LoadSource): Promise<ArrayBuffer | ArrayBufferView> {
   if (typeof source !== 'string' && !(source instanceof URL)) return source;
   const response = await fetch(source);
   if (!response.ok) throw new AssetError(`The server answered ${response.status}. Check the URL.`);
   return response.arrayBuffer();
+}
+
+async function fetchAsset(source: LoadSource) {
+  try {
+    const bytes = await bytesOf(source);
+    return { bytes, asset: readAsset(bytes) };
+  } catch (error) {
+    const isUrl = typeof source === 'string' || source instanceof URL;
+    throw error instanceof AssetError && isUrl
+      ? new AssetError(`${String(source).slice(0, 200)}: ${error.message}`)
+      : error;
+  }
 }
 
 /**
@@ -30,12 +70,17 @@ async function bytesOf(source: LoadSource): Promise<ArrayBuffer | ArrayBufferVie
  * fox.play('Run');
  */
 export class SuppleWorld {
+  /** What steps the characters' bodies. Its `snapshot` and `restore` serve rollback. */
+  readonly simulation: Simulation;
   private readonly members = new Set<SuppleCharacter>();
-  private readonly starting: Promise<Simulation>;
-  private simulation: Simulation | undefined;
+  private readonly crowds = new Set<SuppleCrowd>();
+  private readonly colliders = new Map<Collider, Node>();
+  private readonly starting: Promise<void>;
   /** Characters from one source share its geometry, materials and asset, while any of them lives. */
   private readonly files = new Map<LoadSource, { container: Promise<AssetContainer>; users: number }>();
   private readonly observers: { remove(): void }[];
+  /** Seconds that the animations have advanced since the last step. */
+  private owed = 0;
   private steppedFrame = -1;
   private disposed = false;
 
@@ -43,10 +88,14 @@ export class SuppleWorld {
     readonly scene: Scene,
     options: WorldOptions = {},
   ) {
-    this.starting = Simulation.create(options);
+    [this.simulation, this.starting] = Simulation.start(options);
     this.observers = [
       scene.onBeforeAnimationsObservable.add(() => {
         for (const character of this.members) character.beforeAnimations(this.frameSeconds());
+      }),
+      // A lockstep engine animates any number of times in a frame.
+      scene.onAfterAnimationsObservable.add(() => {
+        this.owed += this.frameSeconds();
       }),
       // The first event after animation, physics and the game's own onBeforeRender, whatever order those were added in.
       scene.onBeforeRenderTargetsRenderObservable.add(() => this.step()),
@@ -58,29 +107,37 @@ export class SuppleWorld {
     return [...this.members];
   }
 
+  /** Slow motion for clips and flesh alike. It is the scene's `animationTimeScale`, so other animations follow too. */
+  get timeScale(): number {
+    return this.scene.animationTimeScale;
+  }
+
+  set timeScale(scale: number) {
+    checkNumber('timeScale', scale, 0);
+    this.scene.animationTimeScale = scale;
+  }
+
   /** Adds a character from a baked file, in its rest pose. Loading the same source again adds another, cheaply. */
   async load(source: LoadSource): Promise<SuppleCharacter> {
     const key = source instanceof URL ? source.href : source;
     const file = this.files.get(key) ?? { container: this.loadContainer(key), users: 0 };
     this.files.set(key, file);
     file.users++;
+    let loaded: AssetContainer | undefined;
     const release = () => {
       if (--file.users > 0) return;
       this.files.delete(key);
-      file.container.then((container) => container.dispose()).catch(() => {});
+      loaded?.dispose();
     };
     try {
-      const [container, simulation] = await Promise.all([file.container, this.starting]);
+      [loaded] = await Promise.all([file.container, this.starting]);
       this.checkAlive();
       return this.adopt(
-        container.instantiateModelsToScene((name) => name),
-        simulation,
+        loaded.instantiateModelsToScene((name) => name),
         release,
       );
     } catch (error) {
       release();
-      if (error instanceof AssetError && typeof key === 'string')
-        throw new AssetError(`${key.slice(0, 200)}: ${error.message}`);
       throw error;
     }
   }
@@ -92,26 +149,85 @@ export class SuppleWorld {
    * const fox = await world.add(container.instantiateModelsToScene());
    */
   async add(model: LoadedModel): Promise<SuppleCharacter> {
-    const simulation = await this.starting;
+    await this.starting;
     this.checkAlive();
-    return this.adopt(model, simulation);
+    return this.adopt(model);
+  }
+
+  /** An empty crowd of a baked file's character. */
+  async loadCrowd(source: LoadSource): Promise<SuppleCrowd> {
+    const engine = this.scene.getEngine();
+    const { textureFloat, instancedArrays, maxVertexTextureImageUnits } = engine.getCaps();
+    if (engine.getRenderingCanvas() && !(textureFloat && instancedArrays && maxVertexTextureImageUnits >= 2)) {
+      throw new Error(
+        'A crowd needs instancing and float textures, which this device lacks. Load separate characters.',
+      );
+    }
+    const [container] = await Promise.all([this.loadContainer(source, false), this.starting]);
+    try {
+      this.checkAlive();
+      const crowd: SuppleCrowd = new SuppleCrowd(container, this.simulation, () => this.crowds.delete(crowd));
+      this.crowds.add(crowd);
+      return crowd;
+    } catch (error) {
+      container.dispose();
+      throw error;
+    }
+  }
+
+  /**
+   * A shape that pushes characters. It follows the node's place and turn, but not its scale, until either is disposed.
+   * With no node it lies at the origin.
+   *
+   * @example
+   * world.addCollider({ type: 'sphere', radius: 0.5 }, ball);
+   */
+  addCollider(shape: ColliderShape & { friction?: number }, node?: Node): Collider {
+    const collider = this.simulation.addCollider(shape);
+    if (node) this.colliders.set(collider, node);
+    if (node) follow(collider, node);
+    collider.measureVelocity(Infinity);
+    return collider;
+  }
+
+  /** In world units a second. Zero turns it off. */
+  setWind(velocity: Point, options?: WindOptions): void {
+    this.simulation.setWind(toNumbers('velocity', velocity), options);
+  }
+
+  /** An acceleration on top of the gravity under which the models were drawn. */
+  setGravityChange(acceleration: Point): void {
+    this.simulation.setGravityChange(toNumbers('acceleration', acceleration));
+  }
+
+  /** Pushes every character within `radius` away from `centre`. */
+  blast(centre: Point, options: BlastOptions): void {
+    this.readPlaces();
+    this.simulation.blast(toNumbers('centre', centre), options);
+  }
+
+  /** Distances are measured from the scene's active camera. */
+  setEconomy(economy: Economy): void {
+    this.simulation.setEconomy(economy);
   }
 
   /** Disposes every character, and stops stepping. Disposing the scene does this too. */
   dispose(): void {
     this.disposed = true;
     for (const observer of this.observers) observer.remove();
-    for (const character of this.characters) character.dispose();
+    for (const member of [...this.members, ...this.crowds]) member.dispose();
+    this.colliders.clear();
+    this.simulation.dispose();
   }
 
   private checkAlive(): void {
     if (this.disposed) throw new Error('This SuppleWorld has been disposed.');
   }
 
-  private async loadContainer(source: LoadSource): Promise<AssetContainer> {
-    const bytes = await bytesOf(source);
-    const asset = readAsset(bytes);
+  private async loadContainer(source: LoadSource, createInstances = true): Promise<AssetContainer> {
+    const { bytes, asset } = await fetchAsset(source);
     const gltf = {
+      createInstances,
       animationStartMode: GLTFLoaderAnimationStartMode.NONE,
       extensionOptions: { [EXTENSION]: { asset } },
     };
@@ -119,12 +235,11 @@ export class SuppleWorld {
     return LoadAssetContainerAsync(view, this.scene, { pluginExtension: '.glb', pluginOptions: { gltf } });
   }
 
-  private adopt(model: LoadedModel, simulation: Simulation, release?: () => void): SuppleCharacter {
+  private adopt(model: LoadedModel, release?: () => void): SuppleCharacter {
     const parts = findParts(model);
     const known = this.characters.find(({ root }) => root === parts.root);
     if (known) return known;
-    this.simulation = simulation;
-    const character: SuppleCharacter = new SuppleCharacter(parts, simulation.add(parts.asset), () => {
+    const character: SuppleCharacter = new SuppleCharacter(parts, this.simulation.add(parts.asset), () => {
       this.members.delete(character);
       release?.();
     });
@@ -143,8 +258,25 @@ export class SuppleWorld {
     // The event comes again for each camera.
     if (this.steppedFrame === this.scene.getFrameId()) return;
     this.steppedFrame = this.scene.getFrameId();
-    for (const character of this.members) character.readScene();
-    this.simulation?.advance(this.frameSeconds());
+    const viewer = this.scene.activeCamera?.globalPosition;
+    for (const [collider, node] of this.colliders) {
+      if (node.isDisposed()) collider.dispose();
+      if (collider.disposed) this.colliders.delete(collider);
+      else follow(collider, node);
+    }
+    for (const character of this.members) character.readScene(viewer);
+    for (const crowd of this.crowds) crowd.readScene(viewer);
+    this.simulation.advance(Math.min(LONGEST_FRAME, this.owed));
+    this.owed = 0;
     for (const character of this.members) character.writeScene();
+    for (const crowd of this.crowds) crowd.writeScene();
+    for (const character of this.members) character.reportEvents();
+  }
+
+  /** Characters may have been added or moved since the last frame. */
+  private readPlaces(): void {
+    const viewer = this.scene.activeCamera?.globalPosition;
+    for (const character of this.members) character.place(viewer);
+    for (const crowd of this.crowds) crowd.readScene(viewer);
   }
 }

@@ -1,4 +1,4 @@
-import { damaged } from '../../shared/format/asset-error.js';
+import { AssetError, damaged } from '../../shared/format/asset-error.js';
 import { extractDynamics } from '../../shared/format/codec.js';
 import { type Clip, clipStep, type Dynamics } from '../../shared/format/dynamics.js';
 import { type Glb, readAccessor, unpackGlb } from '../../shared/format/glb.js';
@@ -55,6 +55,15 @@ function prepareMotion(glb: Glb, clip: Clip, { rank, damping, rig }: Dynamics): 
   };
 }
 
+/** The JSON comes from a file, so any part of it may be of the wrong kind. */
+function refusingMalformed<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof AssetError ? error : damaged('its JSON is not as glTF demands');
+  }
+}
+
 /** A baked character. It never changes, and any number of bodies share it. */
 export class Asset {
   /** The diagonal of the bounding box at rest, in the model's units. */
@@ -72,14 +81,14 @@ export class Asset {
 
   /** @internal */
   constructor(glb: Glb) {
-    const dynamics = extractDynamics(glb);
+    const dynamics = refusingMalformed(() => extractDynamics(glb));
     this.dynamics = dynamics;
     this.size = dynamics.size;
     this.mass = dynamics.mass;
     this.rank = dynamics.rank;
     this.nodes = dynamics.rig.nodes;
     this.clips = dynamics.clips.map((clip) => clip.name);
-    this.motions = new Map(dynamics.clips.map((clip) => [clip.name, prepareMotion(glb, clip, dynamics)]));
+    this.motions = new Map(dynamics.clips.map((clip) => [clip.name, refusingMalformed(() => prepareMotion(glb, clip, dynamics))]));
   }
 
   /** Throws if there is no clip of that name. */

@@ -82,7 +82,7 @@ export class Body {
   /** Seconds into that clip. */
   get time(): number {
     const { playback } = this.instance;
-    return playback.leader ? playback.timeAt(playback.leader, 0) : 0;
+    return playback.leader ? playback.timeAt(playback.leader) : 0;
   }
 
   /** Goes to a time in that clip. A wobble under way carries over. */

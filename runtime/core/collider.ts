@@ -24,6 +24,8 @@ const TYPES = ['plane', 'sphere', 'capsule', 'box'];
 /** A shape that pushes bodies and is not pushed back. Made by `Simulation.addCollider`. */
 export class Collider {
   readonly friction: number;
+  /** @internal */
+  disposed = false;
   /** @internal Between its own space and the world. */
   readonly toWorld = new Float64Array(AFFINE);
   /** @internal */
@@ -40,8 +42,7 @@ export class Collider {
   /** @internal */
   constructor(
     options: ColliderOptions,
-    /** Takes it out of its simulation. */
-    readonly dispose: () => void,
+    private readonly remove: () => void,
   ) {
     if (!TYPES.includes(options?.type))
       throw new RangeError(`type must be one of ${TYPES.join(', ')}, not ${String(options?.type)}.`);
@@ -70,6 +71,12 @@ export class Collider {
     if (rotation) this.transform.set(rotation, 3);
     compose(this.transform, 0, this.toWorld, 0);
     invert(this.toWorld, 0, this.fromWorld, 0);
+  }
+
+  /** Takes it out of its simulation. */
+  dispose(): void {
+    this.disposed = true;
+    this.remove();
   }
 
   /** @internal At the start of an advance. */

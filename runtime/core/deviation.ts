@@ -74,7 +74,7 @@ export class Deviation {
   /** Something holds the body where it is, so any amplitude is explained. */
   hold(): void {
     this.awake = true;
-    this.sinceDisturbed = 0;
+    this.sinceDisturbed = this.stuckFor = 0;
     this.expected = Math.max(this.expected, this.amplitude);
   }
 
@@ -107,8 +107,8 @@ export class Deviation {
     this.sinceDisturbed = 0;
   }
 
-  /** Takes or queues the step that ends `offset` seconds from now. `springs` is their word offset in the heap. */
-  step(playback: Playback, offset: number, springs: number, springCount: number): void {
+  /** Takes or queues a step. `springs` is their word offset in the heap. */
+  step(playback: Playback, springs: number, springCount: number): void {
     const { model, at } = this;
     const { leader } = playback;
     const gainShare = this.tracking * (1 - smoothstep(this.slackLeft / FIRMING_TIME));
@@ -126,11 +126,11 @@ export class Deviation {
       floats[load + k] = floats[pending + k] / STEP;
       floats[reference + k] = floats[pending + k] = 0;
     }
-    playback.addBlend('positions', offset, model.rank, floats, reference);
-    playback.addBlend('loads', offset, model.rank, floats, load);
+    playback.addBlend('positions', model.rank, floats, reference);
+    playback.addBlend('loads', model.rank, floats, load);
     // The leading clip's two nearest gains, or that of the rest pose.
     const last = leader ? leader.motion.gains.length - 1 : 0;
-    const exact = leader && last > 0 ? playback.phaseAt(leader, offset) * last : 0;
+    const exact = leader && last > 0 ? playback.phaseAt(leader) * last : 0;
     const first = Math.floor(exact);
     words[at + layout.FIRST_GAIN] = model.gainAddress(leader ? leader.motion.gains[first] : 0);
     words[at + layout.SECOND_GAIN] = model.gainAddress(leader ? leader.motion.gains[Math.min(first + 1, last)] : 0);

@@ -10,7 +10,7 @@ import { ForceLedger } from './force-ledger.js';
 import type { Grab } from './grab.js';
 import type { Model } from './model.js';
 import type { Placement } from './placement.js';
-import { Playback } from './playback.js';
+import { type Clock, Playback } from './playback.js';
 import { Springs } from './springs.js';
 import { placeProbes } from './surface.js';
 import type { Tape } from './tape.js';
@@ -24,9 +24,8 @@ const FAINTEST_IMPULSE = 2e-4;
 const CUTOFF_FADE = 0.3;
 
 /** What bodies share of their simulation. */
-export interface Host {
-  /** Seconds: the present, and by how much the last step ends after it. */
-  now: number;
+export interface Host extends Clock {
+  /** Seconds by which the last step ends after the present. */
   ahead: number;
   readonly sleep: boolean;
   simplifyDistance: number;
@@ -119,7 +118,7 @@ export class Instance {
     const { position, rank } = this.model;
     const deviation = this.deviation();
     for (let k = 0; k < rank; k++) position[k] = deviation[k];
-    this.playback.addBlend('positions', 0, rank, position, 0);
+    this.playback.addBlend('positions', rank, position, 0);
     return position;
   }
 
@@ -160,8 +159,8 @@ export class Instance {
     const { model, playback } = this;
     if (!model.rigged) return;
     const { leader } = playback;
-    const alone = leader && !this.unplanned?.isOffScript && playback.weightAt(leader, 0) === 1;
-    if (!alone || !model.framesOf(leader.motion).read(playback.phaseAt(leader, 0), model.pose.bones)) this.usePose();
+    const alone = leader && !this.unplanned?.isOffScript && playback.weightAt(leader) === 1;
+    if (!alone || !model.framesOf(leader.motion).read(playback.phaseAt(leader), model.pose.bones)) this.usePose();
   }
 
   /** The start of an advance: takes in what has happened since the last one. */
@@ -179,13 +178,13 @@ export class Instance {
     if (stepping) this.findSprings(felt && !state.simplified);
   }
 
-  /** Takes or queues the step that ends `offset` seconds after the advance does. */
-  step(offset: number): void {
-    const { state, springs } = this;
-    const force = this.ledger?.draw(offset, this.model.force);
+  /** Takes or queues the step that ends at the clock's offset. */
+  step(): void {
+    const { state, springs, host } = this;
+    const force = this.ledger?.draw(host.offset, this.model.force);
     if (force) state.kick(force, STEP * this.feeling, LARGEST_SWING);
-    if (springs) this.contacts?.retarget(offset, springs);
-    if (state.awake) state.step(this.playback, offset, springs?.at ?? 0, springs?.count ?? 0);
+    if (springs) this.contacts?.retarget(host.offset, springs);
+    if (state.awake) state.step(this.playback, springs?.at ?? 0, springs?.count ?? 0);
   }
 
   /** The end of an advance. Says whether the next one has to visit it too. */

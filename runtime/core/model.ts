@@ -15,6 +15,8 @@ import { measureRadius } from './surface.js';
 const QUEUE_LENGTH = 64;
 /** In rad/s. The controller brings slower modes back at about this rate, so they swing no further than it implies. */
 const SLOWEST_RETURN = 2;
+/** Energy in a fast mode can end up in the slowest, as when a column buckles, so it counts as this share of that. */
+const LEAKED_SWING = 0.25;
 
 /** An asset inside one simulation: its tables in the kernel's memory, and scratch that its bodies share. */
 export class Model {
@@ -59,9 +61,10 @@ export class Model {
     this.rank = rank;
     this.stride = roundUp(rank, 4);
     this.rigged = rig.nodes.length > 0;
+    const swingOf = (k: number) => dynamics.reach[k] / Math.max(SLOWEST_RETURN, dynamics.frequencies[k]);
     this.swing = Float64Array.from(
       dynamics.reach,
-      (reach, k) => reach / Math.max(SLOWEST_RETURN, dynamics.frequencies[k]),
+      (_, k) => Math.max(swingOf(k), LEAKED_SWING * swingOf(0)),
     );
     this.pose = new Pose(rig, dynamics);
     this.boneScratch = this.pose.bones.slice();

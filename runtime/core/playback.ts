@@ -24,6 +24,12 @@ export interface ClipState {
   weight: number;
 }
 
+/** In seconds. During a step, `offset` leads from the present to the step's end; otherwise it is 0. */
+export interface Clock {
+  now: number;
+  offset: number;
+}
+
 /** More clips than this at once lose the lightest. */
 const MAX_LAYERS = 8;
 
@@ -55,7 +61,7 @@ export class Playback {
   private start = 0;
   private pausedAt = -1;
 
-  constructor(private readonly clock: { readonly now: number }) {
+  constructor(private readonly clock: Readonly<Clock>) {
     this.start = clock.now;
   }
 
@@ -64,7 +70,7 @@ export class Playback {
   }
 
   set paused(paused: boolean) {
-    const time = this.elapsed(0);
+    const time = this.elapsed();
     if (this.paused) this.start = this.clock.now - time;
     this.pausedAt = paused ? time : -1;
   }
@@ -75,7 +81,7 @@ export class Playback {
     let kept = 0;
     for (let i = 0; i < this.count && fade > 0; i++) {
       const layer = this.layers[i];
-      layer.from = this.weightAt(layer, 0);
+      layer.from = this.weightAt(layer);
       layer.to = 0;
       if (layer.from === 0) continue;
       this.layers[i] = this.layers[kept];
@@ -83,7 +89,7 @@ export class Playback {
     }
     this.count = kept;
     this.fade = fade;
-    this.fadeStart = this.elapsed(0);
+    this.fadeStart = this.elapsed();
     if (!motion) return;
     const layer = this.add(motion, time, 1);
     layer.from = 0;
@@ -94,17 +100,17 @@ export class Playback {
   /** Has a layer go on from `time`, at `speed`. */
   retime(layer: Layer, time: number, speed: number): void {
     layer.speed = speed;
-    layer.origin = time - speed * this.elapsed(0);
-    layer.reported = this.runningTime(layer, 0);
+    layer.origin = time - speed * this.elapsed();
+    layer.reported = this.runningTime(layer);
   }
 
   /** Changes the leading clip's speed. One that is held at an end goes on from there. */
   setSpeed(speed: number): void {
     const { leader } = this;
     if (!leader || leader.speed === speed) return;
-    const time = this.runningTime(leader, 0);
-    const staysPastEnd = leader.loop || speed * (time - this.timeAt(leader, 0)) > 0;
-    this.retime(leader, staysPastEnd ? time : this.timeAt(leader, 0), speed);
+    const time = this.runningTime(leader);
+    const staysPastEnd = leader.loop || speed * (time - this.timeAt(leader)) > 0;
+    this.retime(leader, staysPastEnd ? time : this.timeAt(leader), speed);
   }
 
   clear(): void {
@@ -127,20 +133,20 @@ export class Playback {
     return layer;
   }
 
-  /** The clip's time `offset` seconds from now. */
-  timeAt(layer: Layer, offset: number): number {
+  /** The clip's time. */
+  timeAt(layer: Layer): number {
     const { duration } = layer.motion;
-    const time = this.runningTime(layer, offset);
+    const time = this.runningTime(layer);
     return clamp(layer.loop && duration > 0 ? time - Math.floor(time / duration) * duration : time, 0, duration);
   }
 
   /** The same as a share of the clip. */
-  phaseAt(layer: Layer, offset: number): number {
-    return layer.motion.duration > 0 ? this.timeAt(layer, offset) / layer.motion.duration : 0;
+  phaseAt(layer: Layer): number {
+    return layer.motion.duration > 0 ? this.timeAt(layer) / layer.motion.duration : 0;
   }
 
-  weightAt(layer: Layer, offset: number): number {
-    const since = this.fade === 0 ? 0 : this.elapsed(offset) - this.fadeStart;
+  weightAt(layer: Layer): number {
+    const since = this.fade === 0 ? 0 : this.elapsed() - this.fadeStart;
     return since >= this.fade ? layer.to : layer.from + (layer.to - layer.from) * smoothstep(since / this.fade);
   }
 
@@ -162,7 +168,7 @@ export class Playback {
   get isBlendingPoses(): boolean {
     for (let i = 0; i < this.count; i++) {
       if (!this.layers[i].motion.posed) continue;
-      const weight = this.weightAt(this.layers[i], 0);
+      const weight = this.weightAt(this.layers[i]);
       if (weight > 0 && weight < 1) return true;
     }
     return false;
@@ -172,20 +178,20 @@ export class Playback {
   collectEvents(out: ClipEvent[]): void {
     const { leader } = this;
     if (!leader) return;
-    const time = this.runningTime(leader, 0);
+    const time = this.runningTime(leader);
     collectEvents(leader.motion, leader.loop, leader.reported, time, out);
     leader.reported = time;
   }
 
-  /** Adds the blended `positions` or `loads`, `offset` seconds from now, to `rank` numbers of `out` from `to`. */
-  addBlend(field: 'positions' | 'loads', offset: number, rank: number, out: Float32Array | Float64Array, to: number) {
+  /** Adds the blended `positions` or `loads` to `rank` numbers of `out` from `to`. */
+  addBlend(field: 'positions' | 'loads', rank: number, out: Float32Array | Float64Array, to: number) {
     for (let i = 0; i < this.count; i++) {
       const layer = this.layers[i];
-      const weight = this.weightAt(layer, offset);
+      const weight = this.weightAt(layer);
       if (weight === 0) continue;
       const { steps } = layer.motion;
       const values = field === 'loads' ? layer.motion.loads : layer.motion.positions;
-      const exact = this.phaseAt(layer, offset) * steps;
+      const exact = this.phaseAt(layer) * steps;
       const frame = Math.min(Math.floor(exact), steps - 1);
       const late = weight * (exact - frame);
       const early = weight - late;
@@ -197,15 +203,15 @@ export class Playback {
   /** Sets `pose.locals` to the blend of the clips' own node animations. */
   sampleLocals(pose: Pose): void {
     let total = 1;
-    for (let i = 0; i < this.count; i++) total -= this.weightAt(this.layers[i], 0);
+    for (let i = 0; i < this.count; i++) total -= this.weightAt(this.layers[i]);
     total = total > 1e-9 ? total : 0;
     if (total > 0) pose.sample(NO_TRACKS, 0);
     for (let i = 0; i < this.count; i++) {
       const layer = this.layers[i];
-      const weight = this.weightAt(layer, 0);
+      const weight = this.weightAt(layer);
       if (weight === 0) continue;
-      if (total === 0) pose.sample(layer.motion.tracks, this.timeAt(layer, 0));
-      else pose.blend(layer.motion.tracks, this.timeAt(layer, 0), weight / (total + weight));
+      if (total === 0) pose.sample(layer.motion.tracks, this.timeAt(layer));
+      else pose.blend(layer.motion.tracks, this.timeAt(layer), weight / (total + weight));
       total += weight;
     }
   }
@@ -224,12 +230,12 @@ export class Playback {
     }
   }
 
-  private elapsed(offset: number): number {
-    return this.pausedAt >= 0 ? this.pausedAt : this.clock.now - this.start + offset;
+  private elapsed(): number {
+    return this.pausedAt >= 0 ? this.pausedAt : this.clock.now - this.start + this.clock.offset;
   }
 
-  private runningTime(layer: Layer, offset: number): number {
-    return layer.origin + layer.speed * this.elapsed(offset);
+  private runningTime(layer: Layer): number {
+    return layer.origin + layer.speed * this.elapsed();
   }
 }
 

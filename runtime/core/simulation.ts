@@ -1,4 +1,4 @@
-import { createStepKernel, type StepKernel } from '../../shared/kernels/step-kernel.js';
+import { createStepKernel } from '../../shared/kernels/step-kernel.js';
 import { STEP } from '../../shared/newmark.js';
 import { Asset } from './asset.js';
 import { Body } from './body.js';
@@ -46,9 +46,7 @@ const LONGEST_SKIP = 1e6;
  * simulation.advance(1 / 60);
  */
 export class Simulation {
-  /** Whether the SIMD kernel is in use. */
-  readonly simd: boolean;
-  private readonly heap: Heap;
+  private heap: Heap | undefined;
   private readonly groups: Group[] = [];
   private readonly host: Host;
   private readonly stepper: Stepper;
@@ -57,18 +55,31 @@ export class Simulation {
   private scale = 1;
   private budget = Infinity;
 
-  static async create({ sleep = true, simd = true, ...economy }: SimulationOptions = {}): Promise<Simulation> {
-    const simulation = new Simulation(await createStepKernel(simd), sleep);
-    simulation.setEconomy(economy);
+  static async create(options: SimulationOptions = {}): Promise<Simulation> {
+    const [simulation, ready] = Simulation.start(options);
+    await ready;
     return simulation;
   }
 
-  private constructor(kernel: StepKernel, sleep: boolean) {
-    this.simd = kernel.simd;
-    this.heap = new Heap(kernel);
+  /** @internal A simulation that can be set up at once, and given bodies when its kernel is ready. */
+  static start({ sleep = true, simd = true, ...economy }: SimulationOptions): [Simulation, Promise<void>] {
+    const simulation = new Simulation(sleep);
+    simulation.setEconomy(economy);
+    const ready = createStepKernel(simd).then((kernel) => {
+      simulation.heap = new Heap(kernel);
+    });
+    return [simulation, ready];
+  }
+
+  private constructor(sleep: boolean) {
     const environment = new Environment();
-    this.host = { now: 0, ahead: 0, sleep, simplifyDistance: Infinity, cutoffDistance: Infinity, environment };
+    this.host = { now: 0, offset: 0, ahead: 0, sleep, simplifyDistance: Infinity, cutoffDistance: Infinity, environment };
     this.stepper = new Stepper(this.host);
+  }
+
+  /** Whether the SIMD kernel is in use. */
+  get simd(): boolean {
+    return this.heap?.kernel.simd ?? false;
   }
 
   /** A factor on the time that `advance` is given: 0 freezes everything, 0.25 is slow motion. */
@@ -83,7 +94,7 @@ export class Simulation {
 
   /** Bytes of the kernel's memory that are in use. */
   get bytes(): number {
-    return 4 * this.heap.used;
+    return 4 * (this.heap?.used ?? 0);
   }
 
   /** Changes the settings that are given. `Infinity` turns one off. */
@@ -100,6 +111,7 @@ export class Simulation {
   /** Adds a body in the rest pose. */
   add(asset: Asset): Body {
     if (!(asset instanceof Asset)) throw new TypeError('asset must be what readAsset returned.');
+    if (!this.heap) throw new Error('The simulation is still starting. Wait for a character to load.');
     let group = this.groups.find(({ model }) => model.asset === asset);
     if (!group) {
       group = { model: new Model(asset, this.heap), all: [], busy: [], busyCount: 0 };

@@ -4,7 +4,7 @@ import type { Group, Host, Instance } from './instance.js';
 /** Bodies taken through a whole advance together. Few enough that their state stays in the cache. */
 const CHUNK = 32;
 /** Under a budget, bodies are ordered into this many bands of distance, each half as far again as the last. */
-const BANDS = 16;
+const BANDS = 20;
 
 /** Takes the busy bodies of each group through an advance, within a budget of time if there is one. */
 export class Stepper {
@@ -35,7 +35,9 @@ export class Stepper {
         else busy[i].begin(seconds, steps > 0);
       }
       for (let left = steps - 1; left >= 0; left--) {
-        for (let i = first; i < end; i++) busy[i].step(this.host.ahead - left * STEP);
+        this.host.offset = this.host.ahead - left * STEP;
+        for (let i = first; i < end; i++) busy[i].step();
+        this.host.offset = 0;
         model.flush();
         for (let i = first; i < end; i++) if (busy[i].state.awake) busy[i].state.settle();
       }

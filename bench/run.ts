@@ -1,0 +1,17 @@
+// Prints the tables of docs/benchmarks.md. Name sections as arguments to run only those.
+import { cpus } from 'node:os';
+import { bakes } from './bakes.js';
+import { frames } from './frames.js';
+import { size } from './size.js';
+import { peers, steps } from './steps.js';
+
+const SECTIONS: Record<string, () => Promise<void>> = { steps, peers, frames, size, bakes };
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown) {
+  console.error(`There is no section "${unknown}". Use ${Object.keys(SECTIONS).join(', ')}.`);
+  process.exit(2);
+}
+console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}`);
+for (const name of wanted) await SECTIONS[name]();

@@ -1,0 +1,121 @@
+import { spawnSync } from 'node:child_process';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { exactMotion } from '../../bench/exact-step.ts';
+import { bakedColumn, bakedCorpus, bakedRiggedColumn } from '../fixtures/baked.js';
+import { describeCorpus } from '../fixtures/files.js';
+import { lone, peak } from '../fixtures/motion.js';
+
+const TOP = [0.15, 1, 0.1];
+
+test('the SIMD kernel agrees with its plain twin, through blows, contacts and a grab', async () => {
+  const { asset } = await bakedColumn();
+  const [fast, plain] = await Promise.all(
+    [true, false].map(async (simd) => {
+      const { simulation, body, run } = await lone(asset, 'sway', { simd });
+      expect(simulation.simd).toBe(simd);
+      simulation.addCollider({ type: 'sphere', radius: 0.2, position: [-0.45, 0.9, 0] });
+      body.applyImpulse([1, 0, -1], TOP);
+      const early = run(0.5);
+      body.grab(TOP).moveTo([0.3, 1, 0]);
+      return [...early, ...run(0.5)];
+    }),
+  );
+  expect(peak(fast)).toBeGreaterThan(0.1);
+  expect(peak(fast.map((value, i) => Math.abs(value - plain[i])))).toBeLessThan(0.001);
+});
+
+test('a body gets the same bits alone as anywhere in a batch', async () => {
+  const { asset } = await bakedColumn();
+  const weightsAmong = async (others) => {
+    const { simulation, body, run } = await lone(asset, 'sway');
+    for (let i = 0; i < others; i++) simulation.add(asset).applyImpulse([i, 0, 1], TOP);
+    body.applyImpulse([1, 0, -1], TOP);
+    run(0.5);
+    return [...body.weights];
+  };
+  const alone = await weightsAmong(0);
+  for (const others of [1, 3, 4, 70]) expect(await weightsAmong(others)).toEqual(alone);
+});
+
+test('an undisturbed body sleeps; hit, it wakes and takes the whole impulse', async () => {
+  const { asset } = await bakedColumn();
+  const [sleeper, waker] = [await lone(asset, 'sway'), await lone(asset, 'sway', { sleep: false })];
+  const [slept, woke] = [sleeper, waker].map(({ body, run }) => {
+    run(1.3);
+    const { awake } = body;
+    body.applyImpulse([0.3, 0, 0], TOP);
+    return { awake, swing: peak(run(0.5)) };
+  });
+  expect([slept.awake, woke.awake]).toEqual([false, true]);
+  expect(slept.swing / woke.swing).toBeCloseTo(1, 2);
+  sleeper.run(3.5);
+  expect(sleeper.body.awake).toBe(false);
+});
+
+test('a steady force bends a limp body as far as its frequencies say', async () => {
+  const { asset } = await bakedColumn();
+  const { simulation, body } = await lone(asset);
+  const anchor = body.anchor(TOP);
+  body.tracking = 0;
+  for (let frame = 0; frame < 400; frame++) {
+    body.applyForce([0, 0, 0.1], anchor);
+    simulation.advance(1 / 60);
+  }
+  const { probes, frequencies } = asset.dynamics;
+  const compliance = frequencies.reduce((sum, omega, k) => sum + (probes.basis[k * probes.positions.length + 3 * anchor.probe + 2] / omega) ** 2, 0);
+  expect((body.locate(anchor, [])[14] - TOP[2]) / (0.1 * compliance)).toBeCloseTo(1, 1);
+});
+
+test('steps allocate nothing that lasts, and next to no garbage', async () => {
+  const { path } = await bakedRiggedColumn();
+  const script = `
+    import { readFileSync } from 'node:fs';
+    import { readAsset, Simulation } from 'supple/core';
+    const [asset, simulation] = [readAsset(readFileSync(process.argv[1])), await Simulation.create({ sleep: false })];
+    for (let i = 0; i < 64; i++) simulation.add(asset).play('wave');
+    const run = () => { for (let i = 0; i < 1000; i++) simulation.advance(0.0166); };
+    for (let i = 0; i < 5; i++) run();
+    gc();
+    const before = process.memoryUsage().heapUsed;
+    run();
+    console.log((process.memoryUsage().heapUsed - before) / 64000);`;
+  const flags = ['--expose-gc', '--min-semi-space-size=128', '--max-semi-space-size=128', '--input-type=module'];
+  const { stdout } = spawnSync(process.execPath, [...flags, '-e', script, path], { encoding: 'utf8' });
+  // Bytes for each body and step; the smallest object is 16.
+  expect(Number.parseFloat(stdout)).toBeLessThan(8);
+});
+
+function survivesAnyBlow(baked, runs) {
+  test('stays bounded after any finite blows, and is back on its motion in 4 s', async () => {
+    const { asset } = await baked();
+    const unit = fc.tuple(...new Array(3).fill(fc.double({ min: -1, max: 1, noNaN: true })));
+    const blow = fc.tuple(unit, fc.constantFrom(1, 10, 1e6, 1e300), unit);
+    await fc.assert(
+      fc.asyncProperty(fc.array(blow, { minLength: 1, maxLength: 8 }), fc.constantFrom(...asset.clips), async (blows, clip) => {
+        const { body, run } = await lone(asset, clip);
+        const deviations = blows.flatMap(([way, strength, place]) => {
+          const point = place.map((share, axis) => asset.dynamics.centre[axis] + (share * asset.size) / 2);
+          body.applyImpulse(way.map((share) => share * strength * asset.mass * asset.size), point);
+          return run(0.05);
+        });
+        deviations.push(...run(3.95));
+        expect(peak(deviations)).toBeLessThan(1);
+        expect(deviations.at(-1)).toBeLessThan(0.001);
+      }),
+      { seed: 3, endOnFailure: true, numRuns: runs },
+    );
+  });
+}
+
+describe('the column', () => survivesAnyBlow(bakedColumn, 40));
+describeCorpus.each(['beam.json', 'spot.json', 'Fox.glb'])('%s', (name) => survivesAnyBlow(() => bakedCorpus(name), 25));
+
+describeCorpus('the beam', () => {
+  test('is within 0.5% of size of a converged double-precision step after a hard push', async () => {
+    const { asset } = await bakedCorpus('beam.json');
+    const { error, swing } = await exactMotion(asset, 'circle', [2, 0, 2], [0, 0, 0]);
+    expect(swing).toBeGreaterThan(0.1);
+    expect(error).toBeLessThan(0.005);
+  });
+});

@@ -1,6 +1,6 @@
 import { extname, join } from 'node:path';
-import { quarticCoefficients } from './cubic/coefficients.js';
-import { ReducedForce } from './cubic/reduced-force.js';
+import { formLength } from '../shared/algebra/strain-forms.js';
+import { cubicStage } from './cubic/cubic-stage.js';
 import { REPORTED_MODES } from './elastic/material.js';
 import { BakeError } from './errors.js';
 import { LIMITS } from './limits.js';
@@ -55,17 +55,16 @@ async function runStages(job: Job) {
   const caged = await clock.run('cage', () => cageStage(job, source));
   const posed = await clock.run('poses', () => posesStage(job, source, caged));
   const reduced = await clock.run('basis', () => basisStage(job, source, caged, posed));
-  const { vectors, frequencies } = reduced.basis;
-  // Rounded as the file will have them, so that the controls fit the very body that the runtime steps.
-  const quartic = await clock.run('cubic', () => new Float32Array(quarticCoefficients(caged.solver.body, vectors)));
-  const body = { force: new ReducedForce(quartic, vectors.length), damping: caged.damping, frequency: frequencies[0] };
+  const { forms, energyError, body } = await clock.run('cubic', () => cubicStage(caged, posed, reduced));
   const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, body));
   const tracking = await clock.run('track', () => trackStage(body, clips));
   return clock.run('write', async () => {
-    const bytes = await writeAsset(job, source, caged, reduced, { quartic, clips, tracking });
+    const bytes = await writeAsset(job, source, caged, reduced, { forms, clips, tracking });
     const measured = {
       cage: { vertices: caged.cage.masses.length, tetrahedra: caged.cage.young.length },
-      rank: vectors.length,
+      rank: body.force.rank,
+      strains: forms.length / formLength(body.force.rank),
+      energyError,
       frequencies: caged.modes.values.slice(0, REPORTED_MODES).map((value) => Math.sqrt(value) / (2 * Math.PI)),
       clips: await verifyClips(bytes, clips, reduced.visibleBasis),
     };

@@ -20,6 +20,9 @@ export interface BakeReport {
   bytes: number;
   cage: { vertices: number; tetrahedra: number };
   rank: number;
+  /** How many strains the energy was compressed to, and the mean share of a pushed shape's energy that this left out. */
+  strains: number;
+  energyError: number;
   /** In Hz: the lowest of the cage at rest, with its pins. */
   frequencies: number[];
   /** Seconds for each stage. */

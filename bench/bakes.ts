@@ -12,10 +12,21 @@ const BAKE = `
 
 export async function bakes(): Promise<void> {
   const rows = INPUTS.map((name) => {
-    const output = execFileSync(process.execPath, ['--input-type=module', '-e', BAKE, corpus(name)], { encoding: 'utf8' });
+    const output = execFileSync(process.execPath, ['--input-type=module', '-e', BAKE, corpus(name)], {
+      encoding: 'utf8',
+    });
     const { seconds, kilobytes, bytes, cage, clips, stages } = JSON.parse(output);
     const growth = name.endsWith('.glb') ? (bytes - statSync(corpus(name)).size) / 1e6 : '';
-    return { Input: name, Tetrahedra: String(cage.tetrahedra), Clips: clips.length, Seconds: seconds, 'Of them cubic': stages.cubic, 'Memory, MB': kilobytes / 1000, 'File, MB': bytes / 1e6, 'Growth, MB': growth };
+    return {
+      Input: name,
+      Tetrahedra: String(cage.tetrahedra),
+      Clips: clips.length,
+      Seconds: seconds,
+      'Of them cubic': stages.cubic,
+      'Memory, MB': kilobytes / 1000,
+      'File, MB': bytes / 1e6,
+      'Growth, MB': growth,
+    };
   });
   printTable('Baking', rows);
 }

@@ -1,5 +1,9 @@
 import { type Asset, Simulation } from 'supple/core';
-import { ReducedForce } from '../baker/cubic/reduced-force.js';
+import { openRecipe } from '../baker/bake.js';
+import { cubicStage } from '../baker/cubic/cubic-stage.js';
+import type { ReducedForce } from '../baker/cubic/reduced-force.js';
+import { StageClock } from '../baker/progress.js';
+import { basisStage, cageStage, posesStage, readStage } from '../baker/stages.js';
 import { identity, solveDense } from '../shared/algebra/matrix.js';
 import { addScaled, combine, maxAbs } from '../shared/algebra/vector.js';
 import { BETA, GAMMA, STEP } from '../shared/newmark.js';
@@ -7,29 +11,48 @@ import { longestVector } from '../shared/rig/probe-skin.js';
 
 const FRAMES = 90;
 
+/** A recipe's cubic force before it is compressed for the runtime. */
+export async function exactForce(recipe: string): Promise<ReducedForce> {
+  const job = { ...openRecipe(recipe), warn() {}, clock: new StageClock() };
+  const source = await readStage(job);
+  const caged = cageStage(job, source);
+  const posed = posesStage(job, source, caged);
+  return cubicStage(caged, posed, basisStage(job, source, caged, posed)).exact;
+}
+
 /**
- * Pushes a body that plays a loop, and steps the same equations beside it in double precision, with Newton's method
- * run to convergence. Returns how far it swings and how far the two get apart, as shares of size.
+ * Pushes a body that plays a loop, and steps it beside that with the `elastic` force in double precision, with
+ * Newton's method run to convergence. Returns how far it swings and how far the two get apart, as shares of size.
  */
-export async function exactMotion(asset: Asset, clip: string, impulse: number[], point: number[]) {
+export async function exactMotion(
+  asset: Asset,
+  elastic: ReducedForce,
+  clip: string,
+  impulse: number[],
+  point: number[],
+) {
   const simulation = await Simulation.create();
   const body = simulation.add(asset);
   const anchor = body.anchor(point);
   body.play(clip);
   body.applyImpulse(impulse, anchor);
 
-  const { rank, quartic, damping, gains, probes, weightScales, mass, size } = asset.dynamics;
+  const { rank, damping, gains, probes, weightScales, mass, size } = asset.dynamics;
   const motion = asset.motion(clip);
-  const elastic = new ReducedForce(quartic, rank);
-  const columns = Array.from({ length: rank }, (_, k) => Float64Array.from(probes.basis.subarray(k * probes.positions.length, (k + 1) * probes.positions.length)));
+  const columns = Array.from({ length: rank }, (_, k) =>
+    Float64Array.from(probes.basis.subarray(k * probes.positions.length, (k + 1) * probes.positions.length)),
+  );
   const visible = (z: ArrayLike<number>) => longestVector(combine(columns, z));
-  const blow = Float64Array.from(columns, (column) => impulse.reduce((sum, part, axis) => sum + (part * column[3 * anchor.probe + axis]) / (mass * size), 0));
+  const blow = Float64Array.from(columns, (column) =>
+    impulse.reduce((sum, part, axis) => sum + (part * column[3 * anchor.probe + axis]) / (mass * size), 0),
+  );
   const inertia = (1 + damping * GAMMA * STEP) / (BETA * STEP * STEP);
   let [position, velocity, acceleration]: Float64Array[] = [0, 0, 0].map(() => new Float64Array(rank));
   const result = { swing: 0, error: 0 };
   for (let n = 1; n <= FRAMES; n++) {
     const frame = n % motion.steps;
-    const [reference, load] = [motion.positions, motion.loads].map((values) => Float64Array.from(values.subarray(frame * rank, (frame + 1) * rank)));
+    const reference = Float64Array.from(motion.positions.subarray(frame * rank, (frame + 1) * rank));
+    const [{ force: load }] = elastic.linearize([reference]);
     const predicted = combine([position, velocity, acceleration], [1, STEP, (0.5 - BETA) * STEP * STEP]);
     const coasting = combine([velocity, acceleration], [1, (1 - GAMMA) * STEP]);
     const knot = (frame / motion.steps) * (motion.gains.length - 1);
@@ -42,7 +65,8 @@ export async function exactMotion(asset: Asset, clip: string, impulse: number[],
     for (let iteration = 0, length = 1; length > 1e-11 && iteration < 100; iteration++) {
       const [{ force, stiffness }] = elastic.linearize([combine([reference, position], [1, 1])]);
       const residual = combine([load, force, position, predicted], [1, -1, -inertia, inertia]);
-      const correction = solveDense(addScaled(identity(rank, inertia), stiffness, 1), residual, rank) ?? residual.fill(Number.NaN);
+      const correction =
+        solveDense(addScaled(identity(rank, inertia), stiffness, 1), residual, rank) ?? residual.fill(Number.NaN);
       position = combine([position, correction], [1, 1]);
       length = maxAbs(correction);
     }
@@ -50,7 +74,10 @@ export async function exactMotion(asset: Asset, clip: string, impulse: number[],
     velocity = combine([coasting, acceleration], [1, GAMMA * STEP]);
     simulation.advance(STEP);
     result.swing = Math.max(result.swing, visible(position));
-    result.error = Math.max(result.error, visible(body.weights.map((weight, k) => weight / weightScales[k] - reference[k] - position[k])));
+    result.error = Math.max(
+      result.error,
+      visible(body.weights.map((weight, k) => weight / weightScales[k] - reference[k] - position[k])),
+    );
   }
   return result;
 }

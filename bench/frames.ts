@@ -1,1 +1,1 @@
-export async function frames(){}
+export async function frames() {}

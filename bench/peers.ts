@@ -1,7 +1,6 @@
 // Other ways to make a character soft. None is the same model as Supple's; see docs/benchmarks.md.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { VRMSpringBoneJoint, VRMSpringBoneManager } from '@pixiv/three-vrm-springbone';
 import type Ammo from 'ammojs-typed';
 import initJolt from 'jolt-physics';
 import { Object3D } from 'three';
@@ -42,7 +41,12 @@ const jolt: Peer = {
     const settings = new Jolt.JoltSettings();
     settings.mObjectLayerPairFilter = new Jolt.ObjectLayerPairFilterTable(1);
     settings.mBroadPhaseLayerInterface = layers;
-    settings.mObjectVsBroadPhaseLayerFilter = new Jolt.ObjectVsBroadPhaseLayerFilterTable(layers, 1, settings.mObjectLayerPairFilter, 1);
+    settings.mObjectVsBroadPhaseLayerFilter = new Jolt.ObjectVsBroadPhaseLayerFilterTable(
+      layers,
+      1,
+      settings.mObjectLayerPairFilter,
+      1,
+    );
     const world = new Jolt.JoltInterface(settings);
     const shared = new Jolt.SoftBodySharedSettings();
     for (const [i, point] of points.entries()) {
@@ -52,14 +56,25 @@ const jolt: Peer = {
       vertex.mInvMass = pinned.includes(i) ? 0 : 1;
       shared.mVertices.push_back(vertex);
     }
-    const edges = new Map(tetrahedra.flatMap((corners) => corners.flatMap((a) => corners.filter((b) => a < b).map((b) => [`${a} ${b}`, [a, b]]))));
-    for (const [a, b] of edges.values()) shared.mEdgeConstraints.push_back(new Jolt.SoftBodySharedSettingsEdge(a, b, 0));
-    for (const [a, b, c, d] of tetrahedra) shared.mVolumeConstraints.push_back(new Jolt.SoftBodySharedSettingsVolume(a, b, c, d, 0));
+    const edges = new Map(
+      tetrahedra.flatMap((corners) =>
+        corners.flatMap((a) => corners.filter((b) => a < b).map((b) => [`${a} ${b}`, [a, b]])),
+      ),
+    );
+    for (const [a, b] of edges.values())
+      shared.mEdgeConstraints.push_back(new Jolt.SoftBodySharedSettingsEdge(a, b, 0));
+    for (const [a, b, c, d] of tetrahedra)
+      shared.mVolumeConstraints.push_back(new Jolt.SoftBodySharedSettingsVolume(a, b, c, d, 0));
     shared.CalculateEdgeLengths();
     shared.CalculateVolumeConstraintVolumes();
     shared.Optimize();
     for (let body = 0; body < count; body++) {
-      const creation = new Jolt.SoftBodyCreationSettings(shared, new Jolt.RVec3(...placeOf(body)), Jolt.Quat.prototype.sIdentity(), 0);
+      const creation = new Jolt.SoftBodyCreationSettings(
+        shared,
+        new Jolt.RVec3(...placeOf(body)),
+        Jolt.Quat.prototype.sIdentity(),
+        0,
+      );
       creation.mAllowSleeping = false;
       world.GetPhysicsSystem().GetBodyInterface().CreateAndAddSoftBody(creation, Jolt.EActivation_Activate);
     }
@@ -75,10 +90,22 @@ const ammo: Peer = {
     const Bullet: typeof Ammo = await start.call({});
     const { points, pinned, triangles } = readBeam();
     const configuration = new Bullet.btSoftBodyRigidBodyCollisionConfiguration();
-    const world = new Bullet.btSoftRigidDynamicsWorld(new Bullet.btCollisionDispatcher(configuration), new Bullet.btDbvtBroadphase(), new Bullet.btSequentialImpulseConstraintSolver(), configuration, new Bullet.btDefaultSoftBodySolver());
+    const world = new Bullet.btSoftRigidDynamicsWorld(
+      new Bullet.btCollisionDispatcher(configuration),
+      new Bullet.btDbvtBroadphase(),
+      new Bullet.btSequentialImpulseConstraintSolver(),
+      configuration,
+      new Bullet.btDefaultSoftBodySolver(),
+    );
     for (let index = 0; index < count; index++) {
       const placed = points.flatMap((point) => point.map((value, axis) => value + placeOf(index)[axis]));
-      const body = new Bullet.btSoftBodyHelpers().CreateFromTriMesh(world.getWorldInfo(), placed, triangles, triangles.length / 3, true);
+      const body = new Bullet.btSoftBodyHelpers().CreateFromTriMesh(
+        world.getWorldInfo(),
+        placed,
+        triangles,
+        triangles.length / 3,
+        true,
+      );
       // The iterations that Babylon's Ammo plug-in sets.
       body.get_m_cfg().set_viterations(20);
       body.get_m_cfg().set_piterations(20);
@@ -96,6 +123,8 @@ const springBones: Peer = {
   name: 'Spring bones',
   most: 10_000,
   async create(count) {
+    // Its types do not resolve under Node's rules for modules.
+    const { VRMSpringBoneJoint, VRMSpringBoneManager } = await import('@pixiv/three-vrm-springbone' as string);
     const manager = new VRMSpringBoneManager();
     for (let body = 0; body < count; body++) {
       let bone = new Object3D();

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { bake } from 'supple/baker';
 import { type Asset, readAsset, Simulation, type SimulationOptions } from 'supple/core';
 import { STEP } from '../shared/newmark.js';
-import { exactMotion } from './exact-step.js';
+import { exactForce, exactMotion } from './exact-step.js';
 import { PEERS } from './peers.js';
 import { corpus, microseconds, printTable } from './support.js';
 
@@ -30,7 +30,8 @@ async function crowdOf(asset: Asset, count: number, push: number, options: Simul
   const blows = Array.from({ length: 7 }, (_, i) => [push * Math.cos(i), 0, push * Math.sin(i)]);
   let frame = 0;
   const advance = () => {
-    for (let i = frame % PUSH_EVERY; push > 0 && i < count; i += PUSH_EVERY) bodies[i].applyImpulse(blows[(i + frame) % blows.length], tip);
+    for (let i = frame % PUSH_EVERY; push > 0 && i < count; i += PUSH_EVERY)
+      bodies[i].applyImpulse(blows[(i + frame) % blows.length], tip);
     simulation.advance(STEP);
     frame++;
   };
@@ -44,13 +45,31 @@ async function stepTime(asset: Asset, count: number, push: number, options?: Sim
 
 /** The machine's pace drifts, so the two take turns, and the medians are compared. */
 async function besideJolt(asset: Asset) {
+  const elastic = await exactForce(corpus('beam.json'));
   const rows = [];
-  for (const [count, push] of [[256, PUSH], [256, HARD_PUSH], [1, PUSH]]) {
+  for (const [count, push] of [
+    [256, PUSH],
+    [256, HARD_PUSH],
+    [1, PUSH],
+  ]) {
     const runs = [await PEERS[0].create(count), (await crowdOf(asset, count, push)).advance];
     const rounds = Array.from({ length: 5 }, () => runs.map((run) => microseconds(run, 400, 3) / count));
     const [jolt, supple] = runs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[2]);
-    const { swing, error } = await exactMotion(asset, 'circle', [push / Math.SQRT2, 0, push / Math.SQRT2], TIP);
-    rows.push({ Bodies: String(count), 'Swing, %': 100 * swing, 'Error, %': 100 * error, 'Jolt, µs': jolt, 'Supple, µs': supple, 'Times faster': jolt / supple });
+    const { swing, error } = await exactMotion(
+      asset,
+      elastic,
+      'circle',
+      [push / Math.SQRT2, 0, push / Math.SQRT2],
+      TIP,
+    );
+    rows.push({
+      Bodies: String(count),
+      'Swing, %': 100 * swing,
+      'Error, %': 100 * error,
+      'Jolt, µs': jolt,
+      'Supple, µs': supple,
+      'Times faster': jolt / supple,
+    });
   }
   printTable('Rank 24 beside Jolt, for each body and step', rows);
 }
@@ -63,7 +82,9 @@ async function economies(asset: Asset) {
     const start = performance.now();
     budgeted.advance();
     return performance.now() - start;
-  }).slice(100).sort((a, b) => a - b);
+  })
+    .slice(100)
+    .sort((a, b) => a - b);
   const heapWith = async (count: number) => {
     globalThis.gc?.();
     const before = process.memoryUsage().heapUsed;
@@ -73,11 +94,20 @@ async function economies(asset: Asset) {
   };
   printTable('Rank 24 without the full step', [
     { Measure: '10,000 undisturbed bodies, an advance, ms', Value: microseconds(idle.advance) / 1000 },
-    { Measure: 'The same, and reading all their weights, ms', Value: microseconds(() => void idle.bodies.every(({ weights }) => weights)) / 1000 },
-    { Measure: 'A distant body that is pushed, µs', Value: await stepTime(asset, 1000, PUSH, { simplifyDistance: 0.1 }) },
+    {
+      Measure: 'The same, and reading all their weights, ms',
+      Value: microseconds(() => void idle.bodies.every(({ weights }) => weights)) / 1000,
+    },
+    {
+      Measure: 'A distant body that is pushed, µs',
+      Value: await stepTime(asset, 1000, PUSH, { simplifyDistance: 0.1 }),
+    },
     { Measure: '1,000 bodies blasted at once under a budget of 2 ms: median advance, ms', Value: blastFrames[100] },
     { Measure: 'The same: 99th percentile, ms', Value: blastFrames[197] },
-    { Measure: 'State of a body, heap objects included, bytes', Value: ((await heapWith(10_100)) - (await heapWith(100))) / 10_000 },
+    {
+      Measure: 'State of a body, heap objects included, bytes',
+      Value: ((await heapWith(10_100)) - (await heapWith(100))) / 10_000,
+    },
   ]);
 }
 
@@ -94,7 +124,8 @@ export async function peers(): Promise<void> {
   for (const count of COUNTS) {
     const row: Record<string, string | number> = { Bodies: String(count) };
     for (const asset of assets) row[`Rank ${asset.rank}`] = await stepTime(asset, count, PUSH);
-    for (const { name, most, create } of PEERS) if (count <= most) row[name] = microseconds(await create(count), 600, 3) / count;
+    for (const { name, most, create } of PEERS)
+      if (count <= most) row[name] = microseconds(await create(count), 600, 3) / count;
     rows.push(row);
   }
   printTable('Microseconds for each body and step', rows);

@@ -10,7 +10,13 @@ export function corpus(name: string): string {
 
 /** The mean microseconds of `run`, after as long again to warm up. */
 export function microseconds(run: () => void, milliseconds = 600, iterations = 5): number {
-  const bench = new Bench({ time: milliseconds, iterations, warmupTime: milliseconds / 2, warmupIterations: 2, throws: true });
+  const bench = new Bench({
+    time: milliseconds,
+    iterations,
+    warmupTime: milliseconds / 2,
+    warmupIterations: 2,
+    throws: true,
+  });
   const [{ result }] = bench.add('run', run).runSync();
   if (result.state !== 'completed') throw new Error('The benchmark did not complete.');
   return 1000 * result.latency.mean;

@@ -6,7 +6,8 @@ import { type BuildOptions, build } from 'esbuild';
 import { recipeJsonSchema } from '../baker/recipe/schema.js';
 
 const common: BuildOptions = { bundle: true, format: 'esm', target: 'es2022', splitting: true, logLevel: 'warning' };
-const library: BuildOptions = { ...common, outdir: 'dist', packages: 'external' };
+// Folding the kernel's layout constants here saves games half a kilobyte; their bundlers cannot.
+const library: BuildOptions = { ...common, minifySyntax: true, outdir: 'dist', packages: 'external' };
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
@@ -15,6 +16,7 @@ await Promise.all([
     entryPoints: {
       babylon: 'runtime/babylon/index.ts',
       core: 'runtime/core/index.ts',
+      crowd: 'runtime/babylon/crowd/index.ts',
       havok: 'runtime/babylon/havok.ts',
     },
     chunkNames: 'runtime-[hash]',

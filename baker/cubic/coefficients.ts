@@ -1,7 +1,7 @@
-import { pairCount, quarticCount, quarticIndex } from '../../shared/algebra/quartic.js';
 import { addScaled } from '../../shared/algebra/vector.js';
 import { dotProducts } from '../../shared/kernels/dense-kernel.js';
 import { displacementGradient, type ElasticBody } from '../elastic/body.js';
+import { pairCount, quarticCount, quarticIndex } from './quartic.js';
 
 /** Tetrahedra whose strains are held at a time. */
 const BATCH = 256;
@@ -43,7 +43,7 @@ function columnProduct(f: Float64Array, a: number, b: number): number {
 }
 
 /** Gathers a quadratic form in the pair products into the symmetric tensor with the same polynomial. */
-function symmetrize(gram: Float64Array, rank: number): Float64Array {
+export function symmetrize(gram: Float64Array, rank: number): Float64Array {
   const sums = new Float64Array(quarticCount(rank));
   const orderings = new Float64Array(sums.length);
   let at = 0;
@@ -61,8 +61,8 @@ function symmetrize(gram: Float64Array, rank: number): Float64Array {
   return sums.map((sum, index) => sum / orderings[index]);
 }
 
-/** The reduced energy as `shared/algebra/quartic.ts` stores it: one Gram matrix of the strains, over all tetrahedra. */
-export function quarticCoefficients(body: ElasticBody, basis: readonly Float64Array[]): Float64Array {
+/** The reduced energy as a quadratic form in the pair products: one Gram matrix of the strains, over all tetrahedra. */
+export function strainGram(body: ElasticBody, basis: readonly Float64Array[]): Float64Array {
   const rank = basis.length;
   const gram = new Float64Array(pairCount(rank) ** 2);
   const rows = Array.from({ length: pairCount(rank) }, () => new Float64Array(BATCH * STRAINS));
@@ -77,5 +77,5 @@ export function quarticCoefficients(body: ElasticBody, basis: readonly Float64Ar
     }
     addScaled(gram, dotProducts(rows), 1);
   }
-  return symmetrize(gram, rank);
+  return gram;
 }

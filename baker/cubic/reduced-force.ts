@@ -1,5 +1,6 @@
-import { forEachHessianCoefficient, pairCount, pairIndex } from '../../shared/algebra/quartic.js';
+import { pairIndex } from '../../shared/algebra/strain-forms.js';
 import { ResidentMatrix } from '../../shared/kernels/dense-kernel.js';
+import { forEachHessianCoefficient, pairCount } from './quartic.js';
 
 export interface Linearization {
   /** R(z). */

@@ -15,7 +15,7 @@ const NORMAL_SAMPLES = 96;
 const PUSH = 0.1;
 
 export interface Solved {
-  quartic: Float32Array;
+  forms: Float32Array;
   clips: PlannedClip[];
   tracking: Tracking;
 }
@@ -73,7 +73,7 @@ export async function writeAsset(
     frequencies: new Float32Array(basis.frequencies),
     reach,
     weightScales,
-    quartic: solved.quartic,
+    forms: solved.forms,
     gains: tracking.gains,
     meshes,
     probes,

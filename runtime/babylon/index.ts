@@ -14,7 +14,5 @@ export {
 } from '../core/index.js';
 export type { Actor, CharacterGrab, Point } from './actor.js';
 export type { Attachment, SuppleCharacter } from './character.js';
-export type { SuppleCrowd } from './crowd/crowd.js';
-export type { CrowdMember } from './crowd/member.js';
 export type { LoadedModel } from './parts.js';
 export { type LoadSource, SuppleWorld, type WorldOptions } from './world.js';

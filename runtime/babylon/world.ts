@@ -19,7 +19,7 @@ import {
 } from '../core/index.js';
 import { type Point, toNumbers } from './actor.js';
 import { SuppleCharacter } from './character.js';
-import { SuppleCrowd } from './crowd/crowd.js';
+import type { SuppleCrowd } from './crowd/crowd.js';
 import { findParts, type LoadedModel } from './parts.js';
 
 /** A URL, or the bytes of a baked file. */
@@ -73,7 +73,8 @@ export class SuppleWorld {
   /** What steps the characters' bodies. Its `snapshot` and `restore` serve rollback. */
   readonly simulation: Simulation;
   private readonly members = new Set<SuppleCharacter>();
-  private readonly crowds = new Set<SuppleCrowd>();
+  /** @internal */
+  readonly crowds = new Set<SuppleCrowd>();
   private readonly colliders = new Map<Collider, Node>();
   private readonly starting: Promise<void>;
   /** Characters from one source share its geometry, materials and asset, while any of them lives. */
@@ -130,7 +131,7 @@ export class SuppleWorld {
       loaded?.dispose();
     };
     try {
-      [loaded] = await Promise.all([file.container, this.starting]);
+      loaded = await file.container;
       this.checkAlive();
       return this.adopt(
         loaded.instantiateModelsToScene((name) => name),
@@ -152,27 +153,6 @@ export class SuppleWorld {
     await this.starting;
     this.checkAlive();
     return this.adopt(model);
-  }
-
-  /** An empty crowd of a baked file's character. */
-  async loadCrowd(source: LoadSource): Promise<SuppleCrowd> {
-    const engine = this.scene.getEngine();
-    const { textureFloat, instancedArrays, maxVertexTextureImageUnits } = engine.getCaps();
-    if (engine.getRenderingCanvas() && !(textureFloat && instancedArrays && maxVertexTextureImageUnits >= 2)) {
-      throw new Error(
-        'A crowd needs instancing and float textures, which this device lacks. Load separate characters.',
-      );
-    }
-    const [container] = await Promise.all([this.loadContainer(source, false), this.starting]);
-    try {
-      this.checkAlive();
-      const crowd: SuppleCrowd = new SuppleCrowd(container, this.simulation, () => this.crowds.delete(crowd));
-      this.crowds.add(crowd);
-      return crowd;
-    } catch (error) {
-      container.dispose();
-      throw error;
-    }
   }
 
   /**
@@ -220,12 +200,14 @@ export class SuppleWorld {
     this.simulation.dispose();
   }
 
-  private checkAlive(): void {
+  /** @internal */
+  checkAlive(): void {
     if (this.disposed) throw new Error('This SuppleWorld has been disposed.');
   }
 
-  private async loadContainer(source: LoadSource, createInstances = true): Promise<AssetContainer> {
-    const { bytes, asset } = await fetchAsset(source);
+  /** @internal Also waits until the simulation can take bodies. */
+  async loadContainer(source: LoadSource, createInstances = true): Promise<AssetContainer> {
+    const [{ bytes, asset }] = await Promise.all([fetchAsset(source), this.starting]);
     const gltf = {
       createInstances,
       animationStartMode: GLTFLoaderAnimationStartMode.NONE,

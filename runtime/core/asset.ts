@@ -88,7 +88,9 @@ export class Asset {
     this.rank = dynamics.rank;
     this.nodes = dynamics.rig.nodes;
     this.clips = dynamics.clips.map((clip) => clip.name);
-    this.motions = new Map(dynamics.clips.map((clip) => [clip.name, refusingMalformed(() => prepareMotion(glb, clip, dynamics))]));
+    this.motions = new Map(
+      dynamics.clips.map((clip) => [clip.name, refusingMalformed(() => prepareMotion(glb, clip, dynamics))]),
+    );
   }
 
   /** Throws if there is no clip of that name. */

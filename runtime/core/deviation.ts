@@ -22,8 +22,10 @@ const EXPECTED_DECAY = 1.9;
 /** Less than this is never stuck: for a body that can sleep, and for one that has to follow its controls alone. */
 const STUCK_AMPLITUDE = 0.001;
 const SLEEPLESS_STUCK_AMPLITUDE = 0.01;
-/** A stuck body gets a spring that grows with the fourth power of time, to this stiffness (1/s²) after one second. */
-const RECALL_STIFFNESS = 5e4;
+/** A stuck body gets a spring that grows with the sixth power of time, to this stiffness (1/s²) after one second. */
+const RECALL_STIFFNESS = 2e5;
+/** Seconds after which one that even this has not freed is simply put back. */
+const LONGEST_STUCK = 1.8;
 /** Seconds over which the controller takes hold again at the end of its slack. */
 const FIRMING_TIME = 0.1;
 
@@ -63,6 +65,7 @@ export class Deviation {
 
   /** The deviation `behind` seconds before the end of the last step. */
   read(behind: number, out: Float64Array): Float64Array {
+    if (!this.awake) return out.fill(0);
     const { floats } = this.model.heap;
     const now = this.vector(layout.DEVIATION);
     const before = this.vector(layout.PREVIOUS_DEVIATION);
@@ -136,8 +139,8 @@ export class Deviation {
     words[at + layout.SECOND_GAIN] = model.gainAddress(leader ? leader.motion.gains[Math.min(first + 1, last)] : 0);
     floats[at + layout.FIRST_GAIN_SHARE] = gainShare * (1 - (exact - first));
     floats[at + layout.SECOND_GAIN_SHARE] = gainShare * (exact - first);
-    const overdue = Math.min(1, this.stuckFor);
-    floats[at + layout.RECALL] = Math.min(1, this.tracking) * RECALL_STIFFNESS * overdue * overdue * overdue * overdue;
+    const overdue = this.stuckFor * this.stuckFor * this.stuckFor;
+    floats[at + layout.RECALL] = Math.min(1, this.tracking) * RECALL_STIFFNESS * overdue * overdue;
     words[at + layout.SPRINGS] = 4 * springs;
     words[at + layout.SPRING_COUNT] = springCount;
     model.enqueue(at);
@@ -155,7 +158,11 @@ export class Deviation {
     if (this.slackLeft === 0) this.expected *= 1 - EXPECTED_DECAY * Math.min(1, this.tracking) * STEP;
     const allowed =
       (this.stuckFor > 0 ? 0.5 : 2) * this.expected + (this.canSleep ? STUCK_AMPLITUDE : SLEEPLESS_STUCK_AMPLITUDE);
-    this.stuckFor = this.amplitude > allowed ? this.stuckFor + STEP : 0;
+    this.stuckFor = this.amplitude > allowed && this.tracking > 0 ? this.stuckFor + STEP : 0;
+    if (this.stuckFor > LONGEST_STUCK) {
+      this.reset();
+      this.rescues++;
+    }
     if (this.canSleep && this.sinceDisturbed > SLEEP_AFTER && this.amplitude < SLEEP_AMPLITUDE) this.reset();
   }
 

@@ -53,13 +53,13 @@ export class Instance {
   distance = 0;
   disposed = false;
   listed = false;
-  listener: ((event: ClipEvent) => void) | undefined;
+  listener: ((event: ClipEvent) => void) | undefined = undefined;
   // Each of these is made when it is first needed.
-  grabs: Grab[] | undefined;
-  unplanned: UnplannedMotion | undefined;
-  private ledger: ForceLedger | undefined;
-  private contacts: Contacts | undefined;
-  private springs: Springs | undefined;
+  grabs: Grab[] | undefined = undefined;
+  unplanned: UnplannedMotion | undefined = undefined;
+  private ledger: ForceLedger | undefined = undefined;
+  private contacts: Contacts | undefined = undefined;
+  private springs: Springs | undefined = undefined;
 
   constructor(
     readonly group: Group,

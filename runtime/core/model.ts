@@ -1,6 +1,7 @@
 import type { Dynamics } from '../../shared/format/dynamics.js';
 import { roundUp } from '../../shared/kernels/embedded.js';
-import { scratchWords, tableWords, writeTable } from '../../shared/kernels/step-kernel.js';
+import * as layout from '../../shared/kernels/layout.js';
+import { formTable, paddedFormCount, scratchWords, tiledTable } from '../../shared/kernels/step-kernel.js';
 import { Coupling } from '../../shared/rig/coupling.js';
 import { Pose } from '../../shared/rig/pose.js';
 import type { Asset, Motion } from './asset.js';
@@ -46,7 +47,7 @@ export class Model {
   private readonly probeRows: number;
   private readonly probeVectors: Float32Array;
   private readonly blocks: [number, number][] = [];
-  private readonly at: Record<'table' | 'scratch' | 'reach' | 'gains' | 'queue' | 'probes' | 'z' | 'out', number>;
+  private readonly at: Record<'asset' | 'gains' | 'queue' | 'probes' | 'z' | 'out', number>;
   private readonly frames = new Map<Motion, BoneFrames>();
   private readonly radii = new Map<Motion | undefined, number>();
   private queued = 0;
@@ -62,10 +63,7 @@ export class Model {
     this.stride = roundUp(rank, 4);
     this.rigged = rig.nodes.length > 0;
     const swingOf = (k: number) => dynamics.reach[k] / Math.max(SLOWEST_RETURN, dynamics.frequencies[k]);
-    this.swing = Float64Array.from(
-      dynamics.reach,
-      (_, k) => Math.max(swingOf(k), LEAKED_SWING * swingOf(0)),
-    );
+    this.swing = Float64Array.from(dynamics.reach, (_, k) => Math.max(swingOf(k), LEAKED_SWING * swingOf(0)));
     this.pose = new Pose(rig, dynamics);
     this.boneScratch = this.pose.bones.slice();
     this.coupling = new Coupling(rig, rank);
@@ -80,16 +78,13 @@ export class Model {
     this.probeVectors = new Float32Array(probes.positions.length);
     this.probeRows = roundUp(probes.positions.length, 16);
     this.at = {
-      table: this.allocate(tableWords(rank)),
-      scratch: this.allocate(scratchWords(rank)),
-      reach: this.upload(dynamics.reach, rank, this.stride),
+      asset: this.uploadAsset(),
       gains: this.upload(gains, rank, this.stride),
       probes: this.upload(probes.basis, probes.positions.length, this.probeRows),
       queue: this.allocate(QUEUE_LENGTH),
       z: this.allocate(rank),
       out: this.allocate(this.probeRows),
     };
-    writeTable(dynamics.quartic, rank, heap.floats.subarray(this.at.table));
   }
 
   gainAddress(index: number): number {
@@ -116,8 +111,7 @@ export class Model {
 
   flush(): void {
     if (this.queued === 0) return;
-    const { table, reach, queue, scratch } = this.at;
-    this.heap.kernel.step(this.rank, this.dynamics.damping, 4 * table, 4 * reach, 4 * queue, this.queued, 4 * scratch);
+    this.heap.kernel.step(4 * this.at.asset, 4 * this.at.queue, this.queued);
     this.queued = 0;
   }
 
@@ -138,6 +132,23 @@ export class Model {
   private allocate(length: number): number {
     const at = this.heap.allocate(length);
     this.blocks.push([at, length]);
+    return at;
+  }
+
+  private uploadAsset(): number {
+    const { rank, forms, frequencies, reach, damping } = this.dynamics;
+    const upload = (numbers: Float32Array) => 4 * this.upload(numbers, numbers.length, numbers.length);
+    const header = new Uint32Array(layout.ASSET_WORDS);
+    header[layout.ASSET_RANK] = rank;
+    header[layout.ASSET_FORMS] = paddedFormCount(forms, rank);
+    header[layout.ASSET_FREQUENCIES] = upload(frequencies);
+    header[layout.ASSET_REACH] = upload(reach);
+    header[layout.ASSET_TABLE] = upload(formTable(forms, rank));
+    header[layout.ASSET_TILED_TABLE] = upload(tiledTable(forms, rank));
+    header[layout.ASSET_SCRATCH] = 4 * this.allocate(scratchWords(rank, header[layout.ASSET_FORMS]));
+    const at = this.allocate(header.length);
+    this.heap.words.set(header, at);
+    this.heap.floats[at + layout.ASSET_DAMPING] = damping;
     return at;
   }
 

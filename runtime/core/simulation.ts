@@ -73,7 +73,15 @@ export class Simulation {
 
   private constructor(sleep: boolean) {
     const environment = new Environment();
-    this.host = { now: 0, offset: 0, ahead: 0, sleep, simplifyDistance: Infinity, cutoffDistance: Infinity, environment };
+    this.host = {
+      now: 0,
+      offset: 0,
+      ahead: 0,
+      sleep,
+      simplifyDistance: Infinity,
+      cutoffDistance: Infinity,
+      environment,
+    };
     this.stepper = new Stepper(this.host);
   }
 

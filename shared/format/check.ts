@@ -1,6 +1,6 @@
-import { quarticCount } from '../algebra/quartic.js';
+import { formLength } from '../algebra/strain-forms.js';
 import { AssetError, damaged } from './asset-error.js';
-import { type Clip, type Dynamics, MAX_RANK, PROBE_INFLUENCES, type Rig } from './dynamics.js';
+import { type Clip, type Dynamics, MAX_RANK, MOST_FORMS_PER_MODE, PROBE_INFLUENCES, type Rig } from './dynamics.js';
 import type { GltfJson } from './glb.js';
 
 // The values checked here come from a file, so their declared types are only a hope.
@@ -54,7 +54,8 @@ export function checkDynamics(dynamics: Dynamics): void {
     ensure(isFloats(dynamics[field], rank) && dynamics[field].every(isPositive), field);
   }
   ensure(isList(dynamics.centre, Number.isFinite) && dynamics.centre.length === 3, 'centre');
-  ensure(isFloats(dynamics.quartic, quarticCount(rank)), 'quartic');
+  const extraForms = dynamics.forms?.length / formLength(rank) - rank;
+  ensure(dynamics.forms instanceof Float32Array && isIndex(extraForms, (MOST_FORMS_PER_MODE - 1) * rank + 1), 'forms');
   const gainCount = gains?.length / (2 * rank * rank);
   ensure(gains instanceof Float32Array && isIndex(gainCount - 1, Infinity), 'gains');
   checkRig(rig, rank);

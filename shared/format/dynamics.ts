@@ -4,6 +4,7 @@
 export const EXTENSION = 'SUPPLE_dynamics';
 export const FORMAT_VERSION = 1;
 export const MAX_RANK = 64;
+export const MOST_FORMS_PER_MODE = 4;
 /** The baker's morph targets are named with this prefix and their number. */
 export const TARGET_PREFIX = 'supple_';
 /** Bones that share one probe. */
@@ -26,8 +27,8 @@ export interface Dynamics {
   frequencies: Float32Array;
   reach: Float32Array;
   weightScales: Float32Array;
-  /** See `../algebra/quartic.ts`. */
-  quartic: Float32Array;
+  /** The matrices Q of `../algebra/strain-forms.ts`, at least `rank` of them. */
+  forms: Float32Array;
   /** Matrices G, by columns: `rank` of them for position, then `rank` for velocity. The first is for the rest pose. */
   gains: Float32Array;
   meshes: DeformedMesh[];

@@ -8,26 +8,30 @@ export const FIRST_GAIN_SHARE = 2;
 export const SECOND_GAIN_SHARE = 3;
 /** Stiffness (1/s²) of an implicit spring to the reference. */
 export const RECALL = 4;
-/** The kernel's own: what it adds to the diagonal in the next Newton iteration, after an indefinite one. */
-export const EXTRA_SHIFT = 5;
 /** The byte address of its springs, and how many there are. */
-export const SPRINGS = 6;
-export const SPRING_COUNT = 7;
+export const SPRINGS = 5;
+export const SPRING_COUNT = 6;
 export const HEADER_WORDS = 8;
 
-/** Its vectors follow, in this order. The first five are the state, measured from the reference motion. */
+/** Its vectors follow, in this order. The first six are the state, measured from the reference motion. */
 export const DEVIATION = 0;
 export const PREVIOUS_DEVIATION = 1;
 export const VELOCITY = 2;
 export const ACCELERATION = 3;
 /** Blows since the last step. The kernel does not read it. */
 export const IMPULSE = 4;
+/**
+ * The first `rank` strains, as the last linear solve predicted them. They give the stiffness its geometric part. The
+ * true strains would not do: a straight step stretches a turning limb by a hair, which seems to put it under a huge
+ * tension, and Newton's method then crawls.
+ */
+export const STRESS = 5;
 /** Inputs, at the end of the coming step: z_ref, and the load that holds it plus outside forces. */
-export const REFERENCE = 5;
-export const LOAD = 6;
+export const REFERENCE = 6;
+export const LOAD = 7;
 /** The kernel's own: where the step would end with no acceleration. */
-export const PREDICTED = 7;
-export const VECTOR_COUNT = 8;
+export const PREDICTED = 8;
+export const VECTOR_COUNT = 9;
 
 /**
  * A spring is these words, then a vector: its row. Along the row it pulls with stiffness × (target - row · deviation),
@@ -39,25 +43,31 @@ export const SPRING_LEAST_FORCE = 2;
 export const SPRING_FORCE = 3;
 export const SPRING_HEADER_WORDS = 4;
 
-/** The Hessian table is cut into panels of this many rows; a panel stores each column's rows together. */
-export const PANEL_ROWS = 8;
+/**
+ * An asset starts with these words: counts, its damping in 1/s, then byte addresses. `step-kernel.ts` lays out its
+ * tables and scratch. Forms are padded with zeros to a multiple of the group.
+ */
+export const ASSET_RANK = 0;
+export const ASSET_FORMS = 1;
+export const ASSET_DAMPING = 2;
+export const ASSET_FREQUENCIES = 3;
+export const ASSET_REACH = 4;
+export const ASSET_TABLE = 5;
+export const ASSET_SCRATCH = 6;
+export const ASSET_TILED_TABLE = 7;
+export const ASSET_WORDS = 8;
+export const FORM_GROUP = 4;
+/** A table is cut into panels of this many rows; a panel stores each column's rows together. */
+export const PANEL_ROWS = 6;
 
-/**
- * Newton's method starts this share of the last move ahead. All of it would amplify the shiver of the fastest modes,
- * and stretch a turning limb so that it seems stiffer than it is.
- */
-export const EXTRAPOLATION = 0.7;
-/**
- * It stops at a correction under this share of size, both as seen and as weighed by stiffness: a stretch that is too
- * small to see still holds a slender body back. The second measure is sqrt(residual · correction / inertia).
- */
-export const NEWTON_TOLERANCE = 0.004;
-export const STIFF_TOLERANCE = 0.002;
-export const NEWTON_PASSES = 12;
+/** Newton's method starts this share of the last move ahead. All of it would amplify the shiver of the fastest modes. */
+export const EXTRAPOLATION = 0.8;
+/** It stops at a correction under this share of size. The error left is about its square. */
+export const NEWTON_TOLERANCE = 0.012;
+export const NEWTON_PASSES = 8;
 /** Longer corrections, as a share of size, are shortened: far from the solution the polynomial misleads. */
 export const LONGEST_CORRECTION = 0.25;
-/** A pivot under this share of the inertia term shows an indefinite system. It is shifted, each time by this factor more. */
+/** A pivot under this share of the inertia term shows an indefinite system. Without its stresses, it is definite. */
 export const PIVOT_FLOOR = 0.05;
-export const SHIFT_GROWTH = 4;
 /** State below this is zeroed, before it decays into denormal numbers, which are slow. */
 export const NEGLIGIBLE = 1e-10;

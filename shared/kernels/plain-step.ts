@@ -1,9 +1,11 @@
-import { pairCount, pairIndex } from '../algebra/quartic.js';
-import { MAX_RANK } from '../format/dynamics.js';
+import { formLength, pairIndex } from '../algebra/strain-forms.js';
+import { MAX_RANK, MOST_FORMS_PER_MODE } from '../format/dynamics.js';
 import { BETA, GAMMA, STEP } from '../newmark.js';
 import { PAGE_BYTES, roundUp } from './embedded.js';
 import * as at from './layout.js';
 import type { StepKernel } from './step-kernel.js';
+
+const MAX_FORMS = MAX_RANK * MOST_FORMS_PER_MODE;
 
 /**
  * The SIMD kernel's twin, on the same memory layout but with sums in double precision. It solves, for the deviation e
@@ -16,10 +18,12 @@ class PlainStepper {
   private floats = new Float32Array(0);
   private words = new Uint32Array(0);
   private rank = 0;
-  private readonly zeta = new Float64Array(MAX_RANK + 1);
+  private forms = 0;
   private readonly correction = new Float64Array(MAX_RANK);
-  private readonly pairs = new Float64Array(pairCount(MAX_RANK));
-  private readonly hessian = new Float64Array(pairCount(MAX_RANK));
+  private readonly strains = new Float64Array(MAX_FORMS);
+  /** [basis vector][form]. */
+  private readonly jacobian = new Float64Array(MAX_RANK * MAX_FORMS);
+  private readonly hessian = new Float64Array(formLength(MAX_RANK));
 
   grow(pages: number): number {
     const before = this.words;
@@ -30,18 +34,20 @@ class PlainStepper {
     return before.byteLength / PAGE_BYTES;
   }
 
-  step(rank: number, damping: number, table: number, reach: number, bodies: number, count: number): void {
-    this.rank = rank;
+  step(asset: number, bodies: number, count: number): void {
+    const { words } = this;
+    this.rank = words[asset / 4 + at.ASSET_RANK];
+    this.forms = words[asset / 4 + at.ASSET_FORMS];
+    const damping = this.floats[asset / 4 + at.ASSET_DAMPING];
     const inertia = (1 + damping * GAMMA * STEP) / (BETA * STEP * STEP);
     for (let i = 0; i < count; i++) {
-      const body = this.words[bodies / 4 + i] / 4;
+      const body = words[bodies / 4 + i] / 4;
       this.predict(body, damping);
-      for (let pass = 0, shift = 0; pass < at.NEWTON_PASSES; pass++) {
-        this.evaluateHessian(body, table / 4);
-        const work = this.solve(body, inertia, shift);
-        const small = work >= 0 && this.correct(body, reach / 4) <= at.NEWTON_TOLERANCE;
-        if (small && shift === 0 && work <= at.STIFF_TOLERANCE * at.STIFF_TOLERANCE * inertia) break;
-        shift = work < 0 ? at.SHIFT_GROWTH * shift + inertia : 0;
+      for (let pass = 0; pass < at.NEWTON_PASSES; pass++) {
+        this.assemble(body, words[asset / 4 + at.ASSET_TABLE] / 4, words[asset / 4 + at.ASSET_FREQUENCIES] / 4);
+        if (!this.solve(body, inertia))
+          this.floats.fill(0, this.vector(body, at.STRESS), this.vector(body, at.STRESS + 1));
+        else if (this.correct(body, words[asset / 4 + at.ASSET_REACH] / 4) <= at.NEWTON_TOLERANCE) break;
       }
       this.finish(body);
     }
@@ -90,33 +96,43 @@ class PlainStepper {
     }
   }
 
-  private evaluateHessian(body: number, table: number): void {
-    const { floats, rank, zeta, pairs } = this;
-    for (let i = 0; i < rank; i++) {
-      zeta[i] = floats[this.vector(body, at.REFERENCE) + i] + floats[this.vector(body, at.DEVIATION) + i];
-    }
-    zeta[rank] = 1;
-    for (let a = 0; a <= rank; a++) for (let b = 0; b <= a; b++) pairs[pairIndex(a, b)] = zeta[a] * zeta[b];
-    const count = pairCount(rank);
-    for (let row = 0; row < count; row++) {
-      const inPanel = row % at.PANEL_ROWS;
-      const first = table + (row - inPanel) * count + inPanel;
-      let sum = 0;
-      for (let column = 0; column < count; column++) sum += floats[first + column * at.PANEL_ROWS] * pairs[column];
-      this.hessian[row] = sum;
+  /** Fills the strains, their derivative and the stiffness. */
+  private assemble(body: number, table: number, frequencies: number): void {
+    const { floats, rank, forms, strains, jacobian, hessian, correction: z } = this;
+    const stresses = this.vector(body, at.STRESS);
+    for (let a = 0; a < rank; a++)
+      z[a] = floats[this.vector(body, at.REFERENCE) + a] + floats[this.vector(body, at.DEVIATION) + a];
+    strains.fill(0);
+    hessian.fill(0);
+    for (let a = 0; a < rank; a++) {
+      for (let i = 0; i < forms; i++) {
+        const inPanel = (a * forms + i) % at.PANEL_ROWS;
+        const row = table + (a * forms + i - inPanel) * rank + inPanel;
+        let sum = 0;
+        for (let b = 0; b < rank; b++) sum += floats[row + b * at.PANEL_ROWS] * z[b];
+        for (let b = 0; b <= a && i < rank; b++)
+          hessian[pairIndex(a, b)] += floats[stresses + i] * floats[row + b * at.PANEL_ROWS];
+        const linear = i === a ? floats[frequencies + a] : 0;
+        strains[i] += (linear + sum / 2) * z[a];
+        jacobian[a * forms + i] = linear + sum;
+      }
+      for (let b = 0; b <= a; b++) {
+        let sum = 0;
+        for (let i = 0; i < forms; i++) sum += jacobian[a * forms + i] * jacobian[b * forms + i];
+        hessian[pairIndex(a, b)] += sum;
+      }
     }
   }
 
-  /** Finds the correction. Returns its product with the residual, or -1 if the system is indefinite. */
-  private solve(body: number, inertia: number, shift: number): number {
-    let work = 0;
+  /** Finds the correction, unless the system is indefinite. */
+  private solve(body: number, inertia: number): boolean {
     const { floats, rank, hessian, correction: x } = this;
     const recall = floats[body + at.RECALL];
     for (let i = 0; i < rank; i++) {
       const deviation = floats[this.vector(body, at.DEVIATION) + i];
       const excess = deviation - floats[this.vector(body, at.PREDICTED) + i];
       x[i] = floats[this.vector(body, at.LOAD) + i] - inertia * excess - recall * deviation;
-      for (let j = 0; j <= rank; j++) x[i] -= (hessian[pairIndex(Math.max(i, j), Math.min(i, j))] * this.zeta[j]) / 3;
+      for (let j = 0; j < this.forms; j++) x[i] -= this.jacobian[i * this.forms + j] * this.strains[j];
     }
     this.visitSprings(body, true);
     for (let i = 0; i < rank; i++) {
@@ -126,19 +142,18 @@ class PlainStepper {
         let sum = hessian[row + j];
         for (let k = 0; k < j; k++) sum -= hessian[row + k] * hessian[above + k];
         if (j < i) hessian[row + j] = sum / hessian[above + j];
-        else if (sum + inertia + recall + shift >= at.PIVOT_FLOOR * inertia)
-          hessian[row + i] = Math.sqrt(sum + inertia + recall + shift);
-        else return -1;
+        else if (sum + inertia + recall >= at.PIVOT_FLOOR * inertia)
+          hessian[row + i] = Math.sqrt(sum + inertia + recall);
+        else return false;
       }
       for (let k = 0; k < i; k++) x[i] -= hessian[row + k] * x[k];
       x[i] /= hessian[row + i];
-      work += x[i] * x[i];
     }
     for (let i = rank - 1; i >= 0; i--) {
       x[i] /= hessian[pairIndex(i, i)];
       for (let k = 0; k < i; k++) x[k] -= hessian[pairIndex(i, k)] * x[i];
     }
-    return work;
+    return true;
   }
 
   /** Brings each spring's force up to date and, if asked, adds the springs to the system. */
@@ -166,6 +181,11 @@ class PlainStepper {
     const length = Math.sqrt(squared);
     const share = Math.min(1, at.LONGEST_CORRECTION / length);
     for (let i = 0; i < rank; i++) floats[this.vector(body, at.DEVIATION) + i] += share * correction[i];
+    for (let i = 0; i < rank; i++) {
+      let stress = this.strains[i];
+      for (let a = 0; a < rank; a++) stress += this.jacobian[a * this.forms + i] * correction[a];
+      floats[this.vector(body, at.STRESS) + i] = flushed(stress);
+    }
     return length;
   }
 

@@ -1,22 +1,11 @@
-import { forEachHessianCoefficient, pairCount } from '../algebra/quartic.js';
+import { formEntry, formLength } from '../algebra/strain-forms.js';
 import { decodeEmbedded, roundUp } from './embedded.js';
 import { WASM_BASE64 } from './generated/step.js';
-import { PANEL_ROWS } from './layout.js';
+import { FORM_GROUP, PANEL_ROWS } from './layout.js';
 import { createPlainKernel } from './plain-step.js';
 
-/**
- * Advances `count` bodies of one asset by one step. `table`, `reach`, `bodies` and `scratch` are byte addresses;
- * `bodies` lists the bodies' addresses, and may be reordered. See `layout.ts`.
- */
-export type StepFunction = (
-  rank: number,
-  damping: number,
-  table: number,
-  reach: number,
-  bodies: number,
-  count: number,
-  scratch: number,
-) => void;
+/** Advances `count` bodies of one asset by one step. `bodies` lists them, and may be reordered. All by byte address. */
+export type StepFunction = (asset: number, bodies: number, count: number) => void;
 
 /** out = Σ weights[k] × column k, for `count` columns of `rows` floats, a multiple of 16. All by byte address. */
 export type CombineFunction = (columns: number, rows: number, count: number, weights: number, out: number) => void;
@@ -37,23 +26,37 @@ export async function createStepKernel(simd: boolean): Promise<StepKernel> {
   return { simd: true, memory, ...(instance.exports as Pick<StepKernel, 'step' | 'combine'>) };
 }
 
-function paddedRows(rank: number): number {
-  return roundUp(pairCount(rank), 2 * PANEL_ROWS);
+/** How many forms the kernels see. */
+export function paddedFormCount(forms: Float32Array, rank: number): number {
+  return roundUp(forms.length / formLength(rank), FORM_GROUP);
 }
 
-export function tableWords(rank: number): number {
-  return paddedRows(rank) * pairCount(rank);
+/** Room for what `iterate` in `assembly/step.ts` lays out: vectors, the strains' derivative, and two padded matrices. */
+export function scratchWords(rank: number, formCount: number): number {
+  return 4 * ((rank + 4) * formCount + 2 * (rank + 7) * (rank + 6));
 }
 
-export function scratchWords(rank: number): number {
-  return 4 * (2 * rank + 2 + pairCount(rank) + paddedRows(rank));
-}
-
-/** Lays an asset's coefficients out as the kernels read them. */
-export function writeTable(quartic: Float32Array, rank: number, table: Float32Array): void {
-  const columns = pairCount(rank);
-  forEachHessianCoefficient(quartic, rank, (row, column, value) => {
+function inPanels(rows: number, columns: number, entry: (row: number, column: number) => number): Float32Array {
+  const table = new Float32Array(roundUp(rows, PANEL_ROWS) * columns);
+  for (let row = 0; row < rows; row++) {
     const inPanel = row % PANEL_ROWS;
-    table[(row - inPanel) * columns + column * PANEL_ROWS + inPanel] = value;
-  });
+    for (let column = 0; column < columns; column++)
+      table[(row - inPanel) * columns + column * PANEL_ROWS + inPanel] = entry(row, column);
+  }
+  return table;
+}
+
+/** The table that takes z to each (Q_i z)[a], as [a][i]. */
+export function formTable(forms: Float32Array, rank: number): Float32Array {
+  const count = paddedFormCount(forms, rank);
+  return inPanels(rank * count, rank, (row, b) => formEntry(forms, rank, row % count, Math.floor(row / count), b));
+}
+
+/** The table that takes the stresses to Σ stress_i Q_i, as the tiles of its lower triangle: four rows by two columns. */
+export function tiledTable(forms: Float32Array, rank: number): Float32Array {
+  const places: number[][] = [];
+  for (let a = 0; a < rank; a += 4) {
+    for (let b = 0; b < a + 4; b += 2) for (let n = 0; n < 8; n++) places.push([a + (n >> 1), b + (n & 1)]);
+  }
+  return inPanels(places.length, rank, (row, i) => formEntry(forms, rank, i, places[row][0], places[row][1]));
 }

@@ -9,8 +9,8 @@ import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js
 let full, basis, force;
 
 beforeAll(async () => {
-  const { caged, reduced, body } = await reduce(columnRecipe());
-  [full, basis, force] = [caged.solver.body, reduced.basis.vectors, body.force];
+  const { caged, reduced, exact } = await reduce(columnRecipe());
+  [full, basis, force] = [caged.solver.body, reduced.basis.vectors, exact];
 });
 
 function fullForce(shape, guarded) {

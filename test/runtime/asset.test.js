@@ -16,7 +16,11 @@ test.each([
   ['with a huge rank', (dynamics) => Object.assign(dynamics, { rank: 1e9 }), /damaged: "rank"/],
   ['with a huge clip', ({ clips }) => Object.assign(clips[0], { steps: 1e12 }), /damaged: "clips"/],
   ['with a changed bit', (_, { binary }) => binary.set([binary.at(-9) ^ 1], binary.length - 9), /damaged, or changed/],
-  ['without its morph targets', (_, { json }) => json.meshes[0].primitives[0].targets.pop(), /no longer fit.*morph targets/],
+  [
+    'without its morph targets',
+    (_, { json }) => json.meshes[0].primitives[0].targets.pop(),
+    /no longer fit.*morph targets/,
+  ],
 ])('an asset %s is refused', async (_, change, message) => {
   const bytes = await edited(change);
   expect(() => readAsset(bytes)).toThrow(message);
@@ -24,7 +28,13 @@ test.each([
 
 test('an asset that is cut off anywhere is refused', async () => {
   const { bytes } = await bakedRiggedColumn();
-  fc.assert(fc.property(fc.nat(bytes.length - 1), (length) => void expect(() => readAsset(bytes.subarray(0, length))).toThrow(AssetError)), { seed: 1 });
+  fc.assert(
+    fc.property(
+      fc.nat(bytes.length - 1),
+      (length) => void expect(() => readAsset(bytes.subarray(0, length))).toThrow(AssetError),
+    ),
+    { seed: 1 },
+  );
 });
 
 function pathsIn(value, path = []) {
@@ -38,22 +48,31 @@ test('an asset with any field of its JSON replaced is refused, or plays', async 
   const dynamics = pathsIn(json.extensions.SUPPLE_dynamics.clips, ['extensions', 'SUPPLE_dynamics', 'clips']);
   const simulation = await Simulation.create();
   await fc.assert(
-    fc.asyncProperty(fc.constantFrom(...paths, ...dynamics), fc.constantFrom(null, -1, 0, 0.5, 1e15, 'text', [], {}, [null]), async (path, value) => {
-      const bytes = await edited((_, glb) => Object.assign(path.slice(0, -1).reduce((parent, key) => parent[key], glb.json), { [path.at(-1)]: value }));
-      let asset;
-      try {
-        asset = readAsset(bytes);
-      } catch (error) {
-        return error instanceof AssetError;
-      }
-      const body = simulation.add(asset);
-      for (const clip of asset.clips) body.play(clip, { fade: 0.1 });
-      body.applyImpulse([1, 0, 0], [0, 1, 0]);
-      simulation.advance(0.1);
-      const finite = body.weights.every(Number.isFinite);
-      body.dispose();
-      return finite;
-    }),
+    fc.asyncProperty(
+      fc.constantFrom(...paths, ...dynamics),
+      fc.constantFrom(null, -1, 0, 0.5, 1e15, 'text', [], {}, [null]),
+      async (path, value) => {
+        const bytes = await edited((_, glb) =>
+          Object.assign(
+            path.slice(0, -1).reduce((parent, key) => parent[key], glb.json),
+            { [path.at(-1)]: value },
+          ),
+        );
+        let asset;
+        try {
+          asset = readAsset(bytes);
+        } catch (error) {
+          return error instanceof AssetError;
+        }
+        const body = simulation.add(asset);
+        for (const clip of asset.clips) body.play(clip, { fade: 0.1 });
+        body.applyImpulse([1, 0, 0], [0, 1, 0]);
+        simulation.advance(0.1);
+        const finite = body.weights.every(Number.isFinite);
+        body.dispose();
+        return finite;
+      },
+    ),
     { seed: 2, numRuns: 1500 },
   );
 });

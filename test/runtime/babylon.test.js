@@ -3,12 +3,13 @@ import { ImportMeshAsync, LoadAssetContainerAsync } from '@babylonjs/core/Loadin
 import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { PhysicsMotionType } from '@babylonjs/core/Physics/v2/IPhysicsEnginePlugin.js';
+import { HavokPlugin } from '@babylonjs/core/Physics/v2/Plugins/havokPlugin.js';
 import { PhysicsBody } from '@babylonjs/core/Physics/v2/physicsBody.js';
 import { PhysicsShapeCapsule, PhysicsShapeSphere } from '@babylonjs/core/Physics/v2/physicsShape.js';
-import { HavokPlugin } from '@babylonjs/core/Physics/v2/Plugins/havokPlugin.js';
 import '@babylonjs/core/Physics/joinedPhysicsEngineComponent.js';
 import '@babylonjs/core/Physics/v2/physicsEngineComponent.js';
 import HavokPhysics from '@babylonjs/havok';
+import { loadCrowd } from 'supple/crowd';
 import { connectPhysics } from 'supple/havok';
 import { describe, expect, test } from 'vitest';
 import { bakedColumn, bakedRiggedColumn } from '../fixtures/baked.js';
@@ -30,11 +31,15 @@ async function withCharacter(baked = bakedRiggedColumn, options) {
   return { ...game, character, marker };
 }
 
-const influences = ({ morphTargetManager: manager }) => Array.from({ length: manager.numTargets }, (_, k) => manager.getTarget(k).influence);
+const influences = ({ morphTargetManager: manager }) =>
+  Array.from({ length: manager.numTargets }, (_, k) => manager.getTarget(k).influence);
 
 test.each([
   ['ImportMeshAsync', (bytes, scene) => ImportMeshAsync(bytes, scene, GLB)],
-  ['an AssetContainer', async (bytes, scene) => (await LoadAssetContainerAsync(bytes, scene, GLB)).instantiateModelsToScene()],
+  [
+    'an AssetContainer',
+    async (bytes, scene) => (await LoadAssetContainerAsync(bytes, scene, GLB)).instantiateModelsToScene(),
+  ],
 ])("a model from %s follows the game's own animation group, and reacts", async (_, load) => {
   const { scene, world, frames } = nullScene();
   const { bytes, asset } = await bakedRiggedColumn();
@@ -53,10 +58,15 @@ test.each([
 
 test('two characters of one file move apart, and disposing them leaves nothing in the scene', async () => {
   const { scene, world, frames } = nullScene();
-  const census = () => [...['meshes', 'transformNodes', 'skeletons', 'animationGroups', 'morphTargetManagers', 'geometries'].map((list) => scene[list].length), world.simulation.bytes];
+  const census = () => [
+    ...['meshes', 'transformNodes', 'skeletons', 'animationGroups', 'morphTargetManagers', 'geometries'].map(
+      (list) => scene[list].length,
+    ),
+    world.simulation.bytes,
+  ];
   const before = census();
   const { bytes } = await bakedRiggedColumn();
-  const [hit, spared, crowd] = [await world.load(bytes), await world.load(bytes), await world.loadCrowd(bytes)];
+  const [hit, spared, crowd] = [await world.load(bytes), await world.load(bytes), await loadCrowd(world, bytes)];
   crowd.add().play('wave');
   hit.applyImpulse(v3(0.3), v3(0, 1));
   frames(5);
@@ -86,7 +96,9 @@ test('moving a node before or after the world was made, at a steady pace, causes
   for (const event of ['onBeforeAnimationsObservable', 'onAfterPhysicsObservable', 'onBeforeRenderObservable']) {
     const { scene, character, frames } = await withCharacter();
     character.play('wave');
-    (scene[event] ?? scene.onAfterAnimationsObservable).add(() => character.root.position.addInPlaceFromFloats(0.03, 0, 0));
+    (scene[event] ?? scene.onAfterAnimationsObservable).add(() =>
+      character.root.position.addInPlaceFromFloats(0.03, 0, 0),
+    );
     expect(peak(frames(40, () => character.deviation))).toBe(0);
   }
 });
@@ -128,12 +140,24 @@ test('speed, pause, seek, the time scale and events work through the animation g
     frames(12);
     return Number(character.time.toFixed(3));
   };
-  const changes = [{ speed: 2 }, { paused: true }, { paused: false }].map((fields) => () => Object.assign(character, fields));
-  expect([...changes, () => character.seek(0.9), () => Object.assign(world, { timeScale: 0.25 })].map(after)).toEqual([0.4, 0.4, 0.8, 0.3, 0.4].map((time) => expect.closeTo(time, 1)));
+  const changes = [{ speed: 2 }, { paused: true }, { paused: false }].map(
+    (fields) => () => Object.assign(character, fields),
+  );
+  expect([...changes, () => character.seek(0.9), () => Object.assign(world, { timeScale: 0.25 })].map(after)).toEqual(
+    [0.4, 0.4, 0.8, 0.3, 0.4].map((time) => expect.closeTo(time, 1)),
+  );
   world.timeScale = 1;
   character.play('nod', { fade: 0.1 });
   frames(70);
-  expect(told).toEqual(['sway key 0', 'sway key 0.5', 'sway loop 0', 'sway key 0', 'nod key 0.4', 'nod key 0.8', 'nod end 0.8']);
+  expect(told).toEqual([
+    'sway key 0',
+    'sway key 0.5',
+    'sway loop 0',
+    'sway key 0',
+    'nod key 0.4',
+    'nod key 0.8',
+    'nod end 0.8',
+  ]);
   expect([character.clip, character.time]).toEqual(['nod', expect.closeTo(0.8)]);
 });
 

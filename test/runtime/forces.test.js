@@ -4,7 +4,10 @@ import { bakedColumn, bakedRiggedColumn } from '../fixtures/baked.js';
 import { lone, peak } from '../fixtures/motion.js';
 import { drawPose, io, meanOf, poseOf, withBody } from '../fixtures/player.js';
 
-describe.each([['keyed', bakedColumn], ['rigged', bakedRiggedColumn]])('a %s column', (_, baked) => {
+describe.each([
+  ['keyed', bakedColumn],
+  ['rigged', bakedRiggedColumn],
+])('a %s column', (_, baked) => {
   async function scene() {
     const { asset, bytes } = await baked();
     const [one, document] = [await lone(asset), await io.readBinary(bytes)];
@@ -57,7 +60,12 @@ describe.each([['keyed', bakedColumn], ['rigged', bakedRiggedColumn]])('a %s col
       run(0.08);
       return lean()[2];
     };
-    const [close, far, behind, beyond] = [await leanFrom(-1), await leanFrom(-4), await leanFrom(4), await leanFrom(-7)];
+    const [close, far, behind, beyond] = [
+      await leanFrom(-1),
+      await leanFrom(-4),
+      await leanFrom(4),
+      await leanFrom(-7),
+    ];
     expect(close).toBeGreaterThan(2 * far);
     expect(far).toBeGreaterThan(0.005);
     expect(behind).toBeCloseTo(-far, 2);
@@ -85,20 +93,23 @@ describe.each([['keyed', bakedColumn], ['rigged', bakedRiggedColumn]])('a %s col
     [{ type: 'sphere', radius: 0.5 }, 0.5, (point) => vec3.distance(point, [0, 1, 0.5]) - 0.5],
     [{ type: 'capsule', radius: 0.2, height: 2, rotation: lying }, 0.2, ([, y, z]) => Math.hypot(y - 1, z - 0.2) - 0.2],
     [{ type: 'box', size: [1, 0.4, 0.6], rotation: facingBack }, 0.2, ([, y, z]) => Math.max(0.7 - y, -z)],
-  ])('is pushed aside by %j, rests against it without trembling, and springs back', async (shape, depth, distanceOf) => {
-    const { simulation, body, drawn, lean, slide, run } = await scene();
-    expect(Math.min(...drawn().map(distanceOf))).toBeLessThan(-0.06);
-    const collider = simulation.addCollider({ ...shape, position: [0, 1, depth + 0.2] });
-    run(0.1);
-    expect(body.awake).toBe(false);
-    slide(collider, [0, 1, depth + 0.2], [0, 1, depth]);
-    expect(lean()[2]).toBeLessThan(-0.05);
-    expect(Math.min(...drawn().map(distanceOf))).toBeGreaterThan(-0.01);
-    const held = run(0.5);
-    expect(peak(held) - Math.min(...held)).toBeLessThan(0.002);
-    collider.dispose();
-    expect(run(4).at(-1)).toBe(0);
-  });
+  ])(
+    'is pushed aside by %j, rests against it without trembling, and springs back',
+    async (shape, depth, distanceOf) => {
+      const { simulation, body, drawn, lean, slide, run } = await scene();
+      expect(Math.min(...drawn().map(distanceOf))).toBeLessThan(-0.06);
+      const collider = simulation.addCollider({ ...shape, position: [0, 1, depth + 0.2] });
+      run(0.1);
+      expect(body.awake).toBe(false);
+      slide(collider, [0, 1, depth + 0.2], [0, 1, depth]);
+      expect(lean()[2]).toBeLessThan(-0.05);
+      expect(Math.min(...drawn().map(distanceOf))).toBeGreaterThan(-0.01);
+      const held = run(0.5);
+      expect(peak(held) - Math.min(...held)).toBeLessThan(0.002);
+      collider.dispose();
+      expect(run(4).at(-1)).toBe(0);
+    },
+  );
 
   test('is dragged along by friction, and not without it', async () => {
     const dragWith = async (friction) => {

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { exactMotion } from '../../bench/exact-step.ts';
+import { exactForce, exactMotion } from '../../bench/exact-step.ts';
 import { bakedColumn, bakedCorpus, bakedRiggedColumn } from '../fixtures/baked.js';
-import { describeCorpus } from '../fixtures/files.js';
+import { corpus, describeCorpus } from '../fixtures/files.js';
 import { lone, peak } from '../fixtures/motion.js';
 
 const TOP = [0.15, 1, 0.1];
@@ -63,7 +63,10 @@ test('a steady force bends a limp body as far as its frequencies say', async () 
     simulation.advance(1 / 60);
   }
   const { probes, frequencies } = asset.dynamics;
-  const compliance = frequencies.reduce((sum, omega, k) => sum + (probes.basis[k * probes.positions.length + 3 * anchor.probe + 2] / omega) ** 2, 0);
+  const compliance = frequencies.reduce(
+    (sum, omega, k) => sum + (probes.basis[k * probes.positions.length + 3 * anchor.probe + 2] / omega) ** 2,
+    0,
+  );
   expect((body.locate(anchor, [])[14] - TOP[2]) / (0.1 * compliance)).toBeCloseTo(1, 1);
 });
 
@@ -92,29 +95,44 @@ function survivesAnyBlow(baked, runs) {
     const unit = fc.tuple(...new Array(3).fill(fc.double({ min: -1, max: 1, noNaN: true })));
     const blow = fc.tuple(unit, fc.constantFrom(1, 10, 1e6, 1e300), unit);
     await fc.assert(
-      fc.asyncProperty(fc.array(blow, { minLength: 1, maxLength: 8 }), fc.constantFrom(...asset.clips), async (blows, clip) => {
-        const { body, run } = await lone(asset, clip);
-        const deviations = blows.flatMap(([way, strength, place]) => {
-          const point = place.map((share, axis) => asset.dynamics.centre[axis] + (share * asset.size) / 2);
-          body.applyImpulse(way.map((share) => share * strength * asset.mass * asset.size), point);
-          return run(0.05);
-        });
-        deviations.push(...run(3.95));
-        expect(peak(deviations)).toBeLessThan(1);
-        expect(deviations.at(-1)).toBeLessThan(0.001);
-      }),
+      fc.asyncProperty(
+        fc.array(blow, { minLength: 1, maxLength: 8 }),
+        fc.constantFrom(...asset.clips),
+        async (blows, clip) => {
+          const { body, run } = await lone(asset, clip);
+          const deviations = blows.flatMap(([way, strength, place]) => {
+            const point = place.map((share, axis) => asset.dynamics.centre[axis] + (share * asset.size) / 2);
+            body.applyImpulse(
+              way.map((share) => share * strength * asset.mass * asset.size),
+              point,
+            );
+            return run(0.05);
+          });
+          deviations.push(...run(3.95));
+          expect(peak(deviations)).toBeLessThan(1);
+          expect(deviations.at(-1)).toBeLessThan(0.001);
+        },
+      ),
       { seed: 3, endOnFailure: true, numRuns: runs },
     );
   });
 }
 
 describe('the column', () => survivesAnyBlow(bakedColumn, 40));
-describeCorpus.each(['beam.json', 'spot.json', 'Fox.glb'])('%s', (name) => survivesAnyBlow(() => bakedCorpus(name), 25));
+describeCorpus.each(['beam.json', 'spot.json', 'Fox.glb'])('%s', (name) =>
+  survivesAnyBlow(() => bakedCorpus(name), 25),
+);
 
 describeCorpus('the beam', () => {
   test('is within 0.5% of size of a converged double-precision step after a hard push', async () => {
     const { asset } = await bakedCorpus('beam.json');
-    const { error, swing } = await exactMotion(asset, 'circle', [2, 0, 2], [0, 0, 0]);
+    const { error, swing } = await exactMotion(
+      asset,
+      await exactForce(corpus('beam.json')),
+      'circle',
+      [2, 0, 2],
+      [0, 0, 0],
+    );
     expect(swing).toBeGreaterThan(0.1);
     expect(error).toBeLessThan(0.005);
   });

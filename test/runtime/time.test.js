@@ -23,7 +23,10 @@ async function watched(baked, clip, options) {
 const moves = (points) => points.slice(1).map((point, i) => vec3.subtract([], point, points[i]));
 const longest = (vectors) => peak(vectors.map((vector) => vec3.length(vector)));
 
-describe.each([['keyed', bakedColumn, 'sway'], ['rigged', bakedRiggedColumn, 'wave']])('a %s body', (_, baked, clip) => {
+describe.each([
+  ['keyed', bakedColumn, 'sway'],
+  ['rigged', bakedRiggedColumn, 'wave'],
+])('a %s body', (_, baked, clip) => {
   test('moves the same at 30, 60, 144 and uneven frames a second', async () => {
     const motionWith = async (frames) => {
       const { simulation, body, anchor, top } = await watched(baked, clip);
@@ -127,8 +130,12 @@ test('speed, pause, seek and the time scale move the clip, and a paused body sti
     run(0.1);
     return Number(body.time.toFixed(6));
   };
-  const changes = [{ speed: 2 }, { paused: true }, { paused: false, speed: -3 }].map((fields) => () => Object.assign(body, fields));
-  expect([...changes, () => body.seek(0.5), () => Object.assign(simulation, { timeScale: 0.5 })].map(after)).toEqual([0.2, 0.2, 0.9, 0.2, 0.05]);
+  const changes = [{ speed: 2 }, { paused: true }, { paused: false, speed: -3 }].map(
+    (fields) => () => Object.assign(body, fields),
+  );
+  expect([...changes, () => body.seek(0.5), () => Object.assign(simulation, { timeScale: 0.5 })].map(after)).toEqual([
+    0.2, 0.2, 0.9, 0.2, 0.05,
+  ]);
   body.paused = true;
   body.applyImpulse([0.3, 0, 0], anchor);
   expect(peak(run(0.5))).toBeGreaterThan(0.02);
@@ -142,7 +149,15 @@ test.each([1 / 144, 0.1, 0.7])('each key, loop and end is told once, with frames
   run(1.4, frame);
   body.play('nod');
   run(2.1, frame);
-  expect(told).toEqual(['sway key 0', 'sway key 0.5', 'sway loop 0', 'sway key 0', 'nod key 0.4', 'nod key 0.8', 'nod end 0.8']);
+  expect(told).toEqual([
+    'sway key 0',
+    'sway key 0.5',
+    'sway loop 0',
+    'sway key 0',
+    'nod key 0.4',
+    'nod key 0.8',
+    'nod end 0.8',
+  ]);
 });
 
 test('firmer tracking brings a body back sooner', async () => {
@@ -173,10 +188,15 @@ describe('economy', () => {
   });
 
   test('pushes fade out toward the cut-off, and a wobble that crosses it does not pop', async () => {
-    const swings = await Promise.all([10, 85, 100].map(async (distance) => peak(await swingAt(distance, { cutoffDistance: 100 }))));
+    const swings = await Promise.all(
+      [10, 85, 100].map(async (distance) => peak(await swingAt(distance, { cutoffDistance: 100 }))),
+    );
     expect(swings[1] / swings[0]).toBeCloseTo(0.5, 1);
     expect(swings[2]).toBeCloseTo(0, 9);
-    const { body, anchor, trace } = await watched(bakedRiggedColumn, undefined, { simplifyDistance: 50, cutoffDistance: 100 });
+    const { body, anchor, trace } = await watched(bakedRiggedColumn, undefined, {
+      simplifyDistance: 50,
+      cutoffDistance: 100,
+    });
     body.applyImpulse([0, 0, 0.25], anchor);
     const before = trace(8);
     body.distance = 200;
@@ -192,7 +212,9 @@ describe('economy', () => {
     const clock = vi.spyOn(performance, 'now').mockImplementation(() => readings++ / 2);
     simulation.advance(1 / 60);
     clock.mockRestore();
-    const fates = bodies.map(({ awake, instance }) => (!awake ? 'dropped' : instance.state.simplified ? 'simplified' : 'full'));
+    const fates = bodies.map(({ awake, instance }) =>
+      !awake ? 'dropped' : instance.state.simplified ? 'simplified' : 'full',
+    );
     expect([fates.at(-1), fates[0]]).toEqual(['full', 'dropped']);
     expect(fates).toContain('simplified');
   });

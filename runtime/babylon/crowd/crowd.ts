@@ -19,13 +19,7 @@ const PICK_RADIUS = 0.04;
 
 const [low, high, point] = [new Vector3(), new Vector3(), new Vector3()];
 
-/**
- * Many characters of one file, drawn with one call for each mesh. Made by `SuppleWorld.loadCrowd`.
- *
- * @example
- * const herd = await world.loadCrowd('fox.supple.glb');
- * herd.add(new Vector3(3, 0, 0)).play('Run', { time: Math.random() });
- */
+/** Many characters of one file, drawn with one call for each mesh. Made by `loadCrowd`. */
 export class SuppleCrowd {
   readonly asset: Asset;
   /** Add these to a shadow generator. Leave them at the origin. */

@@ -11,13 +11,14 @@ export function updateSpring(spring: usize, deviation: usize, rank: usize): bool
   return force > least;
 }
 
-/** Adds its force and stiffness to one lane of a system; see `lanes.ts`. */
-export function addSpring(spring: usize, rank: usize, matrix: usize, residual: usize): void {
+/** Adds its force and stiffness to one lane of a system; see `solve.ts`. */
+export function addSpring(spring: usize, rank: usize, matrix: usize, pitch: usize): void {
+  let residual = matrix + rank * pitch;
   const row = spring + SPRING_HEADER_WORDS * 4;
-  for (let a: usize = 0; a < rank * 4; a += 4, residual += 16) {
+  for (let a: usize = 0; a < rank * 4; a += 4, residual += 16, matrix += pitch) {
     store<f32>(residual, load<f32>(residual) + load<f32>(spring + SPRING_FORCE * 4) * load<f32>(row + a));
     const stiffness = load<f32>(spring + SPRING_STIFFNESS * 4) * load<f32>(row + a);
-    for (let b: usize = 0; b <= a; b += 4, matrix += 16)
-      store<f32>(matrix, load<f32>(matrix) + stiffness * load<f32>(row + b));
+    for (let b: usize = 0; b <= a; b += 4)
+      store<f32>(matrix + 4 * b, load<f32>(matrix + 4 * b) + stiffness * load<f32>(row + b));
   }
 }

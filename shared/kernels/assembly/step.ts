@@ -2,8 +2,15 @@
 import { BETA, GAMMA, STEP } from '../../newmark';
 import {
   ACCELERATION,
+  ASSET_DAMPING,
+  ASSET_FORMS,
+  ASSET_FREQUENCIES,
+  ASSET_RANK,
+  ASSET_REACH,
+  ASSET_SCRATCH,
+  ASSET_TABLE,
+  ASSET_TILED_TABLE,
   DEVIATION,
-  EXTRA_SHIFT,
   EXTRAPOLATION,
   FIRST_GAIN,
   FIRST_GAIN_SHARE,
@@ -20,18 +27,18 @@ import {
   REFERENCE,
   SECOND_GAIN,
   SECOND_GAIN_SHARE,
-  SHIFT_GROWTH,
   SPRING_COUNT,
   SPRING_HEADER_WORDS,
   SPRINGS,
-  STIFF_TOLERANCE,
+  STRESS,
   VELOCITY,
 } from '../layout';
-import { hessianOfBatch, hessianOfOne } from './hessian';
-import { multiplyPairs, solveShifted, subtractForce } from './lanes';
+import { solveShifted } from './solve';
 import { addSpring, updateSpring } from './springs';
+import { addRows, assembleStiffness, multiplyTable, subtractForce } from './strains';
 
 let rank: usize = 0;
+let forms: usize = 0;
 let vectorBytes: usize = 0;
 let damping: f32 = 0;
 /** (1 + damping γ h) / (β h²): how the linear terms of the equation grow with the step's end position. */
@@ -66,7 +73,6 @@ function subtractFeedback(body: usize, gain: usize, share: f32): void {
 }
 
 function predict(body: usize): void {
-  store<f32>(body + EXTRA_SHIFT * 4, 0);
   for (let at = body; at < body + vectorBytes; at += 16) {
     const position = v128.load(vector(at, DEVIATION));
     const velocity = v128.load(vector(at, VELOCITY));
@@ -84,76 +90,113 @@ function predict(body: usize): void {
   subtractFeedback(body, load<u32>(body + SECOND_GAIN * 4), load<f32>(body + SECOND_GAIN_SHARE * 4));
 }
 
-/** Copies a body's ζ, and its residual without the elastic force, into one lane. */
-function gather(body: usize, zeta: usize, residual: usize): void {
+/** Copies a body's z, its stresses, and its residual without the elastic force, into one lane. */
+function gather(body: usize, z: usize, stresses: usize, residual: usize): void {
   const recall = load<f32>(body + RECALL * 4);
-  for (let i: usize = 0; i < rank; i++) {
-    const at = body + i * 4;
-    const deviation = load<f32>(vector(at, DEVIATION));
-    const linear = inertia * (deviation - load<f32>(vector(at, PREDICTED))) + recall * deviation;
-    store<f32>(zeta + i * 16, load<f32>(vector(at, REFERENCE)) + deviation);
-    store<f32>(residual + i * 16, load<f32>(vector(at, LOAD)) - linear);
+  for (let at = body; at < body + vectorBytes; at += 16, z += 64, stresses += 64, residual += 64) {
+    const deviation = v128.load(vector(at, DEVIATION));
+    const excess = f32x4.sub(deviation, v128.load(vector(at, PREDICTED)));
+    scatter(z, f32x4.add(v128.load(vector(at, REFERENCE)), deviation));
+    scatter(stresses, v128.load(vector(at, STRESS)));
+    scatter(residual, addScaled(addScaled(v128.load(vector(at, LOAD)), excess, -inertia), deviation, -recall));
   }
 }
 
+/** Spreads four numbers of a body over four entries of its lane. */
+function scatter(at: usize, numbers: v128): void {
+  v128.store32_lane(at, numbers, 0);
+  v128.store32_lane(at, numbers, 1, 16);
+  v128.store32_lane(at, numbers, 2, 32);
+  v128.store32_lane(at, numbers, 3, 48);
+}
+
 /** Brings each spring's force up to date and, given a lane of the system, adds the springs to it. */
-function visitSprings(body: usize, matrix: usize, residual: usize): void {
+function visitSprings(body: usize, matrix: usize, pitch: usize): void {
   let spring = <usize>load<u32>(body + SPRINGS * 4);
   for (let left = load<u32>(body + SPRING_COUNT * 4); left > 0; left--) {
-    if (updateSpring(spring, vector(body, DEVIATION), rank) && matrix !== 0) addSpring(spring, rank, matrix, residual);
+    if (updateSpring(spring, vector(body, DEVIATION), rank) && matrix !== 0) addSpring(spring, rank, matrix, pitch);
     spring += <usize>SPRING_HEADER_WORDS * 4 + vectorBytes;
   }
 }
 
-/** Applies one lane's correction and says whether Newton's method should go on. */
-function correct(body: usize, correction: usize, reach: usize, work: f32): bool {
-  const shift = load<f32>(body + EXTRA_SHIFT * 4);
-  store<f32>(body + EXTRA_SHIFT * 4, work < 0 ? <f32>SHIFT_GROWTH * shift + inertia : 0);
-  if (work < 0) return true;
-  let squared: f32 = 0;
-  for (let i: usize = 0; i < rank; i++) {
-    const visible = load<f32>(correction + i * 16) * load<f32>(reach + i * 4);
-    squared += visible * visible;
+/** Applies one lane's correction, of this length, and says whether Newton's method should go on. */
+function correct(body: usize, correction: usize, stresses: usize, length: f32): bool {
+  if (length < 0) {
+    memory.fill(vector(body, STRESS), 0, vectorBytes);
+    return true;
   }
-  const length = sqrt<f32>(squared);
   const share = min<f32>(1, <f32>LONGEST_CORRECTION / length);
   for (let i: usize = 0; i < rank; i++) {
-    const at = vector(body + i * 4, DEVIATION);
-    store<f32>(at, load<f32>(at) + share * load<f32>(correction + i * 16));
+    const at = body + i * 4;
+    store<f32>(vector(at, DEVIATION), load<f32>(vector(at, DEVIATION)) + share * load<f32>(correction + i * 16));
+    store<f32>(vector(at, STRESS), load<f32>(stresses + i * 16));
   }
-  return shift > 0 || length > <f32>NEWTON_TOLERANCE || work > <f32>(STIFF_TOLERANCE * STIFF_TOLERANCE) * inertia;
+  return length > <f32>NEWTON_TOLERANCE;
+}
+
+/** Fills the strains and their derivative. */
+function evaluateStrains(asset: usize, z: usize, strains: usize, jacobian: usize): void {
+  const frequencies = <usize>load<u32>(asset + ASSET_FREQUENCIES * 4);
+  multiplyTable(load<u32>(asset + ASSET_TABLE * 4), rank * forms, rank, z, jacobian);
+  for (let i: usize = 0; i < forms; i++) {
+    v128.store(
+      strains + i * 16,
+      i < rank ? f32x4.mul(v128.load32_splat(frequencies + i * 4), v128.load(z + i * 16)) : f32x4.splat(0),
+    );
+  }
+  addRows(jacobian, rank, forms, z, 0.5, strains, forms);
+  for (let i: usize = 0; i < rank; i++) {
+    const at = jacobian + i * (forms + 1) * 16;
+    v128.store(at, f32x4.add(v128.load(at), v128.load32_splat(frequencies + i * 4)));
+  }
+}
+
+function visibleLength(correction: usize, reach: usize): v128 {
+  let squared = f32x4.splat(0);
+  for (let i: usize = 0; i < rank; i++) {
+    const visible = f32x4.mul(v128.load(correction + i * 16), v128.load32_splat(reach + i * 4));
+    squared = f32x4.add(squared, f32x4.mul(visible, visible));
+  }
+  return f32x4.sqrt(squared);
 }
 
 /** One Newton iteration of each listed body. Those that need another move to the front; returns how many. */
-function iterate(table: usize, reach: usize, bodies: usize, count: usize, scratch: usize): usize {
-  const pairCount = ((rank + 1) * (rank + 2)) / 2;
-  const shift = scratch;
-  const zeta = shift + 16;
-  const residual = zeta + (rank + 1) * 16;
-  const pairs = residual + rank * 16;
-  const hessian = pairs + pairCount * 16;
-  const solution = hessian + rank * (rank + 1) * 8;
-  v128.store(zeta + rank * 16, f32x4.splat(1));
+function iterate(asset: usize, bodies: usize, count: usize): usize {
+  const pitch = vectorBytes * 4 + 48;
+  const perLane = <usize>load<u32>(asset + ASSET_SCRATCH * 4);
+  const z = perLane + 16;
+  const stresses = z + pitch;
+  const given = stresses + pitch;
+  const strains = given + pitch;
+  const jacobian = strains + forms * 16;
+  const geometric = jacobian + (rank + 3) * forms * 16;
+  const tiled = (vectorBytes / 4) * (vectorBytes / 8 + 2);
+  const matrix = geometric + (tiled + 6) * 16;
+  const residual = matrix + rank * pitch;
   let unfinished: usize = 0;
   for (let first: usize = 0; first < count; first += 4) {
     const lanes = min<usize>(4, count - first);
     for (let lane: usize = 0; lane < 4; lane++) {
       const body = <usize>load<u32>(bodies + (first + min<usize>(lane, lanes - 1)) * 4);
-      gather(body, zeta + lane * 4, residual + lane * 4);
-      store<f32>(shift + lane * 4, inertia + load<f32>(body + RECALL * 4) + load<f32>(body + EXTRA_SHIFT * 4));
+      gather(body, z + lane * 4, stresses + lane * 4, given + lane * 4);
+      store<f32>(perLane + lane * 4, inertia + load<f32>(body + RECALL * 4));
     }
-    multiplyPairs(zeta, rank + 1, pairs);
-    if (lanes === 1) hessianOfOne(table, pairCount, pairs, hessian);
-    else hessianOfBatch(table, pairCount, pairs, hessian);
-    subtractForce(hessian, zeta, rank, residual);
-    for (let lane: usize = 0; lane < lanes; lane++) {
-      visitSprings(load<u32>(bodies + (first + lane) * 4), hessian + lane * 4, residual + lane * 4);
-    }
-    memory.copy(solution, residual, rank * 16);
-    v128.store(shift, solveShifted(hessian, rank, v128.load(shift), f32x4.splat(<f32>PIVOT_FLOOR * inertia)));
+    evaluateStrains(asset, z, strains, jacobian);
+    multiplyTable(load<u32>(asset + ASSET_TILED_TABLE * 4), tiled, rank, stresses, geometric);
+    assembleStiffness(geometric, jacobian, rank, forms, matrix, pitch);
+    for (let i: usize = 0; i < rank * 16; i += 16) v128.store(residual + i, v128.load(given + i));
+    subtractForce(jacobian, rank, forms, strains, residual);
+    for (let lane: usize = 0; lane < lanes; lane++)
+      visitSprings(load<u32>(bodies + (first + lane) * 4), matrix + lane * 4, pitch);
+    const definite = solveShifted(matrix, rank, pitch, v128.load(perLane), f32x4.splat(<f32>PIVOT_FLOOR * inertia));
+    addRows(jacobian, rank, forms, residual, 1, strains, vectorBytes / 4);
+    v128.store(
+      perLane,
+      v128.bitselect(visibleLength(residual, load<u32>(asset + ASSET_REACH * 4)), f32x4.splat(-1), definite),
+    );
     for (let lane: usize = 0; lane < lanes; lane++) {
       const body = load<u32>(bodies + (first + lane) * 4);
-      if (!correct(body, solution + lane * 4, reach, load<f32>(shift + lane * 4))) continue;
+      if (!correct(body, residual + lane * 4, strains + lane * 4, load<f32>(perLane + lane * 4))) continue;
       store<u32>(bodies + (first + lane) * 4, load<u32>(bodies + unfinished * 4));
       store<u32>(bodies + unfinished++ * 4, body);
     }
@@ -173,28 +216,22 @@ function finish(body: usize): void {
     const acceleration = flushed(f32x4.mul(excess, f32x4.splat(<f32>(1 / (BETA * STEP * STEP)))));
     v128.store(vector(at, DEVIATION), position);
     v128.store(vector(at, ACCELERATION), acceleration);
+    v128.store(vector(at, STRESS), flushed(v128.load(vector(at, STRESS))));
     v128.store(vector(at, VELOCITY), flushed(addScaled(v128.load(vector(at, VELOCITY)), acceleration, GAMMA * STEP)));
   }
 }
 
 /** See `StepFunction` in `../step-kernel.ts`. */
-export function step(
-  assetRank: usize,
-  assetDamping: f32,
-  table: usize,
-  reach: usize,
-  bodies: usize,
-  count: usize,
-  scratch: usize,
-): void {
-  rank = assetRank;
+export function step(asset: usize, bodies: usize, count: usize): void {
+  rank = load<u32>(asset + ASSET_RANK * 4);
+  forms = load<u32>(asset + ASSET_FORMS * 4);
   vectorBytes = ((rank + 3) & ~3) * 4;
-  damping = assetDamping;
+  damping = load<f32>(asset + ASSET_DAMPING * 4);
   inertia = <f32>((1 + <f64>damping * GAMMA * STEP) / (BETA * STEP * STEP));
   for (let i: usize = 0; i < count; i++) predict(load<u32>(bodies + i * 4));
   let unfinished = count;
   for (let pass = 0; pass < NEWTON_PASSES && unfinished > 0; pass++) {
-    unfinished = iterate(table, reach, bodies, unfinished, scratch);
+    unfinished = iterate(asset, bodies, unfinished);
   }
   for (let i: usize = 0; i < count; i++) finish(load<u32>(bodies + i * 4));
 }

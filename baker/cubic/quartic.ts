@@ -1,3 +1,5 @@
+import { pairIndex } from '../../shared/algebra/strain-forms.js';
+
 /**
  * The reduced St. Venant-Kirchhoff energy is a quartic polynomial. With ζ = (z, 1) it is homogeneous:
  *
@@ -6,11 +8,6 @@
  * Only the entries with a ≥ b ≥ c ≥ d are stored, in the order of `quarticIndex`. The Hessian H of E in ζ is one
  * matrix product with the pair products ζc ζd. The stiffness is H's leading block, and the force is H ζ / 3.
  */
-
-/** Position of (a, b), a ≥ b, in a lower triangle packed by rows. */
-export function pairIndex(a: number, b: number): number {
-  return (a * (a + 1)) / 2 + b;
-}
 
 /** How many pair products a basis of this rank has, counting those with the constant 1. */
 export function pairCount(rank: number): number {

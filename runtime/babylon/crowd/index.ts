@@ -1,0 +1,31 @@
+// The entry `supple/crowd`. It is apart so that a game without crowds does not ship their shaders.
+import type { LoadSource, SuppleWorld } from '../world.js';
+import { SuppleCrowd } from './crowd.js';
+
+export type { CrowdMember } from './member.js';
+export type { SuppleCrowd };
+
+/**
+ * An empty crowd of a baked file's character.
+ *
+ * @example
+ * const herd = await loadCrowd(world, 'fox.supple.glb');
+ * herd.add(new Vector3(3, 0, 0)).play('Run', { time: Math.random() });
+ */
+export async function loadCrowd(world: SuppleWorld, source: LoadSource): Promise<SuppleCrowd> {
+  const engine = world.scene.getEngine();
+  const { textureFloat, instancedArrays, maxVertexTextureImageUnits } = engine.getCaps();
+  if (engine.getRenderingCanvas() && !(textureFloat && instancedArrays && maxVertexTextureImageUnits >= 2)) {
+    throw new Error('A crowd needs instancing and float textures, which this device lacks. Load separate characters.');
+  }
+  const container = await world.loadContainer(source, false);
+  try {
+    world.checkAlive();
+    const crowd: SuppleCrowd = new SuppleCrowd(container, world.simulation, () => world.crowds.delete(crowd));
+    world.crowds.add(crowd);
+    return crowd;
+  } catch (error) {
+    container.dispose();
+    throw error;
+  }
+}

@@ -19,6 +19,8 @@ export interface Stance {
 export interface Figure {
   name: string;
   colour: number;
+  /** The edge of a cell of the mesh. */
+  cell?: number;
   body: Blob[];
   paints: Paint[];
   /** Glossy parts of one colour each, such as eyes. */
@@ -58,7 +60,16 @@ function skinAt(point: Triple, blobs: Blob[], bones: Bone[]): [number, number][]
 }
 
 /** A figure as a glTF document, with a skeleton and clips if it has any. */
-export function buildFigure({ name, colour, body, paints, beads, bones = [], clips = [] }: Figure): Document {
+export function buildFigure({
+  name,
+  colour,
+  cell = CELL,
+  body,
+  paints,
+  beads,
+  bones = [],
+  clips = [],
+}: Figure): Document {
   const document = new Document();
   const buffer = document.createBuffer();
   const store = (type: GLTF.AccessorType, array: NonNullable<ReturnType<Accessor['getArray']>>) =>
@@ -85,11 +96,11 @@ export function buildFigure({ name, colour, body, paints, beads, bones = [], cli
       .setAttribute('WEIGHTS_0', store('VEC4', new Float32Array(skins.flat().map(([, weight]) => weight))));
   };
 
-  const flesh = meshOf(body, CELL);
+  const flesh = meshOf(body, cell);
   const glossy: Skin = { points: [], normals: [], triangles: [] };
   const glossyColours: Triple[] = [];
   for (const bead of beads) {
-    const { points, normals, triangles } = meshOf([bead], bead.radius / 3.3);
+    const { points, normals, triangles } = meshOf([bead], (bead.radius * cell) / (3.3 * CELL));
     glossy.triangles.push(...triangles.map((vertex) => vertex + glossy.points.length));
     glossy.points.push(...points);
     glossy.normals.push(...normals);

@@ -126,3 +126,7 @@ export const sproutRecipe: Omit<RecipeInput, 'model'> = {
   poses: { squash: { moves: [{ at: { bones: ['head'] }, by: [0, -0.05, 0] }] } },
   clips: { run: {}, walk: {}, jump: { keys: [{ time: JUMP.landing * JUMP.seconds + 0.1, pose: 'squash' }] } },
 };
+
+/** With a quarter of the triangles, for crowds. */
+export const sproutling: Figure = { ...sprout, name: 'Sproutling', cell: 0.04, beads: sprout.beads.slice(0, 2) };
+export const sproutlingRecipe: Omit<RecipeInput, 'model'> = { cage: { resolution: 26 }, rank: 16 };

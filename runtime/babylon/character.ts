@@ -8,7 +8,7 @@ import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import type { Anchor, Body, ClipEvent, PlayOptions } from '../core/index.js';
 import { Actor, type Point } from './actor.js';
 import { followDeformation } from './bounds.js';
-import { ClipDriver } from './clip-driver.js';
+import { ClipDriver, STILL } from './clip-driver.js';
 import { MorphBinding } from './morph-binding.js';
 import type { Parts } from './parts.js';
 import { RigBinding } from './rig-binding.js';
@@ -80,7 +80,8 @@ export class SuppleCharacter extends Actor {
 
   /** That clip's speed: 1 as baked, negative for backward. */
   get speed(): number {
-    return this.driver.leader?.speedRatio ?? 1;
+    const speed = this.driver.leader?.speedRatio ?? 1;
+    return speed === STILL ? 0 : speed;
   }
 
   set speed(speed: number) {

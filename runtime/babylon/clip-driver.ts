@@ -19,6 +19,8 @@ interface Entry extends ClipState {
 
 /** Seconds. A group that stops this near its end has reached it. */
 const AT_END = 1e-4;
+/** Stands in for a speed of 0, at which Babylon forgets the frame that a group was sent to. */
+export const STILL = 1e-9;
 
 const framesPerSecond = (group: AnimationGroup) => group.targetedAnimations[0]?.animation.framePerSecond ?? 60;
 const weightOf = (group: AnimationGroup) => {
@@ -66,7 +68,7 @@ export class ClipDriver {
 
   setSpeed(speed: number): void {
     checkNumber('speed', speed);
-    if (this.leader) this.leader.speedRatio = speed;
+    if (this.leader) this.leader.speedRatio = speed || STILL;
   }
 
   setPaused(paused: boolean): void {
@@ -102,10 +104,10 @@ export class ClipDriver {
     // A clip that is still fading out fades back in from where it is.
     if (from.has(group) && looping) {
       group.loopAnimation = true;
-      group.speedRatio = speed;
+      group.speedRatio = speed || STILL;
     } else {
       group.stop(true).weight = fade > 0 ? (from.get(group) ?? 0) : UNWEIGHTED;
-      group.start(looping, speed);
+      group.start(looping, speed || STILL);
       this.watched = group;
       this.reported = speed < 0 ? group.to / framesPerSecond(group) : 0;
       if (time !== 0) this.goTo(group, time);

@@ -86,7 +86,15 @@ export class Contacts {
     const { current } = this;
     const { movableProbes } = this.model;
     chain(collider.fromWorld, 0, placement.toWorld, 0, toCollider, 0);
+    for (let axis = 0; axis < 3; axis++) point[axis] = toCollider[4 * axis + 3];
+    const clearance = MARGIN * placement.scale - collider.distance(point, outward);
+    normalize(outward);
+    for (let axis = 0; axis < 3; axis++)
+      normal[axis] = pullBack(toCollider, 0, axis, outward[0], outward[1], outward[2]);
     for (let i = 0; i < movableProbes.length; i++) {
+      const at = 3 * movableProbes[i];
+      // No shape reaches past the plane that faces the body's centre from its nearest point.
+      if (probes[at] * normal[0] + probes[at + 1] * normal[1] + probes[at + 2] * normal[2] > clearance) continue;
       const gap = collider.distance(placeInCollider(probes, movableProbes[i]), outward) / placement.scale;
       if (!(gap < (this.count === MAX_CONTACTS ? current[MAX_CONTACTS - 1].gap : MARGIN))) continue;
       let slot = Math.min(this.count, MAX_CONTACTS - 1);

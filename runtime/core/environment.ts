@@ -1,10 +1,10 @@
 import { smoothstep } from '../../shared/algebra/vector.js';
-import { place, turn } from '../../shared/rig/affine.js';
+import { AFFINE, place, turn } from '../../shared/rig/affine.js';
 import { checkNumber, checkNumbers, type Vector3Like } from './checks.js';
 import type { Collider } from './collider.js';
 import type { Model } from './model.js';
 import type { Placement } from './placement.js';
-import { addAtProbe, addSpread } from './surface.js';
+import { addSpread } from './surface.js';
 import type { Tape } from './tape.js';
 
 export interface WindOptions {
@@ -21,11 +21,10 @@ export interface BlastOptions {
   radius: number;
 }
 
-/** A blast within this many sizes of a body's centre pushes each part in its own direction. */
-const CLOSE = 1.5;
-/** Probes that then take it. The first ones are spread over the whole surface. */
-const BLAST_PROBES = 64;
+/** In sizes: about how far a body's flesh is from its centre. */
+const GIRTH = 0.3;
 
+const field = new Float64Array(AFFINE);
 const push = new Float64Array(3);
 
 /** A smooth wave between -1 and 1 with period 1. `Math.sin` differs between engines. */
@@ -95,41 +94,22 @@ export class Environment {
   }
 }
 
-/** Leaves in `push` the way from a blast to a point of a body, and returns its length in the world. */
-function reachOfBlast({ toWorld }: Placement, centre: Vector3Like, x: number, y: number, z: number): number {
-  for (let axis = 0; axis < 3; axis++) push[axis] = place(toWorld, 0, axis, x, y, z) - centre[axis];
-  return Math.sqrt(push[0] * push[0] + push[1] * push[1] + push[2] * push[2]);
-}
-
-/** How far a blast is from a body's centre, in the world. */
-export function distanceOfBlast(placement: Placement, centre: Vector3Like): number {
-  return reachOfBlast(placement, centre, 0, 0, 0);
-}
-
-export function isCloseBlast(placement: Placement, centre: Vector3Like): boolean {
-  return distanceOfBlast(placement, centre) < CLOSE * placement.scale;
-}
-
-/** Writes a blast's reduced impulse: at `probes`, as they are now, if it is close, else evenly over the surface. */
-export function reduceBlast(
-  model: Model,
-  placement: Placement,
+/**
+ * The change of velocity that a blast gives the points of a body, as an affine map of the body's own space: away from
+ * the blast, and all alike if that is far. None if it is out of reach.
+ */
+export function fieldOfBlast(
+  { fromWorld, scale }: Placement,
   centre: Vector3Like,
   { speed, radius }: BlastOptions,
-  probes: Float32Array | undefined,
-  out: Float64Array,
-): Float64Array {
-  const count = probes ? Math.min(BLAST_PROBES, probes.length / 3) : 1;
-  out.fill(0);
-  for (let probe = 0; probe < count; probe++) {
-    const distance = probes
-      ? reachOfBlast(placement, centre, probes[3 * probe], probes[3 * probe + 1], probes[3 * probe + 2])
-      : distanceOfBlast(placement, centre);
-    if (!(distance > 0 && distance < radius)) continue;
-    turnInto(placement, push, (Math.min(speed, 1e12) * (1 - distance / radius)) / (distance * count));
-    if (probes) addAtProbe(model, probe, push, 1, out);
-    else addSpread(model, model.byArea, push, out);
+): Float64Array | undefined {
+  for (let axis = 0; axis < 3; axis++) push[axis] = place(fromWorld, 0, axis, centre[0], centre[1], centre[2]);
+  const distance = Math.max(GIRTH, Math.sqrt(push[0] * push[0] + push[1] * push[1] + push[2] * push[2]));
+  const rate = (Math.min(speed, 1e12) * (1 - ((distance - GIRTH) * scale) / radius)) / (scale * distance);
+  if (!(rate > 0)) return undefined;
+  for (let axis = 0; axis < 3; axis++) {
+    field[5 * axis] = rate;
+    field[4 * axis + 3] = -rate * push[axis];
   }
-  model.coupling.flushBoneForces(model.pose, out);
-  return out;
+  return field;
 }

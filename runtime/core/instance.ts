@@ -4,7 +4,7 @@ import type { Anchor } from './anchor.js';
 import type { Vector3Like } from './checks.js';
 import { CONTACT_SPRINGS, Contacts, isNear } from './contacts.js';
 import { Deviation, LARGEST_SWING } from './deviation.js';
-import { type BlastOptions, distanceOfBlast, type Environment, isCloseBlast, reduceBlast } from './environment.js';
+import { type BlastOptions, type Environment, fieldOfBlast } from './environment.js';
 import type { ClipEvent } from './events.js';
 import { ForceLedger } from './force-ledger.js';
 import type { Grab } from './grab.js';
@@ -12,7 +12,7 @@ import type { Model } from './model.js';
 import type { Placement } from './placement.js';
 import { type Clock, Playback } from './playback.js';
 import { Springs } from './springs.js';
-import { placeProbes } from './surface.js';
+import { placeProbes, reduceField } from './surface.js';
 import type { Tape } from './tape.js';
 import type { UnplannedMotion } from './unplanned-motion.js';
 
@@ -100,11 +100,12 @@ export class Instance {
   }
 
   blast(centre: Vector3Like, options: BlastOptions): void {
-    const { model, placement } = this;
-    if (this.feeling === 0 || distanceOfBlast(placement, centre) > options.radius + placement.scale) return;
+    const field = fieldOfBlast(this.placement, centre, options);
+    if (!field || this.feeling === 0) return;
     this.useBones();
-    const probes = isCloseBlast(placement, centre) ? this.probes() : undefined;
-    this.kick(reduceBlast(model, placement, centre, options, probes, model.force));
+    const impulse = reduceField(this.model, field, undefined);
+    for (let k = 0; k < impulse.length; k++) impulse[k] = -impulse[k];
+    this.kick(impulse);
   }
 
   /** The deviation at present. */
@@ -222,7 +223,7 @@ export class Instance {
   private feelInertia(unplanned: UnplannedMotion): void {
     const { force: impulse, dynamics } = this.model;
     this.useBones();
-    unplanned.reduce(impulse);
+    unplanned.reduce();
     let largest = 0;
     for (let k = 0; k < impulse.length; k++) {
       impulse[k] *= dynamics.followThrough;

@@ -50,6 +50,7 @@ export class Model {
   private readonly at: Record<'asset' | 'gains' | 'queue' | 'probes' | 'z' | 'out', number>;
   private readonly frames = new Map<Motion, BoneFrames>();
   private readonly radii = new Map<Motion | undefined, number>();
+  private probeView: Float32Array | undefined;
   private queued = 0;
 
   constructor(
@@ -80,9 +81,13 @@ export class Model {
     this.at = {
       asset: this.uploadAsset(),
       gains: this.upload(gains, rank, this.stride),
-      probes: this.upload(probes.basis, probes.positions.length, this.probeRows),
+      probes: this.upload(
+        Float32Array.from([...probes.basis, ...probes.positions]),
+        probes.positions.length,
+        this.probeRows,
+      ),
       queue: this.allocate(QUEUE_LENGTH),
-      z: this.allocate(rank),
+      z: this.allocate(rank + 1),
       out: this.allocate(this.probeRows),
     };
   }
@@ -115,13 +120,16 @@ export class Model {
     this.queued = 0;
   }
 
-  /** U z at each probe, in scratch that the next call overwrites. */
-  displaceProbes(z: Float64Array): Float32Array {
+  /** U z at each probe, plus its place at rest if `points` is 1, in scratch that the next call overwrites. */
+  displaceProbes(z: Float64Array, points: 0 | 1): Float32Array {
     const { floats, kernel } = this.heap;
     const { probeVectors, at } = this;
     for (let k = 0; k < z.length; k++) floats[at.z + k] = z[k];
-    kernel.combine(4 * at.probes, this.probeRows, this.rank, 4 * at.z, 4 * at.out);
-    for (let i = 0, out = at.out; i < probeVectors.length; i++) probeVectors[i] = floats[out + i];
+    floats[at.z + z.length] = 1;
+    kernel.combine(4 * at.probes, this.probeRows, this.rank + points, 4 * at.z, 4 * at.out);
+    if (this.probeView?.buffer !== floats.buffer)
+      this.probeView = floats.subarray(at.out, at.out + probeVectors.length);
+    probeVectors.set(this.probeView);
     return probeVectors;
   }
 

@@ -1,6 +1,6 @@
 // Questions about a body's visible surface, answered at its probes. `model.pose` must hold the body's pose.
 import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
-import { AFFINE, pullBack } from '../../shared/rig/affine.js';
+import { AFFINE, chain, pullBack } from '../../shared/rig/affine.js';
 import { longestVector, skinProbes } from '../../shared/rig/probe-skin.js';
 import type { Motion } from './asset.js';
 import type { Vector3Like } from './checks.js';
@@ -20,7 +20,7 @@ export const nearest = { probes: new Int32Array(NEIGHBOURS), shares: new Float64
 
 /** The longest visible displacement that `z` causes, as a share of size. */
 export function visibleLength(model: Model, z: Float64Array): number {
-  const displacements = model.displaceProbes(z);
+  const displacements = model.displaceProbes(z, 0);
   if (model.rigged) {
     skinProbes(model.dynamics.probes, model.pose, model.coupling.solveOffsets(model.pose, z), 0, displacements);
   }
@@ -30,9 +30,7 @@ export function visibleLength(model: Model, z: Float64Array): number {
 /** Where the probes are, in scratch. `z` is the body's shape, and `deviation` is part of it. */
 export function placeProbes(model: Model, z: Float64Array, deviation: Float64Array): Float32Array {
   const { probes } = model.dynamics;
-  const { positions } = probes;
-  const placed = model.displaceProbes(z);
-  for (let i = 0; i < placed.length; i++) placed[i] += positions[i];
+  const placed = model.displaceProbes(z, 1);
   if (model.rigged) skinProbes(probes, model.pose, model.coupling.solveOffsets(model.pose, deviation), 1, placed);
   return placed;
 }
@@ -84,7 +82,7 @@ export function findProbes(model: Model, placed: Float32Array, point: Vector3Lik
 
 // The next two add the reduced form of a push in the asset's units. `Coupling.flushBoneForces` must follow.
 
-export function addAtProbe(model: Model, probe: number, push: Float64Array, scale: number, out: Float64Array): void {
+function addAtProbe(model: Model, probe: number, push: Float64Array, scale: number, out: Float64Array): void {
   const { basis, bones, weights, positions } = model.dynamics.probes;
   for (let axis = 0; axis < 3; axis++) {
     let unturned = 0;
@@ -130,4 +128,13 @@ export function reducePush(
   for (let n = 0; n < NEIGHBOURS; n++) addAtProbe(model, nearest.probes[n], scaledPush, nearest.shares[n], out);
   model.coupling.flushBoneForces(model.pose, out);
   return out;
+}
+
+/** The reduced impulse, in `model.force`, of the rig changing its velocity by an affine field, and each bone by its own. */
+export function reduceField(model: Model, field: Float64Array, ofBones: Float64Array | undefined): Float64Array {
+  const { pose, coupling, boneScratch, force } = model;
+  for (let at = 0; at < boneScratch.length; at += AFFINE) chain(field, 0, pose.bones, at, boneScratch, at);
+  for (let i = 0; ofBones && i < ofBones.length; i++) boneScratch[i] += ofBones[i];
+  coupling.addInertia(pose, boneScratch, force.fill(0));
+  return force;
 }

@@ -1,7 +1,8 @@
-import { AFFINE, chain, turn } from '../../shared/rig/affine.js';
+import { AFFINE, turn } from '../../shared/rig/affine.js';
 import type { Model } from './model.js';
 import { Placement } from './placement.js';
 import type { Playback } from './playback.js';
+import { reduceField } from './surface.js';
 import type { Tape } from './tape.js';
 
 /** Something that lands further than this share of size from where it was heading has jumped, not moved. */
@@ -75,8 +76,6 @@ const STEADY = 1e-4;
 /** A game's pose this near that of the clips, relatively, is theirs but for rounding. */
 const SAME_POSE = 2e-4;
 
-const carried = new Float64Array(AFFINE);
-
 function isSteady(change: Float64Array): boolean {
   for (let i = 0; i < change.length; i++) if (Math.abs(change[i]) > STEADY) return false;
   return true;
@@ -138,14 +137,9 @@ export class UnplannedMotion {
     );
   }
 
-  /** Writes the reduced impulse of that frame. `model.pose` must hold the body's bones. */
-  reduce(impulse: Float64Array): void {
-    const { pose, coupling, boneScratch } = this.model;
-    for (let at = 0; at < boneScratch.length; at += AFFINE) {
-      chain(this.world.change, 0, pose.bones, at, carried, 0);
-      for (let i = 0; i < AFFINE; i++) boneScratch[at + i] = carried[i] + (this.bones ? this.bones.change[at + i] : 0);
-    }
-    coupling.addInertia(pose, boneScratch, impulse.fill(0));
+  /** Writes the reduced impulse of that frame to `model.force`. `model.pose` must hold the body's bones. */
+  reduce(): void {
+    reduceField(this.model, this.world.change, this.bones?.change);
   }
 
   exchange(tape: Tape): void {

@@ -1,5 +1,5 @@
 import { PROBE_INFLUENCES, type Probes } from '../format/dynamics.js';
-import { AFFINE, turn } from './affine.js';
+import { AFFINE } from './affine.js';
 import type { Pose } from './pose.js';
 
 /**
@@ -13,19 +13,24 @@ export function skinProbes(
   points: 0 | 1,
   vectors: Float32Array,
 ): void {
-  for (let probe = 0; probe * PROBE_INFLUENCES < bones.length; probe++) {
-    const x = vectors[3 * probe];
-    const y = vectors[3 * probe + 1];
-    const z = vectors[3 * probe + 2];
-    for (let axis = 0; axis < 3; axis++) {
-      let sum = 0;
-      for (let i = probe * PROBE_INFLUENCES; i < (probe + 1) * PROBE_INFLUENCES && weights[i] > 0; i++) {
-        const at = bones[i] * AFFINE;
-        const shift = offsets[3 * bones[i] + axis] + points * pose.bones[at + 4 * axis + 3];
-        sum += weights[i] * (turn(pose.bones, at, axis, x, y, z) + shift);
-      }
-      vectors[3 * probe + axis] = sum;
+  const m = pose.bones;
+  for (let at = 0, first = 0; first < bones.length; at += 3, first += PROBE_INFLUENCES) {
+    const x = vectors[at];
+    const y = vectors[at + 1];
+    const z = vectors[at + 2];
+    let sumX = 0;
+    let sumY = 0;
+    let sumZ = 0;
+    for (let i = first; i < first + PROBE_INFLUENCES && weights[i] > 0; i++) {
+      const bone = bones[i] | 0;
+      const b = bone * AFFINE;
+      sumX += weights[i] * (m[b] * x + m[b + 1] * y + m[b + 2] * z + m[b + 3] * points + offsets[3 * bone]);
+      sumY += weights[i] * (m[b + 4] * x + m[b + 5] * y + m[b + 6] * z + m[b + 7] * points + offsets[3 * bone + 1]);
+      sumZ += weights[i] * (m[b + 8] * x + m[b + 9] * y + m[b + 10] * z + m[b + 11] * points + offsets[3 * bone + 2]);
     }
+    vectors[at] = sumX;
+    vectors[at + 1] = sumY;
+    vectors[at + 2] = sumZ;
   }
 }
 

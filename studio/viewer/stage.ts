@@ -7,6 +7,7 @@ import { ShadowGenerator } from '@babylonjs/core/Lights/Shadows/shadowGenerator.
 import { StandardMaterial } from '@babylonjs/core/Materials/standardMaterial.js';
 import { Color3, Color4 } from '@babylonjs/core/Maths/math.color.js';
 import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
 import { CreateDisc } from '@babylonjs/core/Meshes/Builders/discBuilder.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { Scene } from '@babylonjs/core/scene.js';
@@ -22,9 +23,14 @@ const DISTANCE = 2;
 export class Stage {
   readonly scene: Scene;
   readonly camera: ArcRotateCamera;
+  private readonly sun: DirectionalLight;
   private readonly shadows: ShadowGenerator;
+  private readonly floor: AbstractMesh;
 
-  constructor(readonly canvas: HTMLCanvasElement) {
+  constructor(
+    readonly canvas: HTMLCanvasElement,
+    floorRadius = 1.05,
+  ) {
     const engine = new Engine(canvas, true, { alpha: true, adaptToDeviceRatio: true });
     const scene = new Scene(engine);
     scene.useRightHandedSystem = true;
@@ -33,10 +39,10 @@ export class Stage {
     this.camera = new ArcRotateCamera('camera', Math.PI / 2, 1.3, 2, Vector3.Zero(), scene);
     Object.assign(this.camera, {
       minZ: 0.05,
-      maxZ: 50,
+      maxZ: 500,
       fov: 0.6,
       lowerRadiusLimit: 0.8,
-      upperRadiusLimit: 8,
+
       wheelDeltaPercentage: 0.02,
     });
     this.camera.attachControl();
@@ -44,17 +50,11 @@ export class Stage {
     const sky = new HemisphericLight('sky', new Vector3(0, 1, 0.3), scene);
     Object.assign(sky, { intensity: 0.6, groundColor: new Color3(0.55, 0.45, 0.55), specular: Color3.Black() });
     const sun = new DirectionalLight('sun', new Vector3(-0.45, -1, -0.6), scene);
-    Object.assign(sun, {
-      intensity: 1.7,
-      position: new Vector3(1.35, 3.3, 1.8),
-      shadowFrustumSize: 3,
-      shadowMinZ: 1,
-      shadowMaxZ: 7,
-    });
+    this.sun = Object.assign(sun, { intensity: 1.7 });
     this.shadows = new ShadowGenerator(1024, sun);
     Object.assign(this.shadows, { usePercentageCloserFiltering: true, darkness: 0.25 });
 
-    const floor = CreateDisc('floor', { radius: 1.05, tessellation: 96 }, scene);
+    const floor = CreateDisc('floor', { radius: 1, tessellation: 96 }, scene);
     const paint = new StandardMaterial('floor', scene);
     paint.diffuseColor = new Color3(0.3, 0.27, 0.22);
     paint.emissiveColor = new Color3(0.3, 0.3, 0.45);
@@ -62,6 +62,30 @@ export class Stage {
     Object.assign(floor, { material: paint, receiveShadows: true, isPickable: false });
     floor.rotation.x = Math.PI / 2;
     window.addEventListener('resize', () => engine.resize());
+    this.floor = floor;
+    this.resizeFloor(floorRadius);
+  }
+
+  resizeFloor(radius: number): void {
+    this.floor.scaling.setAll(radius);
+    this.camera.upperRadiusLimit = 10 * radius;
+    const position = this.sun.direction.scale(-3 * radius);
+    Object.assign(this.sun, {
+      position,
+      shadowFrustumSize: 2 * radius + 1,
+      shadowMinZ: radius,
+      shadowMaxZ: 6 * radius,
+    });
+    this.sun.forceProjectionMatrixCompute();
+  }
+
+  castShadows(meshes: readonly AbstractMesh[]): void {
+    for (const mesh of meshes) this.shadows.addShadowCaster(mesh, false);
+  }
+
+  /** How far the camera must be to see this width, and no less than for one character. */
+  distanceToSee(width: number): number {
+    return Math.max(DISTANCE, (1.65 * width * this.canvas.clientHeight) / this.canvas.clientWidth);
   }
 
   /** Stands a model on the floor. `side` is -1 for the left, 0 for the middle and 1 for the right. */
@@ -76,13 +100,12 @@ export class Stage {
     root.rotationQuaternion = turn;
     root.scaling.setAll(1 / asset.size);
     root.position.set(side * APART, halfHeight(asset), 0).subtractInPlace(middle);
-    for (const mesh of root.getChildMeshes()) this.shadows.addShadowCaster(mesh, false);
+    this.castShadows(root.getChildMeshes());
   }
 
   frame(asset: Asset, two: boolean): void {
-    const aspect = this.canvas.clientWidth / this.canvas.clientHeight;
     this.camera.target.set(0, halfHeight(asset), 0);
-    this.camera.radius = Math.max(DISTANCE, (two ? 3 : 1.6) / aspect);
+    this.camera.radius = this.distanceToSee(two ? 1.8 : 1);
   }
 }
 

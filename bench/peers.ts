@@ -106,7 +106,7 @@ const ammo: Peer = {
         triangles.length / 3,
         true,
       );
-      // The iterations that Babylon's Ammo plug-in sets.
+      // The iterations that Babylon's soft-body impostors default to.
       body.get_m_cfg().set_viterations(20);
       body.get_m_cfg().set_piterations(20);
       for (const vertex of pinned) body.setMass(vertex, 0);

@@ -159,6 +159,11 @@ export class SuppleCharacter extends Actor {
     for (const [socket, { anchor }] of this.sockets) this.placeSocket(socket, anchor);
   }
 
+  /** @internal */
+  saveClips(): () => void {
+    return this.driver.save();
+  }
+
   /** @internal Last in a frame, since listeners may do anything. */
   reportEvents(): void {
     this.driver.reportEvents();

@@ -126,6 +126,31 @@ export class ClipDriver {
     }
   }
 
+  /** Returns how to put the groups back as they are now. */
+  save(): () => void {
+    const { paused, watched, reported } = this;
+    const fade = this.fade && { ...this.fade };
+    const playing = this.groups
+      .filter(({ isStarted }) => isStarted)
+      .map((group) => {
+        const { loopAnimation, speedRatio, weight } = group;
+        return { group, loopAnimation, speedRatio, weight, frame: group.getCurrentFrame() };
+      });
+    return () => {
+      this.paused = false;
+      this.stop();
+      if (playing.length === 0) watched?.start().goToFrame(reported * framesPerSecond(watched));
+      for (const { group, loopAnimation, speedRatio, weight, frame } of playing) {
+        // A group's clock starts at its first frame, which would otherwise be the next one, and make it a frame late.
+        for (const animatable of group.start(loopAnimation, speedRatio).animatables)
+          animatable._animate(group.getScene()._animationTime);
+        group.goToFrame(frame).weight = weight;
+      }
+      Object.assign(this, { fade: fade && { ...fade }, watched, reported });
+      this.setPaused(paused);
+    };
+  }
+
   /** Before Babylon animates. */
   advanceFade(seconds: number): void {
     if (!this.fade || this.paused) return;

@@ -15,4 +15,4 @@ export {
 export type { Actor, CharacterGrab, Point } from './actor.js';
 export type { Attachment, SuppleCharacter } from './character.js';
 export type { LoadedModel } from './parts.js';
-export { type LoadSource, SuppleWorld, type WorldOptions } from './world.js';
+export { type LoadSource, SuppleWorld, type WorldOptions, type WorldSnapshot } from './world.js';

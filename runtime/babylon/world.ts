@@ -15,6 +15,7 @@ import {
   readAsset,
   Simulation,
   type SimulationOptions,
+  type Snapshot,
   type WindOptions,
 } from '../core/index.js';
 import { type Point, toNumbers } from './actor.js';
@@ -25,6 +26,12 @@ import { findParts, type LoadedModel } from './parts.js';
 /** A URL, or the bytes of a baked file. */
 export type LoadSource = string | URL | ArrayBuffer | ArrayBufferView;
 export type WorldOptions = SimulationOptions;
+
+export interface WorldSnapshot {
+  readonly bodies: Snapshot;
+  /** @internal */
+  readonly clips: Map<SuppleCharacter, () => void>;
+}
 
 /** Seconds. After a stall, the flesh takes up where it was instead of catching up. */
 const LONGEST_FRAME = 0.25;
@@ -70,7 +77,7 @@ async function fetchAsset(source: LoadSource) {
  * fox.play('Run');
  */
 export class SuppleWorld {
-  /** What steps the characters' bodies. Its `snapshot` and `restore` serve rollback. */
+  /** What steps the characters' bodies. */
   readonly simulation: Simulation;
   private readonly members = new Set<SuppleCharacter>();
   /** @internal */
@@ -189,6 +196,19 @@ export class SuppleWorld {
   /** Distances are measured from the scene's active camera. */
   setEconomy(economy: Economy): void {
     this.simulation.setEconomy(economy);
+  }
+
+  /** The state of all flesh and clips, for `restore`. Where nodes and crowd members are is the game's own to keep. */
+  snapshot(): WorldSnapshot {
+    return {
+      bodies: this.simulation.snapshot(),
+      clips: new Map(this.characters.map((character) => [character, character.saveClips()])),
+    };
+  }
+
+  restore({ bodies, clips }: WorldSnapshot): void {
+    this.simulation.restore(bodies);
+    for (const character of this.members) clips.get(character)?.();
   }
 
   /** Disposes every character, and stops stepping. Disposing the scene does this too. */

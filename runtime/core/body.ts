@@ -231,6 +231,7 @@ export class Body {
   anchor(point: Vector3Like): Anchor {
     this.findProbes(point);
     const anchor = new Anchor(this.instance.model, nearest.probes[0]);
+    this.instance.usePose();
     anchor.pin(this.instance.shape(), this.instance.offsets(), point);
     return anchor;
   }
@@ -253,7 +254,7 @@ export class Body {
 
   private findProbes(point: Vector3Like): void {
     checkNumbers('point', point, 3);
-    this.instance.usePose();
+    this.instance.useBones();
     findProbes(this.instance.model, this.instance.probes(), point);
   }
 

@@ -2,6 +2,29 @@ import type { Rig } from '../format/dynamics.js';
 import { AFFINE, invert, pullBack, turn } from './affine.js';
 import type { Pose } from './pose.js';
 
+/** Writes Σ weights[first + i × stride] × vector i, for vectors of three numbers. */
+function sumVectors(
+  weights: Float32Array,
+  first: number,
+  stride: number,
+  vectors: Float64Array,
+  out: Float64Array,
+  to: number,
+): void {
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  for (let i = 0, at = first; i < vectors.length; i += 3, at += stride) {
+    const weight = weights[at];
+    x += weight * vectors[i];
+    y += weight * vectors[i + 1];
+    z += weight * vectors[i + 2];
+  }
+  out[to] = x;
+  out[to + 1] = y;
+  out[to + 2] = z;
+}
+
 /**
  * How the reduced body and the rig act on each other. A point of flesh is drawn at
  *
@@ -16,6 +39,7 @@ export class Coupling {
   /** Three numbers for each bone: forces waiting for `flushBoneForces`. */
   readonly boneForces: Float64Array;
   private readonly boneOfNode: number[];
+  private readonly gaps: Float64Array;
   private readonly nodeOffsets: Float64Array;
   private readonly work = new Float64Array(AFFINE);
 
@@ -25,28 +49,34 @@ export class Coupling {
   ) {
     this.offsets = new Float64Array(3 * rig.bones.length);
     this.boneForces = new Float64Array(3 * rig.bones.length);
+    this.gaps = new Float64Array((3 * rig.joints.length) / 2);
     this.nodeOffsets = new Float64Array(3 * rig.nodes.length);
     this.boneOfNode = rig.nodes.map((_, node) => rig.bones.indexOf(node));
   }
 
   solveOffsets(pose: Pose, z: ArrayLike<number>): Float64Array {
     const { joints, jointBasis, spread } = this.rig;
-    const { offsets, rank, work } = this;
+    const { offsets, rank, gaps } = this;
     const count = joints.length / 2;
-    offsets.fill(0);
+    const m = pose.bones;
     for (let joint = 0; joint < count; joint++) {
-      for (let axis = 0; axis < 3; axis++) {
-        let sum = 0;
-        for (let k = 0, at = (3 * joint + axis) * rank; k < rank; k++) sum += jointBasis[at + k] * z[k];
-        work[axis] = sum;
+      let x = 0;
+      let y = 0;
+      let depth = 0;
+      for (let k = 0, at = 3 * joint * rank; k < rank; k++, at++) {
+        x += jointBasis[at] * z[k];
+        y += jointBasis[at + rank] * z[k];
+        depth += jointBasis[at + 2 * rank] * z[k];
       }
-      for (let axis = 0; axis < 3; axis++) {
-        const gap =
-          turn(pose.bones, joints[2 * joint] * AFFINE, axis, work[0], work[1], work[2]) -
-          turn(pose.bones, joints[2 * joint + 1] * AFFINE, axis, work[0], work[1], work[2]);
-        for (let i = axis, at = joint; i < offsets.length; i += 3, at += count) offsets[i] += spread[at] * gap;
+      for (
+        let axis = 0, a = joints[2 * joint] * AFFINE, b = joints[2 * joint + 1] * AFFINE;
+        axis < 3;
+        axis++, a += 4, b += 4
+      ) {
+        gaps[3 * joint + axis] = (m[a] - m[b]) * x + (m[a + 1] - m[b + 1]) * y + (m[a + 2] - m[b + 2]) * depth;
       }
     }
+    for (let bone = 0; 3 * bone < offsets.length; bone++) sumVectors(spread, bone * count, 1, gaps, offsets, 3 * bone);
     return offsets;
   }
 
@@ -78,11 +108,7 @@ export class Coupling {
     const { boneForces, rank, work } = this;
     const count = joints.length / 2;
     for (let joint = 0; joint < count; joint++) {
-      for (let axis = 0; axis < 3; axis++) {
-        let sum = 0;
-        for (let i = axis, at = joint; i < boneForces.length; i += 3, at += count) sum += spread[at] * boneForces[i];
-        work[axis] = sum;
-      }
+      sumVectors(spread, joint, count, boneForces, work, 0);
       for (let axis = 0; axis < 3; axis++) {
         const force =
           pullBack(pose.bones, joints[2 * joint] * AFFINE, axis, work[0], work[1], work[2]) -

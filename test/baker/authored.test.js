@@ -245,6 +245,25 @@ describe('models', () => {
     },
   );
 
+  test('whose root motion wraps loop without a whip', async () => {
+    const source = riggedColumn();
+    animate(
+      source,
+      source.getRoot().listAnimations()[0],
+      source.getRoot().listNodes()[1],
+      'translation',
+      [0, 1],
+      [
+        [0, 0, 0],
+        [0, 0, 3],
+      ],
+    );
+    const [still, travelling] = [await bakeColumn(), await bakeColumn({}, source)];
+    expect(travelling.asset.clip('wave').loop).toBe(true);
+    for (const time of times(1, 20)) expect(travelling.added('wave', time)).toBeCloseTo(still.added('wave', time), 2);
+    expect(peak((await lone(travelling.asset, 'wave', { sleep: false })).run(3))).toBeLessThan(0.001);
+  });
+
   test('whose clips have no name, or the same, get distinct ones', async () => {
     const source = riggedColumn();
     const [wave] = source.getRoot().listAnimations();

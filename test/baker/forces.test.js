@@ -1,15 +1,16 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { evaluateStvk } from '../../baker/elastic/stvk.ts';
 import { BlockMatrix } from '../../baker/sparse/block-matrix.ts';
-import { multiply } from '../../shared/algebra/matrix.ts';
-import { combine, dot } from '../../shared/algebra/vector.ts';
+import { multiply, solveDense } from '../../shared/algebra/matrix.ts';
+import { combine, difference, dot, norm } from '../../shared/algebra/vector.ts';
 import { columnRecipe } from '../fixtures/models.js';
 import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';
 
-let full, basis, force;
+let stages, full, basis, force;
 
 beforeAll(async () => {
-  const { caged, reduced, exact } = await reduce(columnRecipe());
+  stages = await reduce(columnRecipe());
+  const { caged, reduced, exact } = stages;
   [full, basis, force] = [caged.solver.body, reduced.basis.vectors, exact];
 });
 
@@ -60,6 +61,14 @@ describe.each([1, 2, 3])('the cubic polynomial (seed %i)', (seed) => {
     expect(relativeError(multiply(linearize(z).stiffness, direction, force.rank), along('force'))).toBeLessThan(1e-7);
     expect(relativeError(force.hessians([z], [direction])[0], along('stiffness'))).toBeLessThan(1e-7);
   });
+});
+
+test.each([0.05, 0.15])('the compressed force of the file is within a hundredth of it in a bend of %f', (bend) => {
+  const { body, posed, reduced } = stages;
+  const z = reduced.basis.project(posed.poses.get('left').shape).map((value) => value * (bend / 0.2));
+  const [exact, compressed] = [force, body.force].map((law) => law.linearize([z])[0]);
+  const moved = solveDense(exact.stiffness, difference(exact.force, compressed.force), force.rank);
+  expect(norm(moved) / norm(z)).toBeLessThan(0.01);
 });
 
 test('the basis is orthonormal in the mass', () => {

@@ -175,6 +175,22 @@ test("a world's collider follows its node, and its cut-off goes by the camera", 
   expect(peak(frames(5, () => character.deviation))).toBe(0);
 });
 
+test('a world goes on from a snapshot as it did the first time, in the middle of a fade', async () => {
+  const { world, character, marker, frames } = await withCharacter();
+  const top = marker(v3(0, 1));
+  character.play('wave');
+  frames(10);
+  character.play('bend', { fade: 0.3 });
+  character.applyImpulse(v3(0.4), top());
+  frames(5);
+  const snapshot = world.snapshot();
+  const first = frames(25, top);
+  character.play('wave', { speed: 3 });
+  frames(9);
+  world.restore(snapshot);
+  expect(peak(frames(25, top).map((point, i) => Vector3.Distance(point, first[i])))).toBeLessThan(1e-3);
+});
+
 describe('with Havok', () => {
   async function throwBall(connect) {
     const game = await withCharacter();

@@ -11,7 +11,7 @@ export interface LocatedRecipe {
 }
 
 const SYNTAX_HINTS: Record<string, string> = {
-  InvalidSymbol: 'this is not JSON. Put names and text in straight double quotes',
+  InvalidSymbol: 'this is not JSON. Write numbers in digits, and put names and text in straight double quotes',
   InvalidEscapeCharacter: 'a backslash starts an escape in JSON. Write / or \\\\',
   CommaExpected: 'a comma is missing before this',
   ColonExpected: 'a colon is missing before this',

@@ -1,0 +1,45 @@
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { expect, test } from 'vitest';
+import { bundleOf } from '../../bench/size.ts';
+import { folderWith } from '../fixtures/files.js';
+
+const PAGES = ['README.md', ...readdirSync('docs').filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
+/** What the shorter samples take for granted. */
+const GIVEN = `
+  declare const scene: import('@babylonjs/core/scene.js').Scene;
+  declare const shadows: import('@babylonjs/core/Lights/Shadows/shadowGenerator.js').ShadowGenerator;
+  declare const ball: import('@babylonjs/core/Meshes/mesh.js').Mesh;
+  declare const position: import('supple').Point, impulse: import('supple').Point, point: import('supple').Point;
+  declare const world: import('supple').SuppleWorld;
+  declare const fox: import('supple').SuppleCharacter;`;
+
+test("the docs' code samples compile against the built types", () => {
+  const samples = PAGES.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => `${code}export {};`));
+  const path = folderWith({
+    ...Object.fromEntries(samples.map((code, i) => [`sample-${i}.ts`, code])),
+    'given.d.ts': GIVEN,
+    'tsconfig.json': {
+      compilerOptions: {
+        strict: true,
+        noEmit: true,
+        skipLibCheck: true,
+        module: 'preserve',
+        target: 'es2022',
+        paths: Object.fromEntries(Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).flatMap(([entry, { types }]) => (types ? [[`supple${entry.slice(1)}`, [resolve(types)]]] : []))),
+      },
+    },
+  });
+  symlinkSync(resolve('node_modules'), path('node_modules'), 'junction');
+  const { stdout, status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', path()], { encoding: 'utf8' });
+  expect(samples.length).toBeGreaterThan(5);
+  expect([stdout, status]).toEqual(['', 0]);
+});
+
+test('the runtime needs no package but Babylon.js, and no file beside it', async () => {
+  const { text } = await bundleOf('babylon', 'crowd', 'havok');
+  const packages = [...text.matchAll(/(?:from|import)"([^"]+)"/g)].map(([, name]) => name.split('/').slice(0, 2).join('/'));
+  expect(new Set(packages)).toEqual(new Set(['@babylonjs/core', '@babylonjs/loaders']));
+  expect(text).not.toMatch(/tetrahedr|gltf-transform|\.wasm/i);
+});

@@ -88,6 +88,8 @@ const ammo: Peer = {
   async create(count) {
     const start = createRequire(import.meta.url)('ammojs-typed');
     const Bullet: typeof Ammo = await start.call({});
+    // This build calls a function that it does not export, to free its scratch.
+    Object.assign(Bullet, { _free() {} });
     const { points, pinned, triangles } = readBeam();
     const configuration = new Bullet.btSoftBodyRigidBodyCollisionConfiguration();
     const world = new Bullet.btSoftRigidDynamicsWorld(

@@ -1,7 +1,13 @@
 import type { Dynamics } from '../../shared/format/dynamics.js';
 import { roundUp } from '../../shared/kernels/embedded.js';
 import * as layout from '../../shared/kernels/layout.js';
-import { formTable, paddedFormCount, scratchWords, tiledTable } from '../../shared/kernels/step-kernel.js';
+import {
+  formTable,
+  paddedFormCount,
+  scratchWords,
+  stressedModes,
+  tiledTable,
+} from '../../shared/kernels/step-kernel.js';
 import { Coupling } from '../../shared/rig/coupling.js';
 import { Pose } from '../../shared/rig/pose.js';
 import type { Asset, Motion } from './asset.js';
@@ -149,6 +155,7 @@ export class Model {
     const header = new Uint32Array(layout.ASSET_WORDS);
     header[layout.ASSET_RANK] = rank;
     header[layout.ASSET_FORMS] = paddedFormCount(forms, rank);
+    header[layout.ASSET_STRESSED_MODES] = stressedModes(rank);
     header[layout.ASSET_FREQUENCIES] = upload(frequencies);
     header[layout.ASSET_REACH] = upload(reach);
     header[layout.ASSET_TABLE] = upload(formTable(forms, rank));

@@ -55,7 +55,9 @@ export const ASSET_REACH = 4;
 export const ASSET_TABLE = 5;
 export const ASSET_SCRATCH = 6;
 export const ASSET_TILED_TABLE = 7;
-export const ASSET_WORDS = 8;
+/** Stress changes the stiffness of fast modes by too little to slow Newton's method. So many of the slowest get it. */
+export const ASSET_STRESSED_MODES = 8;
+export const ASSET_WORDS = 9;
 export const FORM_GROUP = 4;
 /** A table is cut into panels of this many rows; a panel stores each column's rows together. */
 export const PANEL_ROWS = 6;

@@ -19,6 +19,7 @@ class PlainStepper {
   private words = new Uint32Array(0);
   private rank = 0;
   private forms = 0;
+  private stressedModes = 0;
   private readonly correction = new Float64Array(MAX_RANK);
   private readonly strains = new Float64Array(MAX_FORMS);
   /** [basis vector][form]. */
@@ -38,6 +39,7 @@ class PlainStepper {
     const { words } = this;
     this.rank = words[asset / 4 + at.ASSET_RANK];
     this.forms = words[asset / 4 + at.ASSET_FORMS];
+    this.stressedModes = words[asset / 4 + at.ASSET_STRESSED_MODES];
     const damping = this.floats[asset / 4 + at.ASSET_DAMPING];
     const inertia = (1 + damping * GAMMA * STEP) / (BETA * STEP * STEP);
     for (let i = 0; i < count; i++) {
@@ -110,7 +112,7 @@ class PlainStepper {
         const row = table + (a * forms + i - inPanel) * rank + inPanel;
         let sum = 0;
         for (let b = 0; b < rank; b++) sum += floats[row + b * at.PANEL_ROWS] * z[b];
-        for (let b = 0; b <= a && i < rank; b++)
+        for (let b = 0; b <= a && i < rank && a < this.stressedModes; b++)
           hessian[pairIndex(a, b)] += floats[stresses + i] * floats[row + b * at.PANEL_ROWS];
         const linear = i === a ? floats[frequencies + a] : 0;
         strains[i] += (linear + sum / 2) * z[a];

@@ -31,6 +31,11 @@ export function paddedFormCount(forms: Float32Array, rank: number): number {
   return roundUp(forms.length / formLength(rank), FORM_GROUP);
 }
 
+/** The slower half, as a multiple of four. */
+export function stressedModes(rank: number): number {
+  return roundUp(Math.min(rank, Math.max(8, rank / 2)), 4);
+}
+
 /** Room for what `iterate` in `assembly/step.ts` lays out: vectors, the strains' derivative, and two padded matrices. */
 export function scratchWords(rank: number, formCount: number): number {
   return 4 * ((rank + 4) * formCount + 2 * (rank + 7) * (rank + 6));
@@ -55,7 +60,7 @@ export function formTable(forms: Float32Array, rank: number): Float32Array {
 /** The table that takes the stresses to Σ stress_i Q_i, as the tiles of its lower triangle: four rows by two columns. */
 export function tiledTable(forms: Float32Array, rank: number): Float32Array {
   const places: number[][] = [];
-  for (let a = 0; a < rank; a += 4) {
+  for (let a = 0; a < stressedModes(rank); a += 4) {
     for (let b = 0; b < a + 4; b += 2) for (let n = 0; n < 8; n++) places.push([a + (n >> 1), b + (n & 1)]);
   }
   return inPanels(places.length, rank, (row, i) => formEntry(forms, rank, i, places[row][0], places[row][1]));

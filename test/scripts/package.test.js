@@ -5,7 +5,12 @@ import { expect, test } from 'vitest';
 import { bundleOf } from '../../bench/size.ts';
 import { folderWith } from '../fixtures/files.js';
 
-const PAGES = ['README.md', ...readdirSync('docs').filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
+const PAGES = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 /** What the shorter samples take for granted. */
 const GIVEN = `
   declare const scene: import('@babylonjs/core/scene.js').Scene;
@@ -16,7 +21,9 @@ const GIVEN = `
   declare const fox: import('supple').SuppleCharacter;`;
 
 test("the docs' code samples compile against the built types", () => {
-  const samples = PAGES.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => `${code}export {};`));
+  const samples = PAGES.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => `${code}export {};`),
+  );
   const path = folderWith({
     ...Object.fromEntries(samples.map((code, i) => [`sample-${i}.ts`, code])),
     'given.d.ts': GIVEN,
@@ -27,19 +34,27 @@ test("the docs' code samples compile against the built types", () => {
         skipLibCheck: true,
         module: 'preserve',
         target: 'es2022',
-        paths: Object.fromEntries(Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).flatMap(([entry, { types }]) => (types ? [[`supple${entry.slice(1)}`, [resolve(types)]]] : []))),
+        paths: Object.fromEntries(
+          Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).flatMap(([entry, { types }]) =>
+            types ? [[`supple${entry.slice(1)}`, [resolve(types)]]] : [],
+          ),
+        ),
       },
     },
   });
   symlinkSync(resolve('node_modules'), path('node_modules'), 'junction');
-  const { stdout, status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', path()], { encoding: 'utf8' });
+  const { stdout, status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', path()], {
+    encoding: 'utf8',
+  });
   expect(samples.length).toBeGreaterThan(5);
   expect([stdout, status]).toEqual(['', 0]);
 });
 
 test('the runtime needs no package but Babylon.js, and no file beside it', async () => {
   const { text } = await bundleOf('babylon', 'crowd', 'havok');
-  const packages = [...text.matchAll(/(?:from|import)"([^"]+)"/g)].map(([, name]) => name.split('/').slice(0, 2).join('/'));
+  const packages = [...text.matchAll(/(?:from|import)"([^"]+)"/g)].map(([, name]) =>
+    name.split('/').slice(0, 2).join('/'),
+  );
   expect(new Set(packages)).toEqual(new Set(['@babylonjs/core', '@babylonjs/loaders']));
   expect(text).not.toMatch(/tetrahedr|gltf-transform|\.wasm/i);
 });

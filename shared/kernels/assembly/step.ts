@@ -8,6 +8,7 @@ import {
   ASSET_RANK,
   ASSET_REACH,
   ASSET_SCRATCH,
+  ASSET_STRESSED_MODES,
   ASSET_TABLE,
   ASSET_TILED_TABLE,
   DEVIATION,
@@ -160,6 +161,11 @@ function visibleLength(correction: usize, reach: usize): v128 {
   return f32x4.sqrt(squared);
 }
 
+/** Entries in the tiles that cover a lower triangle of so many rows, a multiple of four. */
+function tiledLength(rows: usize): usize {
+  return rows * (rows / 2 + 2);
+}
+
 /** One Newton iteration of each listed body. Those that need another move to the front; returns how many. */
 function iterate(asset: usize, bodies: usize, count: usize): usize {
   const pitch = vectorBytes * 4 + 48;
@@ -170,8 +176,7 @@ function iterate(asset: usize, bodies: usize, count: usize): usize {
   const strains = given + pitch;
   const jacobian = strains + forms * 16;
   const geometric = jacobian + (rank + 3) * forms * 16;
-  const tiled = (vectorBytes / 4) * (vectorBytes / 8 + 2);
-  const matrix = geometric + (tiled + 6) * 16;
+  const matrix = geometric + (tiledLength(vectorBytes / 4) + 6) * 16;
   const residual = matrix + rank * pitch;
   let unfinished: usize = 0;
   for (let first: usize = 0; first < count; first += 4) {
@@ -182,7 +187,13 @@ function iterate(asset: usize, bodies: usize, count: usize): usize {
       store<f32>(perLane + lane * 4, inertia + load<f32>(body + RECALL * 4));
     }
     evaluateStrains(asset, z, strains, jacobian);
-    multiplyTable(load<u32>(asset + ASSET_TILED_TABLE * 4), tiled, rank, stresses, geometric);
+    multiplyTable(
+      load<u32>(asset + ASSET_TILED_TABLE * 4),
+      tiledLength(load<u32>(asset + ASSET_STRESSED_MODES * 4)),
+      rank,
+      stresses,
+      geometric,
+    );
     assembleStiffness(geometric, jacobian, rank, forms, matrix, pitch);
     for (let i: usize = 0; i < rank * 16; i += 16) v128.store(residual + i, v128.load(given + i));
     subtractForce(jacobian, rank, forms, strains, residual);

@@ -1,19 +1,32 @@
 // Compiles the AssemblyScript kernels and embeds each in a module, so that there is no .wasm file to serve.
-import { mkdirSync, writeFileSync } from 'node:fs';
-import asc from 'assemblyscript/asc';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
 const FLAGS = ['-O3', '--converge', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--importMemory'];
 
+const ASSEMBLY = 'shared/kernels/assembly';
+const INPUTS = [
+  ...readdirSync(ASSEMBLY).map((name) => `${ASSEMBLY}/${name}`),
+  'shared/kernels/layout.ts',
+  'shared/newmark.ts',
+  'package-lock.json',
+];
+/** Compiling takes most of a build, so a kernel is kept while its inputs are the same. */
+const STAMP = `// ${INPUTS.reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256').update(FLAGS.join())).digest('hex')}\n`;
+
 async function compile(name: string): Promise<void> {
+  const output = `shared/kernels/generated/${name}.ts`;
+  if (existsSync(output) && readFileSync(output, 'utf8').startsWith(STAMP)) return;
+  const { default: asc } = await import('assemblyscript/asc');
   let binary: Uint8Array = new Uint8Array();
-  const { error, stderr } = await asc.main([`shared/kernels/assembly/${name}.ts`, '-o', 'kernel.wasm', ...FLAGS], {
+  const { error, stderr } = await asc.main([`${ASSEMBLY}/${name}.ts`, '-o', 'kernel.wasm', ...FLAGS], {
     writeFile(file, contents) {
       if (file === 'kernel.wasm' && contents instanceof Uint8Array) binary = contents;
     },
   });
   if (error) throw new Error(`The ${name} kernel does not compile:\n${stderr.toString()}`);
   const base64 = Buffer.from(binary).toString('base64');
-  writeFileSync(`shared/kernels/generated/${name}.ts`, `export const WASM_BASE64: string = '${base64}';\n`);
+  writeFileSync(output, `${STAMP}export const WASM_BASE64: string = '${base64}';\n`);
 }
 
 mkdirSync('shared/kernels/generated', { recursive: true });

@@ -42,17 +42,17 @@ export async function verifyClips(
     const clip = clips[i];
     const { name, duration, loop, keys, goal, plan } = clip;
     const keyError = Math.max(0, ...keyErrors);
-    if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
-      throw new QualityError(
-        `clip ${quote(name)} strays ${percent(replayError)} of size from its baked motion when played. Make its poses milder, or give them more time.`,
-        { path: ['clips', name] },
-      );
-    }
     if (!(keyError <= goal.tolerance)) {
       const worst = Math.max(0, keyErrors.indexOf(keyError));
       const { pose, time, path } = keys[worst];
       const missed = `misses its key ${quote(pose)} at ${time} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(goal.tolerance)}`;
       throw new QualityError(`clip ${quote(name)} ${missed}. ${adviceFor(clip, worst, keyError)}`, { path });
+    }
+    if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
+      throw new QualityError(
+        `clip ${quote(name)} strays ${percent(replayError)} of size from its baked motion when played. Make its poses milder, or give them more time.`,
+        { path: ['clips', name] },
+      );
     }
     const { effort, objective, iterations, secondaryMotion } = plan;
     return { name, duration, loop, keyError, replayError, effort, objective, iterations, secondaryMotion };

@@ -64,7 +64,7 @@ export const PANEL_ROWS = 6;
 
 /** Newton's method starts this share of the last move ahead. All of it would amplify the shiver of the fastest modes. */
 export const EXTRAPOLATION = 0.8;
-/** It stops at a correction under this share of size. The error left is about its square. */
+/** It stops at a correction under this share of size that makes or breaks no contact. */
 export const NEWTON_TOLERANCE = 0.012;
 export const NEWTON_PASSES = 8;
 /** Longer corrections, as a share of size, are shortened: far from the solution the polynomial misleads. */

@@ -47,9 +47,10 @@ class PlainStepper {
       this.predict(body, damping);
       for (let pass = 0; pass < at.NEWTON_PASSES; pass++) {
         this.assemble(body, words[asset / 4 + at.ASSET_TABLE] / 4, words[asset / 4 + at.ASSET_FREQUENCIES] / 4);
-        if (!this.solve(body, inertia))
-          this.floats.fill(0, this.vector(body, at.STRESS), this.vector(body, at.STRESS + 1));
-        else if (this.correct(body, words[asset / 4 + at.ASSET_REACH] / 4) <= at.NEWTON_TOLERANCE) break;
+        if (this.solve(body, inertia)) {
+          const length = this.correct(body, words[asset / 4 + at.ASSET_REACH] / 4);
+          if (!this.visitSprings(body, false) && length <= at.NEWTON_TOLERANCE) break;
+        } else this.floats.fill(0, this.vector(body, at.STRESS), this.vector(body, at.STRESS + 1));
       }
       this.finish(body);
     }
@@ -158,8 +159,9 @@ class PlainStepper {
     return true;
   }
 
-  /** Brings each spring's force up to date and, if asked, adds the springs to the system. */
-  private visitSprings(body: number, add: boolean): void {
+  /** Brings each spring's force up to date and, if asked, adds the springs to the system. Says whether any switched. */
+  private visitSprings(body: number, add: boolean): boolean {
+    let switched = false;
     const { floats, rank } = this;
     for (let n = 0; n < this.words[body + at.SPRING_COUNT]; n++) {
       const spring = this.words[body + at.SPRINGS] / 4 + n * (at.SPRING_HEADER_WORDS + roundUp(rank, 4));
@@ -167,12 +169,15 @@ class PlainStepper {
       const stiffness = floats[spring + at.SPRING_STIFFNESS];
       let force = stiffness * floats[spring + at.SPRING_TARGET];
       for (let k = 0; k < rank; k++) force -= stiffness * floats[row + k] * floats[this.vector(body, at.DEVIATION) + k];
-      floats[spring + at.SPRING_FORCE] = Math.max(force, floats[spring + at.SPRING_LEAST_FORCE]);
-      for (let a = 0; add && force > floats[spring + at.SPRING_LEAST_FORCE] && a < rank; a++) {
+      const least = floats[spring + at.SPRING_LEAST_FORCE];
+      switched ||= force > least !== floats[spring + at.SPRING_FORCE] > least;
+      floats[spring + at.SPRING_FORCE] = Math.max(force, least);
+      for (let a = 0; add && force > least && a < rank; a++) {
         this.correction[a] += force * floats[row + a];
         for (let b = 0; b <= a; b++) this.hessian[pairIndex(a, b)] += stiffness * floats[row + a] * floats[row + b];
       }
     }
+    return switched;
   }
 
   /** Returns the correction's length as a share of size. */
@@ -192,7 +197,6 @@ class PlainStepper {
   }
 
   private finish(body: number): void {
-    this.visitSprings(body, false);
     const { floats } = this;
     for (let i = body; i < body + this.rank; i++) {
       const position = flushed(floats[this.vector(i, at.DEVIATION)]);

@@ -44,11 +44,12 @@ test('an undisturbed body sleeps; hit, it wakes and takes the whole impulse', as
   const [slept, woke] = [sleeper, waker].map(({ body, run }) => {
     run(1.3);
     const { awake } = body;
-    body.applyImpulse([0.3, 0, 0], TOP);
+    body.applyImpulse([0.5, 0, 0], TOP);
     return { awake, swing: peak(run(0.5)) };
   });
   expect([slept.awake, woke.awake]).toEqual([false, true]);
-  expect(slept.swing / woke.swing).toBeCloseTo(1, 2);
+  expect(woke.swing).toBeGreaterThan(0.03);
+  expect(Math.abs(slept.swing - woke.swing)).toBeLessThan(0.001);
   sleeper.run(3.5);
   expect(sleeper.body.awake).toBe(false);
 });

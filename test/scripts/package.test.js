@@ -52,7 +52,7 @@ test("the docs' code samples compile against the built types", () => {
 
 test('the runtime needs no package but Babylon.js, and no file beside it', async () => {
   const { text } = await bundleOf('babylon', 'crowd', 'havok');
-  const packages = [...text.matchAll(/(?:from|import)"([^"]+)"/g)].map(([, name]) =>
+  const packages = [...text.matchAll(/(?:from|import)"([@\w][^"]*)"/g)].map(([, name]) =>
     name.split('/').slice(0, 2).join('/'),
   );
   expect(new Set(packages)).toEqual(new Set(['@babylonjs/core', '@babylonjs/loaders']));

@@ -35,7 +35,7 @@ import {
   VELOCITY,
 } from '../layout';
 import { solveShifted } from './solve';
-import { addSpring, updateSpring } from './springs';
+import { addSpring, isEngaged, updateSpring } from './springs';
 import { addRows, assembleStiffness, multiplyTable, subtractForce } from './strains';
 
 let rank: usize = 0;
@@ -111,13 +111,21 @@ function scatter(at: usize, numbers: v128): void {
   v128.store32_lane(at, numbers, 3, 48);
 }
 
-/** Brings each spring's force up to date and, given a lane of the system, adds the springs to it. */
-function visitSprings(body: usize, matrix: usize, pitch: usize): void {
+/**
+ * Brings each spring's force up to date and, given a lane of the system, adds the springs to it. Says whether any has
+ * engaged or let go.
+ */
+function visitSprings(body: usize, matrix: usize, pitch: usize): bool {
   let spring = <usize>load<u32>(body + SPRINGS * 4);
+  let switched = false;
   for (let left = load<u32>(body + SPRING_COUNT * 4); left > 0; left--) {
-    if (updateSpring(spring, vector(body, DEVIATION), rank) && matrix !== 0) addSpring(spring, rank, matrix, pitch);
+    const wasEngaged = isEngaged(spring);
+    updateSpring(spring, vector(body, DEVIATION), rank);
+    if (isEngaged(spring) !== wasEngaged) switched = true;
+    if (isEngaged(spring) && matrix !== 0) addSpring(spring, rank, matrix, pitch);
     spring += <usize>SPRING_HEADER_WORDS * 4 + vectorBytes;
   }
+  return switched;
 }
 
 /** Applies one lane's correction, of this length, and says whether Newton's method should go on. */
@@ -132,7 +140,7 @@ function correct(body: usize, correction: usize, stresses: usize, length: f32): 
     store<f32>(vector(at, DEVIATION), load<f32>(vector(at, DEVIATION)) + share * load<f32>(correction + i * 16));
     store<f32>(vector(at, STRESS), load<f32>(stresses + i * 16));
   }
-  return length > <f32>NEWTON_TOLERANCE;
+  return visitSprings(body, 0, 0) || length > <f32>NEWTON_TOLERANCE;
 }
 
 /** Fills the strains and their derivative. */
@@ -220,7 +228,6 @@ function flushed(value: v128): v128 {
 }
 
 function finish(body: usize): void {
-  visitSprings(body, 0, 0);
   for (let at = body; at < body + vectorBytes; at += 16) {
     const position = flushed(v128.load(vector(at, DEVIATION)));
     const excess = f32x4.sub(position, v128.load(vector(at, PREDICTED)));

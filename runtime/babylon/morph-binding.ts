@@ -21,8 +21,9 @@ export class MorphBinding {
       // Otherwise the shader is compiled again whenever a weight passes through zero.
       manager.optimizeInfluencers = false;
       if (manager.isUsingTextureForTargets) manager.numMaxInfluencers = manager.numTargets;
-      // An engine without a canvas draws nothing.
       else if (mesh.getEngine().getRenderingCanvas()) this.fallbacks.push(new CpuMorph(mesh as Mesh, targets));
+      // An engine without a canvas draws nothing, but would still log that it is out of vertex attributes.
+      else manager.enableNormalMorphing = false;
       return targets.slice(firstTarget);
     });
     const taken = new Set<unknown>(this.targets.flat());

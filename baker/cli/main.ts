@@ -21,7 +21,7 @@ const program = new Command('supple')
 program
   .command('bake')
   .description('bake models, with defaults, or recipes')
-  .argument('<input...>', '.glb, .gltf, .obj or .veg models, or .json recipes')
+  .argument('<input...>', '.glb, .gltf, .obj, .veg or .node models, or .json recipes')
   .requiredOption('-o, --output <path>', 'a .glb file, or a folder')
   .option('--report <file>', 'write measurements as JSON')
   .action(async (inputs: string[], flags: BakeFlags) => {

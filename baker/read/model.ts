@@ -8,6 +8,7 @@ import { readMaterials } from './mtl.js';
 import { parseObj } from './obj.js';
 import { addPlainMesh } from './plain-mesh.js';
 import { repair } from './repair.js';
+import { readTetgen } from './tetgen.js';
 import { unbake } from './unbake.js';
 import { parseVeg } from './veg.js';
 import { boundaryOf, type VolumeMesh } from './volume-mesh.js';
@@ -70,12 +71,12 @@ export async function readModel(path: string, warn: (message: string) => void = 
       sources: addPlainMesh(document, obj, name, readMaterials(document, path, obj.libraries, warn)),
     };
   }
-  if (format === '.veg') {
-    const volume = parseVeg(decodeText(bytes), path);
+  if (['.veg', '.node', '.ele'].includes(format)) {
+    const volume = format === '.veg' ? parseVeg(decodeText(bytes), path) : readTetgen(path);
     return { path, document, volume, sources: addPlainMesh(document, boundaryOf(volume), name, new Map()) };
   }
   const advice =
     EXPORT_ADVICE[format] ??
-    'this kind of file cannot be read. Give a .glb, .gltf, .obj or .veg model, or a .json recipe.';
+    'this kind of file cannot be read. Give a .glb, .gltf, .obj, .veg or TetGen .node model, or a .json recipe.';
   throw new InputError(advice, { place: path });
 }

@@ -1,8 +1,9 @@
 import { InputError } from '../errors.js';
-import { checkLimit, LIMITS } from '../limits.js';
+import { LIMITS } from '../limits.js';
 import { quote, suggest } from '../wording.js';
 import { readText, resolveBeside } from './files.js';
 import { LIST_SEPARATOR, type Line, linesOf } from './lines.js';
+import { countedRows, readElementRows, readVertexRows } from './rows.js';
 import type { VolumeMaterial, VolumeMesh } from './volume-mesh.js';
 
 interface Section {
@@ -35,17 +36,6 @@ function readSections(text: string, file: string): Section[] {
   };
   read(text, file);
   return sections;
-}
-
-/** The rows that follow a line with their count. */
-function countedRows(header: Line, lines: Line[], what: string, limit: number): Line[] {
-  if (lines.length === 0) throw header.error(`the ${what} are missing. If the file was cut off, export it again.`);
-  const count = lines[0].integer(0);
-  checkLimit(count, limit, what, 'Use a coarser mesh.', lines[0].place);
-  if (count > 0 && count === lines.length - 1) return lines.slice(1);
-  throw lines[0].error(
-    `${count} ${what} are announced, but ${lines.length - 1} follow. If the file was cut off, export it again.`,
-  );
 }
 
 function readMaterial({ header, lines: [line] }: Section): VolumeMaterial {
@@ -100,13 +90,9 @@ export function parseVeg(text: string, file: string): VolumeMesh {
     });
   };
   const vertices = only('VERTICES');
-  const vertexRows = countedRows(vertices.header, vertices.lines, 'vertices', LIMITS.vertices);
-  const indexOf = new Map<number, number>();
-  for (const [index, line] of vertexRows.entries()) {
-    if (indexOf.has(line.integer(0)))
-      throw line.error(`vertex ${line.words[0]} is listed twice. Export the mesh again.`);
-    indexOf.set(line.integer(0), index);
-  }
+  const { indexOf, ...numbered } = readVertexRows(
+    countedRows(vertices.header, vertices.lines, 'vertices', LIMITS.vertices),
+  );
   const { header, lines } = only('ELEMENTS');
   const type = lines[0]?.words[0].toUpperCase() ?? '';
   if (!Object.hasOwn(ELEMENT_CORNERS, type))
@@ -114,21 +100,13 @@ export function parseVeg(text: string, file: string): VolumeMesh {
   const order = ELEMENT_CORNERS[type] === 8 ? CUBE_TETRAHEDRA : [0, 1, 2, 3];
   const pieces = order.length / 4;
   const elementRows = countedRows(header, lines.slice(1), 'elements', LIMITS.tetrahedra / pieces);
-  const tetrahedra = elementRows.flatMap((line) =>
-    order.map((corner) => {
-      const index = indexOf.get(line.integer(corner + 1));
-      if (index === undefined) throw line.error(`there is no vertex ${line.words[corner + 1]}. Export the mesh again.`);
-      return index;
-    }),
-  );
   const materials = assignMaterials(
     named,
     elementRows.map((line) => line.integer(0)),
   );
   return {
-    positions: Float64Array.from(vertexRows.flatMap((line) => [1, 2, 3].map((i) => line.number(i)))),
-    numbers: [...indexOf.keys()],
-    tetrahedra: Uint32Array.from(tetrahedra),
+    ...numbered,
+    tetrahedra: readElementRows(elementRows, order, indexOf),
     materials: materials?.flatMap((material) => new Array<VolumeMaterial>(pieces).fill(material)),
   };
 }

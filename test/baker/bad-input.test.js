@@ -16,6 +16,7 @@ const move = (at, by = [0.1, 0, 0]) => ({ poses: { sit: { moves: [{ at, by }] } 
 test.each([
   ['a cut-off GLB', { 'in.glb': (await glb()).slice(0, 900) }, /cut off.*export it again/],
   ['a cut-off Vega mesh', { 'in.veg': vegText().slice(0, 200) }, /announced.*cut off/],
+  ['half of a TetGen mesh', { 'in.node': '1 3 0 0\n1 0 0 0' }, /in\.ele.*no such file.*put it beside/],
   ['an empty file', { 'in.obj': '' }, /empty\. Export/],
   [
     'a Git LFS pointer',

@@ -5,12 +5,13 @@ import { REPORTED_MODES } from './elastic/material.js';
 import { BakeError } from './errors.js';
 import { LIMITS } from './limits.js';
 import { optimizeStage } from './optimize/optimize-clips.js';
+import { posesStage } from './poses/poses-stage.js';
 import { type Progress, StageClock } from './progress.js';
 import { readText, resolveBeside } from './read/files.js';
 import { checkRecipe, type LocatedRecipe, parseRecipe } from './recipe/parse-recipe.js';
 import type { RecipeInput } from './recipe/schema.js';
 import type { BakeReport } from './report.js';
-import { basisStage, cageStage, type Job, posesStage, readStage } from './stages.js';
+import { basisStage, cageStage, type Job, readStage } from './stages.js';
 import { trackStage } from './track/track-clips.js';
 import { verifyClips } from './verify/verify-clips.js';
 import { writeAsset } from './write/write-asset.js';
@@ -55,11 +56,11 @@ async function runStages(job: Job) {
   const caged = await clock.run('cage', () => cageStage(job, source));
   const posed = await clock.run('poses', () => posesStage(job, source, caged));
   const reduced = await clock.run('basis', () => basisStage(job, source, caged, posed));
-  const { forms, energyError, body } = await clock.run('cubic', () => cubicStage(caged, posed, reduced));
+  const { forms, prestressed, energyError, body } = await clock.run('cubic', () => cubicStage(caged, posed, reduced));
   const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, body));
   const tracking = await clock.run('track', () => trackStage(body, clips));
   return clock.run('write', async () => {
-    const bytes = await writeAsset(job, source, caged, reduced, { forms, clips, tracking });
+    const bytes = await writeAsset(job, source, caged, reduced, { forms, prestressed, clips, tracking });
     const measured = {
       cage: { vertices: caged.cage.masses.length, tetrahedra: caged.cage.young.length },
       rank: body.force.rank,
@@ -95,6 +96,7 @@ export async function bake(input: string | RecipeInput, { folder, onProgress }: 
     return { bytes, modelPath, report: { seconds, bytes: bytes.length, stages: clock.seconds, ...measured, warnings } };
   } catch (error) {
     if (error instanceof BakeError && !error.place) error.locate(placeOf(error.path ?? []));
+    if (error instanceof BakeError) error.warnings = warnings;
     throw error;
   }
 }

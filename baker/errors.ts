@@ -7,6 +7,8 @@ export class BakeError extends Error {
   /** The file, and line and column where known. `bake` fills it in from `path` if a stage did not. */
   place: string | undefined;
   readonly path: RecipePath | undefined;
+  /** What the bake had warned of before it failed, which is often the cause. */
+  warnings: readonly string[] = [];
 
   constructor(
     readonly reason: string,

@@ -1,4 +1,4 @@
-// The stages up to the reduced body. Each takes the results of earlier ones and returns plain data.
+// What the stages up to the basis hand on, and the short ones among them. Each takes earlier results.
 import type { Probes, Rig } from '../shared/format/dynamics.js';
 import { longestVector } from '../shared/rig/probe-skin.js';
 import { type Basis, buildBasis, DEFAULT_RANK } from './basis/basis.js';
@@ -10,12 +10,11 @@ import { cageOfVolume } from './cage/volume-cage.js';
 import { buildVoxelCage } from './cage/voxel-cage.js';
 import { applyMaterial, type Material, REPORTED_MODES } from './elastic/material.js';
 import { BakeError } from './errors.js';
-import { type Curve, type StaticPose, type TimedPose, traceCurve } from './poses/curve.js';
-import { loadingOf, solvePose } from './poses/solve-pose.js';
+import type { Curve, StaticPose, TimedPose } from './poses/curve.js';
 import type { StageClock } from './progress.js';
 import { type Model, readModel } from './read/model.js';
 import { readSurface, type Surface } from './read/surface.js';
-import { type ClipSpec, guideKeys, REST, resolveClips } from './recipe/clips.js';
+import { type ClipSpec, resolveClips } from './recipe/clips.js';
 import type { Recipe } from './recipe/schema.js';
 import { AuthoredMotion } from './rig/authored.js';
 import { buildRig } from './rig/tables.js';
@@ -99,32 +98,6 @@ export function cageStage({ recipe, resolve }: Job, { model, surface }: Source):
     rigged: cage.joints.length > 0,
   };
   return { cage, pins, selector, ...applyMaterial(input, recipe) };
-}
-
-export function posesStage(
-  { recipe, warn, clock }: Job,
-  { clips }: Source,
-  { selector, solver, mass, pins }: Caged,
-): Posed {
-  // Every pose is checked, and before any is solved; only those that a key uses are solved.
-  const loadings = Object.entries(recipe.poses ?? {}).map(([name, pose]) => ({
-    name,
-    loading: loadingOf(selector, name, pose, mass, pins.cage),
-  }));
-  const used = loadings.filter(({ name }) => clips.some(({ keys }) => keys.some(({ pose }) => pose === name)));
-  const zero = new Float64Array(3 * pins.cage.length);
-  const rest = { shape: zero, load: zero };
-  const poses = new Map([
-    [REST, rest],
-    ...clock.each(used, ({ name, loading }) => [name, solvePose(solver, name, loading, warn)] as const),
-  ]);
-  return {
-    poses,
-    clips: clips.map((clip) => {
-      const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: poses.get(pose) ?? rest }));
-      return { keys, curve: traceCurve(solver, keys, clip.loop ? clip.duration : undefined) };
-    }),
-  };
 }
 
 export function basisStage(

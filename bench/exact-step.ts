@@ -2,8 +2,9 @@ import { type Asset, Simulation } from 'supple/core';
 import { openRecipe } from '../baker/bake.js';
 import { cubicStage } from '../baker/cubic/cubic-stage.js';
 import type { ReducedForce } from '../baker/cubic/reduced-force.js';
+import { posesStage } from '../baker/poses/poses-stage.js';
 import { StageClock } from '../baker/progress.js';
-import { basisStage, cageStage, posesStage, readStage } from '../baker/stages.js';
+import { basisStage, cageStage, readStage } from '../baker/stages.js';
 import { identity, solveDense } from '../shared/algebra/matrix.js';
 import { addScaled, combine, maxAbs } from '../shared/algebra/vector.js';
 import { BETA, GAMMA, STEP } from '../shared/newmark.js';
@@ -16,7 +17,7 @@ export async function exactForce(recipe: string): Promise<ReducedForce> {
   const job = { ...openRecipe(recipe), warn() {}, clock: new StageClock() };
   const source = await readStage(job);
   const caged = cageStage(job, source);
-  const posed = posesStage(job, source, caged);
+  const posed = await posesStage(job, source, caged);
   return cubicStage(caged, posed, basisStage(job, source, caged, posed)).exact;
 }
 

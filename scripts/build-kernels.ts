@@ -10,9 +10,10 @@ const INPUTS = [
   'shared/kernels/layout.ts',
   'shared/newmark.ts',
   'package-lock.json',
+  'scripts/build-kernels.ts',
 ];
 /** Compiling takes most of a build, so a kernel is kept while its inputs are the same. */
-const STAMP = `// ${INPUTS.reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256').update(FLAGS.join())).digest('hex')}\n`;
+const STAMP = `// ${INPUTS.reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256')).digest('hex')}\n`;
 
 async function compile(name: string): Promise<void> {
   const output = `shared/kernels/generated/${name}.ts`;
@@ -25,8 +26,8 @@ async function compile(name: string): Promise<void> {
     },
   });
   if (error) throw new Error(`The ${name} kernel does not compile:\n${stderr.toString()}`);
-  const base64 = Buffer.from(binary).toString('base64');
-  writeFileSync(output, `${STAMP}export const WASM_BASE64: string = '${base64}';\n`);
+  const hex = Buffer.from(binary).toString('hex');
+  writeFileSync(output, `${STAMP}export const WASM_HEX: string = '${hex}';\n`);
 }
 
 mkdirSync('shared/kernels/generated', { recursive: true });

@@ -12,6 +12,7 @@ export function reportFailure(error: unknown, input = 'supple'): number {
     say(`error: ${error.message}`);
     return EXIT.wrongUsage;
   }
+  for (const warning of error instanceof QualityError ? error.warnings : []) say(`warning: ${warning}`);
   if (error instanceof BakeError) say(error.message);
   else
     say(

@@ -3,10 +3,12 @@ import { mapCurve, shapeAt } from '../poses/curve.js';
 import type { Caged, Posed, Reduced } from '../stages.js';
 import { strainGram, symmetrize } from './coefficients.js';
 import { compressStrains, quarticOfForms, type StrainForms } from './forms.js';
+import { isPrestressed } from './prestress.js';
 import { ReducedForce } from './reduced-force.js';
 import { sampleShapes } from './samples.js';
 
 export interface Cubic extends StrainForms {
+  prestressed: boolean;
   /** The projection of the cage's force, whole. */
   exact: ReducedForce;
   /** Rounded as the file will have it, so that the controls fit the very body that the runtime steps. */
@@ -39,5 +41,6 @@ export function cubicStage({ solver, damping }: Caged, { clips }: Posed, { basis
     sampleShapes({ force: exact, frequencies, reach, probes, poses }),
   );
   const force = new ReducedForce(quarticOfForms(compressed.forms, new Float32Array(frequencies)), rank);
-  return { ...compressed, exact, body: { force, damping, frequency: frequencies[0] } };
+  const prestressed = isPrestressed(compressed.forms, frequencies, posed);
+  return { ...compressed, prestressed, exact, body: { force, damping, frequency: frequencies[0] } };
 }

@@ -1,6 +1,8 @@
 import { AFFINE, determinant, invert } from '../../shared/rig/affine.js';
 import { blockAt, type Pattern, patternOf } from '../sparse/block-matrix.js';
 
+import type { Attraction } from './attraction.js';
+
 /** A tetrahedral mesh and what it is made of. */
 export interface Solid {
   /** Three numbers for each vertex. */
@@ -27,6 +29,7 @@ export interface ElasticBody extends Solid {
   pattern: Pattern;
   /** [tetrahedron][corner][corner]: its block in the pattern, or -1 if either corner is pinned. */
   blocks: Int32Array;
+  attraction?: Attraction;
 }
 
 /** Writes the edges from the first corner as the columns of a matrix. */
@@ -52,12 +55,14 @@ export function signedVolumes(positions: Float64Array, tetrahedra: Uint32Array):
   );
 }
 
-export function createElasticBody(solid: Solid, pinned: Uint8Array): ElasticBody {
+export function createElasticBody(solid: Solid, pinned: Uint8Array, attraction?: Attraction): ElasticBody {
   const { positions, tetrahedra, young, poisson } = solid;
   const count = tetrahedra.length / 4;
   const volumes = signedVolumes(positions, tetrahedra).map(Math.abs);
   const free = Array.from({ length: count }, (_, t) => cornersOf(tetrahedra, t).filter((vertex) => !pinned[vertex]));
-  const pattern = patternOf(pinned.length, free);
+  const attracted =
+    attraction?.points.map(({ vertices }) => Array.from(vertices).filter((vertex) => !pinned[vertex])) ?? [];
+  const pattern = patternOf(pinned.length, [...free, ...attracted]);
   const gradients = new Float64Array(12 * count);
   const blocks = new Int32Array(16 * count);
   const [edges, inverse] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
@@ -77,7 +82,7 @@ export function createElasticBody(solid: Solid, pinned: Uint8Array): ElasticBody
   }
   const mu = volumes.map((volume, t) => (volume * young[t]) / (2 * (1 + poisson[t])));
   const lambda = mu.map((shear, t) => (2 * shear * poisson[t]) / (1 - 2 * poisson[t]));
-  return { ...solid, pinned, gradients, lambda, mu, pattern, blocks };
+  return { ...solid, pinned, gradients, lambda, mu, pattern, blocks, attraction };
 }
 
 /** The same body with every modulus multiplied by a factor: one for all, or one for each tetrahedron. */

@@ -1,4 +1,5 @@
 import type { BlockMatrix } from '../sparse/block-matrix.js';
+import { addAttraction } from './attraction.js';
 import { displacementGradient, type ElasticBody } from './body.js';
 
 export interface Evaluation {
@@ -172,6 +173,7 @@ export function evaluateStvk(body: ElasticBody, displacement: Float64Array, want
     addStiffness(body, t, stiffness.values, convexity * compression());
     if (squeeze > 0) addGuardStiffness(body, t, stiffness.values, -(1 - convexity) * strength * squeeze, 2 * strength);
   }
+  if (body.attraction) energy += addAttraction(body.attraction, body.pinned, displacement, force, stiffness);
   for (let vertex = 0; stiffness && vertex < body.pinned.length; vertex++) {
     if (body.pinned[vertex]) stiffness.addToDiagonal(vertex, 1);
   }

@@ -1,8 +1,9 @@
 import { solveDense } from '../../shared/algebra/matrix.js';
-import { addScaled, combine, difference, dot, scaled } from '../../shared/algebra/vector.js';
+import { addScaled, combine, difference, dot } from '../../shared/algebra/vector.js';
 import { longestVector } from '../../shared/rig/probe-skin.js';
 import { evaluateStvk } from '../elastic/stvk.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
+import type { StaticPose } from './curve.js';
 
 /** Holds `row · displacement` at `value`, by a load along `row`. */
 export interface Constraint {
@@ -80,23 +81,26 @@ export function relax(solver: TangentSolver, start: Float64Array, loading: Loadi
   return { shape, converged: false };
 }
 
-function partOf({ force, constraints }: Loading, share: number): Loading {
+/** A share of some further loading, on top of the load that holds a pose. */
+function stackedOn(start: StaticPose, { force, constraints }: Loading, share: number): Loading {
   return {
-    force: scaled(force, share),
-    constraints: constraints.map(({ row, value }) => ({ row, value: value * share })),
+    force: combine([start.load, force], [1, share]),
+    constraints: constraints.map(({ row, value }) => ({ row, value: dot(row, start.shape) + value * share })),
   };
 }
 
 /**
- * The equilibrium under a loading, applied in steps from rest. `reached` is the share of it that the body carried
+ * The equilibrium under a further loading, applied in steps from `start`. `reached` is the share of it that the body carried
  * before it collapsed or moved by `furthest`; it is undefined if the constraints contradict each other.
  */
 export function solveStatics(
   solver: TangentSolver,
-  loading: Loading,
+  start: StaticPose,
+  further: Loading,
   furthest = Infinity,
 ): { shape: Float64Array; reached?: number } {
-  let shape: Float64Array = new Float64Array(loading.force.length);
+  const loading = stackedOn(start, further, 1);
+  let { shape } = start;
   let [reached, caution] = [0, 1];
   for (let steps = 0; reached < 1 && steps < MAX_LOAD_STEPS && caution > SHORTEST_LOAD_STEP; steps++) {
     if (longestVector(shape) > furthest || !solver.factorAt(shape)) break;
@@ -107,7 +111,7 @@ export function solveStatics(
     const result = relax(
       solver,
       addScaled(shape.slice(), whole, share),
-      partOf(loading, next),
+      stackedOn(start, further, next),
       next < 1 ? COARSE : COARSE / 50,
     );
     if (result.converged) [shape, reached, caution] = [result.shape, next, Math.min(1, 2 * caution)];

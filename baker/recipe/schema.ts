@@ -57,18 +57,45 @@ const material = z
     message: 'has both "frequency" and "young", which each set the stiffness; keep one',
   });
 
+const loads = {
+  forces: z
+    .array(z.strictObject({ at: selection, force: vector }))
+    .optional()
+    .describe('In newtons, shared equally by the selected cage vertices.'),
+  moves: z
+    .array(z.strictObject({ at: selection, by: vector }))
+    .optional()
+    .describe("The selection's mean displacement; it is free to turn."),
+};
+
+const step = z
+  .strictObject({ ...loads, hold: z.array(selection).optional().describe('Pinned where they are, from this step on.') })
+  .refine(({ forces = [], moves = [] }) => forces.length + moves.length > 0, { message: 'needs "forces" or "moves"' });
+
+const meshPose = z.union(
+  [
+    z.string().min(1),
+    z.strictObject({ target: z.union([z.string(), z.int().min(0)]), weight: z.number().min(-10).max(10).optional() }),
+    z.strictObject({ clip: z.string(), time: z.number().min(0) }),
+  ],
+  { error: 'must be a file, { "target": name or number }, or { "clip": name, "time": seconds }' },
+);
+
 const pose = z
   .strictObject({
-    forces: z
-      .array(z.strictObject({ at: selection, force: vector }))
+    mesh: meshPose
       .optional()
-      .describe('In newtons, shared equally by the selected cage vertices.'),
-    moves: z
-      .array(z.strictObject({ at: selection, by: vector }))
-      .optional()
-      .describe("The selection's mean displacement; it is free to turn."),
+      .describe('A shape to fit: a deformed copy of the model, a morph target, or a time in a clip.'),
+    ...loads,
+    steps: z.array(step).max(100).optional().describe('Further loads, each on top of all before it.'),
   })
-  .refine(({ forces = [], moves = [] }) => forces.length + moves.length > 0, { message: 'needs "forces" or "moves"' });
+  .refine(
+    ({ mesh, forces = [], moves = [], steps = [] }) =>
+      mesh !== undefined || forces.length + moves.length + steps.length > 0,
+    {
+      message: 'needs "forces", "moves", "mesh" or "steps"',
+    },
+  );
 
 const key = z.strictObject({
   time: z.number().describe('Seconds.'),
@@ -89,7 +116,7 @@ const clip = z.strictObject({
 export const recipeSchema = z
   .strictObject({
     $schema: z.string().optional(),
-    model: z.string().min(1).describe('A .glb, .gltf, .obj or .veg file, relative to the recipe.'),
+    model: z.string().min(1).describe('A .glb, .gltf, .obj, .veg or TetGen .node file, relative to the recipe.'),
     rank: z.int().min(1).max(LIMITS.rank).optional().describe('The size of the basis; 24 unless the keys need more.'),
     material: material.optional(),
     mass: positive.optional().describe('In kg. By default from the density where one is given, else 1.'),
@@ -118,6 +145,9 @@ export const recipeSchema = z
 export type RecipeInput = z.input<typeof recipeSchema>;
 export type Recipe = z.output<typeof recipeSchema>;
 export type Selection = z.output<typeof selection>;
+export type PoseRecipe = z.output<typeof pose>;
+export type PoseStep = z.output<typeof step>;
+export type MeshPose = z.output<typeof meshPose>;
 export type ClipRecipe = z.output<typeof clip>;
 export type MaterialRecipe = z.output<typeof material>;
 

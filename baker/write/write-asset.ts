@@ -16,6 +16,7 @@ const PUSH = 0.1;
 
 export interface Solved {
   forms: Float32Array;
+  prestressed: boolean;
   clips: PlannedClip[];
   tracking: Tracking;
 }
@@ -74,6 +75,7 @@ export async function writeAsset(
     reach,
     weightScales,
     forms: solved.forms,
+    prestressed: solved.prestressed,
     gains: tracking.gains,
     meshes,
     probes,

@@ -1,5 +1,6 @@
 import { smoothstep } from '../../shared/algebra/vector.js';
 import * as layout from '../../shared/kernels/layout.js';
+import { stressedPart } from '../../shared/kernels/step-kernel.js';
 import { STEP } from '../../shared/newmark.js';
 import { stepLinearly } from './linear-step.js';
 import type { Model } from './model.js';
@@ -54,7 +55,7 @@ export class Deviation {
     private readonly canSleep: boolean,
   ) {
     this.awake = !canSleep;
-    this.words = layout.HEADER_WORDS + layout.VECTOR_COUNT * model.stride;
+    this.words = layout.HEADER_WORDS + layout.STRESS * model.stride + stressedPart(model.dynamics).forms;
     this.at = model.heap.allocate(this.words);
   }
 
@@ -178,7 +179,7 @@ export class Deviation {
     this.awake = tape.flag(this.awake);
     this.simplified = tape.flag(this.simplified);
     for (const field of NUMBERS) this[field] = tape.number(this[field]);
-    tape.span(this.model.heap.floats, this.vector(layout.DEVIATION), this.vector(layout.REFERENCE));
+    tape.span(this.model.heap.floats, this.vector(layout.DEVIATION), this.at + this.words);
   }
 
   dispose(): void {
@@ -191,7 +192,7 @@ export class Deviation {
 
   private scale(factor: number): void {
     const { floats } = this.model.heap;
-    const end = this.vector(layout.REFERENCE);
+    const end = this.at + this.words;
     for (let i = this.vector(layout.DEVIATION); i < end; i++) floats[i] = factor === 0 ? 0 : floats[i] * factor;
     this.amplitude = factor === 0 ? 0 : this.amplitude * factor;
   }

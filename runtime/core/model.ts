@@ -5,7 +5,7 @@ import {
   formTable,
   paddedFormCount,
   scratchWords,
-  stressedModes,
+  stressedPart,
   tiledTable,
 } from '../../shared/kernels/step-kernel.js';
 import { Coupling } from '../../shared/rig/coupling.js';
@@ -155,11 +155,12 @@ export class Model {
     const header = new Uint32Array(layout.ASSET_WORDS);
     header[layout.ASSET_RANK] = rank;
     header[layout.ASSET_FORMS] = paddedFormCount(forms, rank);
-    header[layout.ASSET_STRESSED_MODES] = stressedModes(rank);
+    header[layout.ASSET_STRESSED_MODES] = stressedPart(this.dynamics).modes;
+    header[layout.ASSET_STRESSED_FORMS] = stressedPart(this.dynamics).forms;
     header[layout.ASSET_FREQUENCIES] = upload(frequencies);
     header[layout.ASSET_REACH] = upload(reach);
     header[layout.ASSET_TABLE] = upload(formTable(forms, rank));
-    header[layout.ASSET_TILED_TABLE] = upload(tiledTable(forms, rank));
+    header[layout.ASSET_TILED_TABLE] = upload(tiledTable(this.dynamics));
     header[layout.ASSET_SCRATCH] = 4 * this.allocate(scratchWords(rank, header[layout.ASSET_FORMS]));
     const at = this.allocate(header.length);
     this.heap.words.set(header, at);

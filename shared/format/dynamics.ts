@@ -29,6 +29,8 @@ export interface Dynamics {
   weightScales: Float32Array;
   /** The matrices Q of `../algebra/strain-forms.ts`, at least `rank` of them. */
   forms: Float32Array;
+  /** Whether its poses are so stressed that a step needs the whole geometric stiffness to converge. */
+  prestressed: boolean;
   /** Matrices G, by columns: `rank` of them for position, then `rank` for velocity. The first is for the rest pose. */
   gains: Float32Array;
   meshes: DeformedMesh[];

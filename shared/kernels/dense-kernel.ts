@@ -1,5 +1,5 @@
 import { decodeEmbedded, reserve, roundUp } from './embedded.js';
-import { WASM_BASE64 } from './generated/dense.js';
+import { WASM_HEX } from './generated/dense.js';
 
 type KernelFunction = (...addressesAndSizes: number[]) => number;
 
@@ -9,7 +9,7 @@ export type DenseKernel = { memory: WebAssembly.Memory } & Record<
   KernelFunction
 >;
 
-const compiled = new WebAssembly.Module(decodeEmbedded(WASM_BASE64));
+const compiled = new WebAssembly.Module(decodeEmbedded(WASM_HEX));
 
 /** The kernels with a memory of their own, which is freed with them. */
 export function createDenseKernel(): DenseKernel {

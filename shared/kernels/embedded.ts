@@ -1,7 +1,8 @@
 export const PAGE_BYTES = 65536;
 
-export function decodeEmbedded(base64: string): Uint8Array<ArrayBuffer> {
-  return Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+/** Hexadecimal keeps the bytes aligned, so it gzips a fifth smaller than Base64. */
+export function decodeEmbedded(hex: string): Uint8Array<ArrayBuffer> {
+  return Uint8Array.from(hex.match(/../g) ?? [], (digits) => Number.parseInt(digits, 16));
 }
 
 /** Grows a memory to at least `bytes`. Views of it must then be made again. */

@@ -13,25 +13,24 @@ export const SPRINGS = 5;
 export const SPRING_COUNT = 6;
 export const HEADER_WORDS = 8;
 
-/** Its vectors follow, in this order. The first six are the state, measured from the reference motion. */
+/** Its vectors follow, in this order. The first five and the last are the state, measured from the reference motion. */
 export const DEVIATION = 0;
 export const PREVIOUS_DEVIATION = 1;
 export const VELOCITY = 2;
 export const ACCELERATION = 3;
 /** Blows since the last step. The kernel does not read it. */
 export const IMPULSE = 4;
-/**
- * The first `rank` strains, as the last linear solve predicted them. They give the stiffness its geometric part. The
- * true strains would not do: a straight step stretches a turning limb by a hair, which seems to put it under a huge
- * tension, and Newton's method then crawls.
- */
-export const STRESS = 5;
 /** Inputs, at the end of the coming step: z_ref, and the load that holds it plus outside forces. */
-export const REFERENCE = 6;
-export const LOAD = 7;
+export const REFERENCE = 5;
+export const LOAD = 6;
 /** The kernel's own: where the step would end with no acceleration. */
-export const PREDICTED = 8;
-export const VECTOR_COUNT = 9;
+export const PREDICTED = 7;
+/**
+ * One number for each stressed form: its strain, as the last linear solve predicted it. They give the stiffness its
+ * geometric part. The true strains would not do: a straight step stretches a turning limb by a hair, which seems to put
+ * it under a huge tension, and Newton's method then crawls.
+ */
+export const STRESS = 8;
 
 /**
  * A spring is these words, then a vector: its row. Along the row it pulls with stiffness × (target - row · deviation),
@@ -55,9 +54,10 @@ export const ASSET_REACH = 4;
 export const ASSET_TABLE = 5;
 export const ASSET_SCRATCH = 6;
 export const ASSET_TILED_TABLE = 7;
-/** Stress changes the stiffness of fast modes by too little to slow Newton's method. So many of the slowest get it. */
+/** See `stressedPart`. */
 export const ASSET_STRESSED_MODES = 8;
-export const ASSET_WORDS = 9;
+export const ASSET_STRESSED_FORMS = 9;
+export const ASSET_WORDS = 10;
 export const FORM_GROUP = 4;
 /** A table is cut into panels of this many rows; a panel stores each column's rows together. */
 export const PANEL_ROWS = 6;

@@ -20,6 +20,7 @@ class PlainStepper {
   private rank = 0;
   private forms = 0;
   private stressedModes = 0;
+  private stressedForms = 0;
   private readonly correction = new Float64Array(MAX_RANK);
   private readonly strains = new Float64Array(MAX_FORMS);
   /** [basis vector][form]. */
@@ -40,6 +41,7 @@ class PlainStepper {
     this.rank = words[asset / 4 + at.ASSET_RANK];
     this.forms = words[asset / 4 + at.ASSET_FORMS];
     this.stressedModes = words[asset / 4 + at.ASSET_STRESSED_MODES];
+    this.stressedForms = words[asset / 4 + at.ASSET_STRESSED_FORMS];
     const damping = this.floats[asset / 4 + at.ASSET_DAMPING];
     const inertia = (1 + damping * GAMMA * STEP) / (BETA * STEP * STEP);
     for (let i = 0; i < count; i++) {
@@ -50,7 +52,7 @@ class PlainStepper {
         if (this.solve(body, inertia)) {
           const length = this.correct(body, words[asset / 4 + at.ASSET_REACH] / 4);
           if (!this.visitSprings(body, false) && length <= at.NEWTON_TOLERANCE) break;
-        } else this.floats.fill(0, this.vector(body, at.STRESS), this.vector(body, at.STRESS + 1));
+        } else this.floats.fill(0, this.vector(body, at.STRESS), this.vector(body, at.STRESS) + this.stressedForms);
       }
       this.finish(body);
     }
@@ -113,7 +115,7 @@ class PlainStepper {
         const row = table + (a * forms + i - inPanel) * rank + inPanel;
         let sum = 0;
         for (let b = 0; b < rank; b++) sum += floats[row + b * at.PANEL_ROWS] * z[b];
-        for (let b = 0; b <= a && i < rank && a < this.stressedModes; b++)
+        for (let b = 0; b <= a && i < this.stressedForms && a < this.stressedModes; b++)
           hessian[pairIndex(a, b)] += floats[stresses + i] * floats[row + b * at.PANEL_ROWS];
         const linear = i === a ? floats[frequencies + a] : 0;
         strains[i] += (linear + sum / 2) * z[a];
@@ -188,7 +190,7 @@ class PlainStepper {
     const length = Math.sqrt(squared);
     const share = Math.min(1, at.LONGEST_CORRECTION / length);
     for (let i = 0; i < rank; i++) floats[this.vector(body, at.DEVIATION) + i] += share * correction[i];
-    for (let i = 0; i < rank; i++) {
+    for (let i = 0; i < this.stressedForms; i++) {
       let stress = this.strains[i];
       for (let a = 0; a < rank; a++) stress += this.jacobian[a * this.forms + i] * correction[a];
       floats[this.vector(body, at.STRESS) + i] = flushed(stress);

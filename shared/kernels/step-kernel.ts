@@ -1,6 +1,7 @@
 import { formEntry, formLength } from '../algebra/strain-forms.js';
+import type { Dynamics } from '../format/dynamics.js';
 import { decodeEmbedded, roundUp } from './embedded.js';
-import { WASM_BASE64 } from './generated/step.js';
+import { WASM_HEX } from './generated/step.js';
 import { FORM_GROUP, PANEL_ROWS } from './layout.js';
 import { createPlainKernel } from './plain-step.js';
 
@@ -19,7 +20,7 @@ export interface StepKernel {
 
 /** The SIMD kernel if it is wanted and this machine can run it, else its plain twin. */
 export async function createStepKernel(simd: boolean): Promise<StepKernel> {
-  const binary = decodeEmbedded(WASM_BASE64);
+  const binary = decodeEmbedded(WASM_HEX);
   if (!simd || typeof WebAssembly === 'undefined' || !WebAssembly.validate(binary)) return createPlainKernel();
   const memory = new WebAssembly.Memory({ initial: 1 });
   const { instance } = await WebAssembly.instantiate(binary, { env: { memory } });
@@ -31,14 +32,22 @@ export function paddedFormCount(forms: Float32Array, rank: number): number {
   return roundUp(forms.length / formLength(rank), FORM_GROUP);
 }
 
-/** The slower half, as a multiple of four. */
-export function stressedModes(rank: number): number {
-  return roundUp(Math.min(rank, Math.max(8, rank / 2)), 4);
+type Strained = Pick<Dynamics, 'forms' | 'rank' | 'prestressed'>;
+
+/**
+ * The part of the geometric stiffness that a step assembles, in multiples of four. It only guides Newton's method, and
+ * under light stress the slower half of the modes and their own strains do that as well, a fifth faster.
+ */
+export function stressedPart({ forms, rank, prestressed }: Strained): { modes: number; forms: number } {
+  const all = roundUp(rank, 4);
+  return prestressed
+    ? { modes: all, forms: paddedFormCount(forms, rank) }
+    : { modes: Math.min(all, roundUp(Math.max(8, rank / 2), 4)), forms: all };
 }
 
 /** Room for what `iterate` in `assembly/step.ts` lays out: vectors, the strains' derivative, and two padded matrices. */
 export function scratchWords(rank: number, formCount: number): number {
-  return 4 * ((rank + 4) * formCount + 2 * (rank + 7) * (rank + 6));
+  return 4 * ((rank + 5) * formCount + 2 * (rank + 7) * (rank + 6));
 }
 
 function inPanels(rows: number, columns: number, entry: (row: number, column: number) => number): Float32Array {
@@ -58,10 +67,12 @@ export function formTable(forms: Float32Array, rank: number): Float32Array {
 }
 
 /** The table that takes the stresses to Σ stress_i Q_i, as the tiles of its lower triangle: four rows by two columns. */
-export function tiledTable(forms: Float32Array, rank: number): Float32Array {
+export function tiledTable(strained: Strained): Float32Array {
+  const { forms, rank } = strained;
+  const stressed = stressedPart(strained);
   const places: number[][] = [];
-  for (let a = 0; a < stressedModes(rank); a += 4) {
+  for (let a = 0; a < stressed.modes; a += 4) {
     for (let b = 0; b < a + 4; b += 2) for (let n = 0; n < 8; n++) places.push([a + (n >> 1), b + (n & 1)]);
   }
-  return inPanels(places.length, rank, (row, i) => formEntry(forms, rank, i, places[row][0], places[row][1]));
+  return inPanels(places.length, stressed.forms, (row, i) => formEntry(forms, rank, i, places[row][0], places[row][1]));
 }

@@ -1,10 +1,12 @@
 import { bake } from 'supple/baker';
+import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
 import { Shooting } from '../../baker/optimize/adjoint.ts';
 import { createProblem } from '../../baker/optimize/plan-clip.ts';
 import { dot } from '../../shared/algebra/vector.ts';
 import { BETA, GAMMA, STEP } from '../../shared/newmark.ts';
 import { COLUMN_CLIPS, columnRecipe, TOP } from '../fixtures/models.js';
+import { lone, peak } from '../fixtures/motion.js';
 import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';
 
 const withClip = (name, changes) => ({ clips: { [name]: { ...COLUMN_CLIPS.clips[name], ...changes } } });
@@ -54,6 +56,23 @@ test('"effort": "total" uses less control than the default, which does not count
   const controlOf = async (effort) =>
     Math.hypot(...(await reduce(columnRecipe(withClip('sway', { effort })))).clips[0].plan.controls);
   expect(await controlOf('total')).toBeLessThan(0.9 * (await controlOf('dynamic')));
+});
+
+test('a pose that stretches the body by over half replays as baked, in both kernels', async () => {
+  const poses = { long: { moves: [{ at: TOP, by: [0, 0.6, 0] }] } };
+  const clips = {
+    pull: {
+      duration: 1,
+      loop: true,
+      keys: [
+        { time: 0, pose: 'rest' },
+        { time: 0.5, pose: 'long' },
+      ],
+    },
+  };
+  const asset = readAsset((await bake(columnRecipe({ rank: 24, poses, clips }))).bytes);
+  for (const simd of [true, false])
+    expect(peak((await lone(asset, 'pull', { sleep: false, simd })).run(3))).toBeLessThan(1e-4);
 });
 
 test('the weight of the keys rises until a tighter tolerance is met', async () => {

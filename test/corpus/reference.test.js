@@ -3,9 +3,10 @@ import { expect, test } from 'vitest';
 import { openRecipe } from '../../baker/bake.ts';
 import { createElasticBody, signedVolumes } from '../../baker/elastic/body.ts';
 import { evaluateStvk } from '../../baker/elastic/stvk.ts';
+import { posesStage } from '../../baker/poses/poses-stage.ts';
 import { StageClock } from '../../baker/progress.ts';
 import { parseVeg } from '../../baker/read/veg.ts';
-import { cageStage, posesStage, readStage } from '../../baker/stages.ts';
+import { cageStage, readStage } from '../../baker/stages.ts';
 import { bakedCorpus } from '../fixtures/baked.js';
 import { corpus, describeCorpus } from '../fixtures/files.js';
 import { meanOf } from '../fixtures/player.js';
@@ -53,7 +54,7 @@ describeCorpus('the loaded beam', () => {
   test('has the four static tips of an independent solver', async () => {
     const job = { ...openRecipe(corpus('beam.json')), warn() {}, clock: new StageClock() };
     const source = await readStage(job);
-    const { poses } = posesStage(job, source, cageStage(job, source));
+    const { poses } = await posesStage(job, source, cageStage(job, source));
     const { positions } = readMesh('beam3_tet.veg');
     const tip = Array.from({ length: positions.length / 3 }, (_, vertex) => vertex).filter(
       (vertex) => Math.abs(positions[3 * vertex + 1]) < 0.01,

@@ -8,6 +8,7 @@ import {
   ASSET_RANK,
   ASSET_REACH,
   ASSET_SCRATCH,
+  ASSET_STRESSED_FORMS,
   ASSET_STRESSED_MODES,
   ASSET_TABLE,
   ASSET_TILED_TABLE,
@@ -40,6 +41,7 @@ import { addRows, assembleStiffness, multiplyTable, subtractForce } from './stra
 
 let rank: usize = 0;
 let forms: usize = 0;
+let stressedForms: usize = 0;
 let vectorBytes: usize = 0;
 let damping: f32 = 0;
 /** (1 + damping γ h) / (β h²): how the linear terms of the equation grow with the step's end position. */
@@ -94,11 +96,12 @@ function predict(body: usize): void {
 /** Copies a body's z, its stresses, and its residual without the elastic force, into one lane. */
 function gather(body: usize, z: usize, stresses: usize, residual: usize): void {
   const recall = load<f32>(body + RECALL * 4);
-  for (let at = body; at < body + vectorBytes; at += 16, z += 64, stresses += 64, residual += 64) {
+  for (let i: usize = 0; i < stressedForms * 4; i += 16)
+    scatter(stresses + 4 * i, flushed(v128.load(vector(body + i, STRESS))));
+  for (let at = body; at < body + vectorBytes; at += 16, z += 64, residual += 64) {
     const deviation = v128.load(vector(at, DEVIATION));
     const excess = f32x4.sub(deviation, v128.load(vector(at, PREDICTED)));
     scatter(z, f32x4.add(v128.load(vector(at, REFERENCE)), deviation));
-    scatter(stresses, v128.load(vector(at, STRESS)));
     scatter(residual, addScaled(addScaled(v128.load(vector(at, LOAD)), excess, -inertia), deviation, -recall));
   }
 }
@@ -131,15 +134,15 @@ function visitSprings(body: usize, matrix: usize, pitch: usize): bool {
 /** Applies one lane's correction, of this length, and says whether Newton's method should go on. */
 function correct(body: usize, correction: usize, stresses: usize, length: f32): bool {
   if (length < 0) {
-    memory.fill(vector(body, STRESS), 0, vectorBytes);
+    memory.fill(vector(body, STRESS), 0, stressedForms * 4);
     return true;
   }
   const share = min<f32>(1, <f32>LONGEST_CORRECTION / length);
   for (let i: usize = 0; i < rank; i++) {
     const at = body + i * 4;
     store<f32>(vector(at, DEVIATION), load<f32>(vector(at, DEVIATION)) + share * load<f32>(correction + i * 16));
-    store<f32>(vector(at, STRESS), load<f32>(stresses + i * 16));
   }
+  for (let i: usize = 0; i < stressedForms; i++) store<f32>(vector(body + i * 4, STRESS), load<f32>(stresses + i * 16));
   return visitSprings(body, 0, 0) || length > <f32>NEWTON_TOLERANCE;
 }
 
@@ -180,7 +183,7 @@ function iterate(asset: usize, bodies: usize, count: usize): usize {
   const perLane = <usize>load<u32>(asset + ASSET_SCRATCH * 4);
   const z = perLane + 16;
   const stresses = z + pitch;
-  const given = stresses + pitch;
+  const given = stresses + forms * 16;
   const strains = given + pitch;
   const jacobian = strains + forms * 16;
   const geometric = jacobian + (rank + 3) * forms * 16;
@@ -198,7 +201,7 @@ function iterate(asset: usize, bodies: usize, count: usize): usize {
     multiplyTable(
       load<u32>(asset + ASSET_TILED_TABLE * 4),
       tiledLength(load<u32>(asset + ASSET_STRESSED_MODES * 4)),
-      rank,
+      stressedForms,
       stresses,
       geometric,
     );
@@ -208,7 +211,7 @@ function iterate(asset: usize, bodies: usize, count: usize): usize {
     for (let lane: usize = 0; lane < lanes; lane++)
       visitSprings(load<u32>(bodies + (first + lane) * 4), matrix + lane * 4, pitch);
     const definite = solveShifted(matrix, rank, pitch, v128.load(perLane), f32x4.splat(<f32>PIVOT_FLOOR * inertia));
-    addRows(jacobian, rank, forms, residual, 1, strains, vectorBytes / 4);
+    addRows(jacobian, rank, forms, residual, 1, strains, stressedForms);
     v128.store(
       perLane,
       v128.bitselect(visibleLength(residual, load<u32>(asset + ASSET_REACH * 4)), f32x4.splat(-1), definite),
@@ -234,7 +237,6 @@ function finish(body: usize): void {
     const acceleration = flushed(f32x4.mul(excess, f32x4.splat(<f32>(1 / (BETA * STEP * STEP)))));
     v128.store(vector(at, DEVIATION), position);
     v128.store(vector(at, ACCELERATION), acceleration);
-    v128.store(vector(at, STRESS), flushed(v128.load(vector(at, STRESS))));
     v128.store(vector(at, VELOCITY), flushed(addScaled(v128.load(vector(at, VELOCITY)), acceleration, GAMMA * STEP)));
   }
 }
@@ -243,6 +245,7 @@ function finish(body: usize): void {
 export function step(asset: usize, bodies: usize, count: usize): void {
   rank = load<u32>(asset + ASSET_RANK * 4);
   forms = load<u32>(asset + ASSET_FORMS * 4);
+  stressedForms = load<u32>(asset + ASSET_STRESSED_FORMS * 4);
   vectorBytes = ((rank + 3) & ~3) * 4;
   damping = load<f32>(asset + ASSET_DAMPING * 4);
   inertia = <f32>((1 + <f64>damping * GAMMA * STEP) / (BETA * STEP * STEP));

@@ -1,0 +1,119 @@
+// Where a pose's `mesh` wants each vertex of the surface: displacements in units of size, three numbers each.
+import type { Node } from '@gltf-transform/core';
+import { addScaled, difference } from '../../shared/algebra/vector.js';
+import { AFFINE, place, turn } from '../../shared/rig/affine.js';
+import { pointAt, range } from '../cage/points.js';
+import { InputError, type RecipePath } from '../errors.js';
+import { numbersOf } from '../read/accessors.js';
+import { type Model, readModel } from '../read/model.js';
+import { restWeights } from '../read/part.js';
+import { type Part, readSurface, type Surface, toUnits } from '../read/surface.js';
+import { durationOf } from '../recipe/clips.js';
+import type { MeshPose } from '../recipe/schema.js';
+import { AuthoredMotion } from '../rig/authored.js';
+import type { Job, Source } from '../stages.js';
+import { quote, short, suggest } from '../wording.js';
+
+type Fail = (reason: string) => InputError;
+
+/** Which of its file's vertices each vertex of a surface is. Creases split them, and a deformed copy has other creases. */
+function fileVerticesOf({ sources }: Model, { parts }: Surface): number[] {
+  return parts.flatMap(({ primitive, first, count }) => sources?.get(primitive) ?? range(count).map((i) => first + i));
+}
+
+async function fromFile(
+  { resolve, recipe }: Job,
+  { model, surface }: Source,
+  file: string,
+  fail: Fail,
+): Promise<Float64Array> {
+  const copy = await readModel(resolve(file));
+  const copied = readSurface(copy.document, copy.sources ? [] : recipe.exclude?.meshes);
+  const places = copied.parts.flatMap(({ positions, count }) => range(count).map((i) => pointAt(positions, i)));
+  const placeOf = new Map(fileVerticesOf(copy, copied).map((vertex, i) => [vertex, places[i]]));
+  const wanted = fileVerticesOf(model, surface);
+  const count = new Set(wanted).size;
+  if (placeOf.size !== count || !wanted.every((vertex) => placeOf.has(vertex))) {
+    throw fail(
+      `names ${quote(file)}, whose ${placeOf.size} vertices are not the model's ${count}. Export a deformed copy, with the same vertices in the same order.`,
+    );
+  }
+  return difference(
+    toUnits(
+      wanted.flatMap((vertex) => placeOf.get(vertex) ?? []),
+      surface.frame,
+    ),
+    surface.positions,
+  );
+}
+
+/** What changing the weights of the model's own morph targets by so much does. */
+function fromWeights({ parts, positions, frame }: Surface, changesOf: (part: Part) => ArrayLike<number>): Float64Array {
+  const moved = new Float64Array(positions.length);
+  for (const part of parts) {
+    const local = new Float64Array(3 * part.count);
+    const changes = changesOf(part);
+    for (const [k, target] of part.primitive.listTargets().entries()) {
+      if (changes[k] && target.getAttribute('POSITION'))
+        addScaled(local, numbersOf(target.getAttribute('POSITION')), changes[k]);
+    }
+    for (let i = 0; i < local.length; i++) {
+      const vertex = Math.floor(i / 3);
+      moved[3 * part.first + i] = turn(part.toScene[vertex], 0, i % 3, ...pointAt(local, vertex)) / frame.size;
+    }
+  }
+  return moved;
+}
+
+function fromTarget(surface: Surface, target: string | number, weight: number, fail: Fail): Float64Array {
+  const keysOf = ({ primitive }: Part) =>
+    primitive.listTargets().map((own, k) => (typeof target === 'number' ? String(k) : own.getName()));
+  const known = [...new Set(surface.parts.flatMap(keysOf))];
+  if (!known.includes(String(target)))
+    throw fail(
+      `names the morph target ${quote(String(target))}, which the model lacks. ${suggest(String(target), known)}`,
+    );
+  return fromWeights(surface, (part) =>
+    keysOf(part).map((key, k) => (key === String(target) ? weight - restWeights(part.node)[k] : 0)),
+  );
+}
+
+function fromClip({ model, surface }: Source, clip: string, time: number, fail: Fail): Float64Array {
+  const animations = model.document.getRoot().listAnimations();
+  const animation = animations.find((candidate) => candidate.getName() === clip);
+  if (!animation)
+    throw fail(
+      `names the animation ${quote(clip)}, which the model lacks. ${suggest(
+        clip,
+        animations.map((other) => other.getName()),
+      )}`,
+    );
+  if (time > durationOf(animation) + 1e-3)
+    throw fail(
+      `asks for ${time} s of ${quote(clip)}, which lasts ${short(durationOf(animation))} s. Give an earlier time.`,
+    );
+  const motion = new AuthoredMotion(surface, animation);
+  const changeOf = (node: Node) => difference(motion.weightsAt(node, time), restWeights(node));
+  const morphed = addScaled(
+    fromWeights(surface, ({ node }) => changeOf(node)),
+    surface.positions,
+    1,
+  );
+  const { bones } = motion.poseAt(time);
+  return surface.positions.map((rest, i) => {
+    const vertex = Math.floor(i / 3);
+    return surface.skin[vertex].reduce(
+      (sum, { bone, weight }) => sum + weight * place(bones, bone * AFFINE, i % 3, ...pointAt(morphed, vertex)),
+      -rest,
+    );
+  });
+}
+
+export async function meshTargetOf(job: Job, source: Source, name: string, mesh: MeshPose): Promise<Float64Array> {
+  const path: RecipePath = ['poses', name, 'mesh'];
+  const fail = (reason: string) => new InputError(`pose ${quote(name)} ${reason}`, { path });
+  if (typeof mesh === 'string') return fromFile(job, source, mesh, fail);
+  return 'clip' in mesh
+    ? fromClip(source, mesh.clip, mesh.time, fail)
+    : fromTarget(source.surface, mesh.target, mesh.weight ?? 1, fail);
+}

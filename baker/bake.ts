@@ -56,7 +56,9 @@ async function runStages(job: Job) {
   const caged = await clock.run('cage', () => cageStage(job, source));
   const posed = await clock.run('poses', () => posesStage(job, source, caged));
   const reduced = await clock.run('basis', () => basisStage(job, source, caged, posed));
-  const { forms, prestressed, energyError, body } = await clock.run('cubic', () => cubicStage(caged, posed, reduced));
+  const { forms, prestressed, energyError, forceError, body } = await clock.run('cubic', () =>
+    cubicStage(caged, posed, reduced),
+  );
   const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, body));
   const tracking = await clock.run('track', () => trackStage(body, clips));
   return clock.run('write', async () => {
@@ -66,6 +68,7 @@ async function runStages(job: Job) {
       rank: body.force.rank,
       strains: forms.length / formLength(body.force.rank),
       energyError,
+      forceError,
       frequencies: caged.modes.values.slice(0, REPORTED_MODES).map((value) => Math.sqrt(value) / (2 * Math.PI)),
       clips: await verifyClips(bytes, clips, reduced.visibleBasis),
     };

@@ -23,6 +23,8 @@ export interface BakeReport {
   /** How many strains the energy was compressed to, and the mean share of a pushed shape's energy that this left out. */
   strains: number;
   energyError: number;
+  /** How far the file's force is from the cage's own in such shapes, as a share of it. */
+  forceError: number;
   /** In Hz: the lowest of the cage at rest, with its pins. */
   frequencies: number[];
   /** Seconds for each stage. */

@@ -95,7 +95,7 @@ export function cageStage({ recipe, resolve }: Job, { model, surface }: Source):
     own: volume?.materials,
     size: surface.frame.size,
     modeCount,
-    rigged: cage.joints.length > 0,
+    rigged: cage.joints.length > 0 && recipe.pins?.length !== 0,
   };
   return { cage, pins, selector, ...applyMaterial(input, recipe) };
 }

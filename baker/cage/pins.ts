@@ -72,13 +72,14 @@ function standing({ surface }: Selector): number[] {
   });
 }
 
-/** Pins what the recipe selects or, if it does not say, what the model stands on. */
+/** Pins what the recipe selects or, if it does not say, what the model stands on. An empty list leaves it free. */
 export function choosePins(selector: Selector, selections: Selection[] | undefined, ownCage: boolean): Pins {
   const { cage, surface } = selector;
   const fail = (reason: string) => new InputError(reason, { path: ['pins'] });
-  if (selections?.length === 0)
-    throw fail('a body without pins cannot be baked. Select at least one place, or leave "pins" out.');
   const islands = islandsOf(cage);
+  const free = selections?.length === 0;
+  if (free && islands.length > 1)
+    throw fail(`a free body must be one piece, and this mesh has ${islands.length}. Join them, or pin each.`);
   const chosen =
     selections?.map((selection, i) => selector.select(selection, `pin ${i + 1}`, ['pins', i])) ??
     (ownCage
@@ -95,6 +96,7 @@ export function choosePins(selector: Selector, selections: Selection[] | undefin
   }
   if (pinned.every(Boolean)) throw fail('the pins hold the whole model, so nothing can move. Pin less of it.');
   if (
+    !free &&
     !islands.every((island) =>
       spanAPlane(
         cage.positions,

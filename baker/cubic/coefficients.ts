@@ -1,6 +1,7 @@
 import { addScaled } from '../../shared/algebra/vector.js';
 import { dotProducts } from '../../shared/kernels/dense-kernel.js';
 import { displacementGradient, type ElasticBody } from '../elastic/body.js';
+import { EDGES, restEdge, SPRING_STRENGTH } from '../elastic/springs.js';
 import { pairCount, quarticCount, quarticIndex } from './quartic.js';
 
 /** Tetrahedra whose strains are held at a time. */
@@ -34,6 +35,34 @@ function writeStrains(
       row[at + 3] = share * shear * (columnProduct(f, a, b + 1) + columnProduct(f, a + 1, b));
       row[at + 4] = share * shear * (columnProduct(f, a + 1, b + 2) + columnProduct(f, a + 2, b + 1));
       row[at + 5] = share * shear * (columnProduct(f, a + 2, b) + columnProduct(f, a, b + 2));
+    }
+  }
+}
+
+/**
+ * The same for its six springs, whose force is no polynomial: each one's stretch is taken to be the Green strain along
+ * it. That is exact to first order, and under any rotation.
+ */
+function writeSpringStrains(
+  body: ElasticBody,
+  t: number,
+  f: Float64Array,
+  rank: number,
+  rows: Float64Array[],
+  at: number,
+): void {
+  const scale = Math.sqrt((SPRING_STRENGTH * body.mu[t]) / 2);
+  const [way, moved] = [new Float64Array(3), new Float64Array(3 * (rank + 1))];
+  for (const [spring, ends] of EDGES.entries()) {
+    restEdge(body, t, ends, way);
+    for (let i = 0; i < moved.length; i++) moved[i] = f[3 * i] * way[0] + f[3 * i + 1] * way[1] + f[3 * i + 2] * way[2];
+    for (let a = 0, pair = 0; a <= 3 * rank; a += 3) {
+      for (let b = 0; b <= a && b < 3 * rank; b += 3, pair++) {
+        rows[pair][at + spring] =
+          (a === b ? 0.5 : 1) *
+          scale *
+          (moved[a] * moved[b] + moved[a + 1] * moved[b + 1] + moved[a + 2] * moved[b + 2]);
+      }
     }
   }
 }
@@ -73,7 +102,8 @@ export function strainGram(body: ElasticBody, basis: readonly Float64Array[]): F
     if (count < BATCH) for (const row of rows) row.fill(0);
     for (let t = first; t < first + count; t++) {
       for (let k = 0; k < rank; k++) displacementGradient(body, t, basis[k], gradients, 9 * k);
-      writeStrains(gradients, rank, body.lambda[t], body.mu[t], rows, (t - first) * STRAINS);
+      if (body.law === 'springs') writeSpringStrains(body, t, gradients, rank, rows, (t - first) * STRAINS);
+      else writeStrains(gradients, rank, body.lambda[t], body.mu[t], rows, (t - first) * STRAINS);
     }
     addScaled(gram, dotProducts(rows), 1);
   }

@@ -1,3 +1,7 @@
+import { combine, dot } from '../../shared/algebra/vector.js';
+import type { Basis } from '../basis/basis.js';
+import type { ElasticBody } from '../elastic/body.js';
+import { evaluateStvk } from '../elastic/stvk.js';
 import type { ReducedBody } from '../optimize/plan-clip.js';
 import { mapCurve, shapeAt } from '../poses/curve.js';
 import type { Caged, Posed, Reduced } from '../stages.js';
@@ -9,7 +13,9 @@ import { sampleShapes } from './samples.js';
 
 export interface Cubic extends StrainForms {
   prestressed: boolean;
-  /** The projection of the cage's force, whole. */
+  /** See `BakeReport`. */
+  forceError: number;
+  /** The projection of the cage's force, whole; for springs, its polynomial form. */
   exact: ReducedForce;
   /** Rounded as the file will have it, so that the controls fit the very body that the runtime steps. */
   body: ReducedBody;
@@ -17,6 +23,28 @@ export interface Cubic extends StrainForms {
 
 const SHARES_OF_ARC = [0, 0.25, 0.5, 0.75];
 const MOST_POSES = 200;
+const CHECKED_SHAPES = 24;
+
+/** Forces are compared by the displacements that they would cause, so that stiff modes do not drown the others. */
+function forceError(
+  cage: ElasticBody,
+  { vectors, frequencies }: Basis,
+  force: ReducedForce,
+  shapes: Float64Array[],
+): number {
+  const chosen = shapes.filter((_, i) => i % Math.ceil(shapes.length / CHECKED_SHAPES) === 0);
+  const internal = new Float64Array(cage.positions.length);
+  let [missed, whole] = [0, 0];
+  for (const [n, linear] of force.linearize(chosen).entries()) {
+    evaluateStvk(cage, combine(vectors, chosen[n]), { force: internal });
+    for (const [k, vector] of vectors.entries()) {
+      const projected = dot(vector, internal);
+      missed += ((linear.force[k] - projected) / frequencies[k] ** 2) ** 2;
+      whole += (projected / frequencies[k] ** 2) ** 2;
+    }
+  }
+  return Math.sqrt(missed / whole) || 0;
+}
 
 export function cubicStage({ solver, damping }: Caged, { clips }: Posed, { basis, reach, probes }: Reduced): Cubic {
   const { vectors, frequencies } = basis;
@@ -35,12 +63,15 @@ export function cubicStage({ solver, damping }: Caged, { clips }: Posed, { basis
   const posed = passed.filter((_, i) => i % stride === 0);
   // A third of the blows are at rest.
   const poses = [...posed, ...Array.from({ length: 1 + (posed.length >> 1) }, () => new Float64Array(rank))];
-  const compressed = compressStrains(
-    gram,
-    frequencies,
-    sampleShapes({ force: exact, frequencies, reach, probes, poses }),
-  );
+  const shapes = sampleShapes({ force: exact, frequencies, reach, probes, poses });
+  const compressed = compressStrains(gram, frequencies, shapes);
   const force = new ReducedForce(quarticOfForms(compressed.forms, new Float32Array(frequencies)), rank);
   const prestressed = isPrestressed(compressed.forms, frequencies, posed);
-  return { ...compressed, prestressed, exact, body: { force, damping, frequency: frequencies[0] } };
+  return {
+    ...compressed,
+    prestressed,
+    exact,
+    forceError: forceError(solver.body, basis, force, shapes),
+    body: { force, damping, frequency: frequencies[0] },
+  };
 }

@@ -14,9 +14,11 @@ export interface Solid {
   poisson: Float64Array;
   /** Lumped, for each vertex. */
   masses: Float64Array;
+  /** St. Venant-Kirchhoff by default, or springs along the edges. */
+  law?: 'stvk' | 'springs';
 }
 
-/** A solid made ready for St. Venant-Kirchhoff elements. Displacements have three numbers for each vertex. */
+/** A solid made ready for its elements. Displacements have three numbers for each vertex. */
 export interface ElasticBody extends Solid {
   /** 1 for each vertex that does not move. */
   pinned: Uint8Array;

@@ -31,7 +31,7 @@ export interface MaterialInput {
   /** In the model's units, taken as metres. */
   size: number;
   modeCount: number;
-  /** Whether it is a character with a skeleton. */
+  /** Whether it is a character that stands on a skeleton. */
   rigged: boolean;
 }
 
@@ -62,9 +62,13 @@ export function applyMaterial(
     const pascals = material.young === undefined ? value : material.young * (own ? 1 : value);
     return frequency ? value : (pascals * size) / mass;
   });
-  const poisson = solid.poisson.map((value) => material.poisson ?? (useOwn ? value : preset.poisson));
+  const poisson = solid.poisson.map((value) =>
+    material.law === 'springs' ? 0.25 : (material.poisson ?? (useOwn ? value : preset.poisson)),
+  );
   const masses = solid.masses.map((value) => value / total);
-  const solver = new TangentSolver(createElasticBody({ ...solid, young, poisson, masses }, input.pinned));
+  const solver = new TangentSolver(
+    createElasticBody({ ...solid, young, poisson, masses, law: material.law }, input.pinned),
+  );
 
   if (input.rigged && frequency && solver.factorAtRest())
     solver.body = stiffened(solver.body, evenStrainFactors(solver));

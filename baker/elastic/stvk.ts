@@ -1,6 +1,7 @@
 import type { BlockMatrix } from '../sparse/block-matrix.js';
 import { addAttraction } from './attraction.js';
 import { displacementGradient, type ElasticBody } from './body.js';
+import { addSprings } from './springs.js';
 
 export interface Evaluation {
   /** Receives the internal force R(q), the energy's gradient; zero at pinned vertices. */
@@ -157,10 +158,13 @@ export function evaluateStvk(body: ElasticBody, displacement: Float64Array, want
   const { force, stiffness, guarded = false, convexity = 0 } = wanted;
   force?.fill(0);
   stiffness?.values.fill(0);
+  const solid = body.law === 'springs' ? 0 : 1;
   let energy = 0;
   for (let t = 0; t < body.mu.length; t++) {
     displacementGradient(body, t, displacement, deformation);
-    energy += computeStress(body.lambda[t], body.mu[t]);
+    // Springs leave the elements only their guard.
+    energy += computeStress(solid * body.lambda[t], solid * body.mu[t]);
+    if (!solid) energy += addSprings(body, t, displacement, convexity, force, stiffness);
     const squeeze = guarded ? Math.max(0, GUARD_VOLUME - cofactors(deformation, cofactor)) : 0;
     const strength = GUARD_STRENGTH * (body.lambda[t] + 2 * body.mu[t]) * squeeze;
     energy += (strength * squeeze * squeeze) / 3;
@@ -170,7 +174,7 @@ export function evaluateStvk(body: ElasticBody, displacement: Float64Array, want
     if (force) addForce(body, t, force, -strength * squeeze);
     if (!stiffness) continue;
     timesGradients(deformation, body.gradients, 12 * t, pushed);
-    addStiffness(body, t, stiffness.values, convexity * compression());
+    if (solid) addStiffness(body, t, stiffness.values, convexity * compression());
     if (squeeze > 0) addGuardStiffness(body, t, stiffness.values, -(1 - convexity) * strength * squeeze, 2 * strength);
   }
   if (body.attraction) energy += addAttraction(body.attraction, body.pinned, displacement, force, stiffness);

@@ -1,12 +1,19 @@
+import { solveDense } from '../../shared/algebra/matrix.js';
 import type { Eigenpairs } from '../../shared/algebra/symmetric-eigen.js';
+import { addScaled, combine, dot } from '../../shared/algebra/vector.js';
+import { dotProducts } from '../../shared/kernels/dense-kernel.js';
 import { BlockMatrix } from '../sparse/block-matrix.js';
 import { SparseCholesky } from '../sparse/cholesky.js';
 import { lowestEigenpairs } from '../sparse/lowest-eigenpairs.js';
 import { type ElasticBody, weighByMass } from './body.js';
+import { rigidLoads } from './rigid-modes.js';
 import { evaluateStvk } from './stvk.js';
 
 /** Tried in turn until the stiffness is positive definite; see `Evaluation.convexity`. */
 const CONVEXITIES = [0, 0.02, 0.1, 0.35, 1];
+
+/** A free body's stiffness is singular, so this share of its mean diagonal is added, in proportion to mass. */
+const FREE_SHIFT = 1e-7;
 
 /** Solves with a body's tangent stiffness, in one shape at a time. */
 export class TangentSolver {
@@ -14,10 +21,15 @@ export class TangentSolver {
   readonly stiffness: BlockMatrix;
   private readonly cholesky: SparseCholesky;
   private level = 0;
+  /** For a free body: see `rigidLoads`; the shift in 1/s²; and the factored matrix's response to each load. */
+  private readonly rigid: Float64Array[];
+  private shift = 0;
+  private rigidResponses: Float64Array[] = [];
 
   /** `body` may be replaced by one with the same mesh and pins. */
   constructor(public body: ElasticBody) {
     this.stiffness = new BlockMatrix(body.pattern, 3);
+    this.rigid = rigidLoads(body);
     this.cholesky = new SparseCholesky(body.pattern, 3, body.positions);
   }
 
@@ -26,7 +38,7 @@ export class TangentSolver {
     for (this.level = Math.max(0, this.level - 1); this.level < CONVEXITIES.length; this.level++) {
       const convexity = CONVEXITIES[this.level];
       evaluateStvk(this.body, displacement, { stiffness: this.stiffness, guarded: true, convexity });
-      if (this.cholesky.factor(this.stiffness)) return true;
+      if (this.rigid.length > 0 ? this.factorFree() : this.cholesky.factor(this.stiffness)) return true;
     }
     this.level = 0;
     return false;
@@ -36,9 +48,15 @@ export class TangentSolver {
     return this.factorAt(new Float64Array(this.body.positions.length));
   }
 
-  /** K⁻¹ load. Loads on pinned vertices move nothing. */
+  /** K⁻¹ load. Loads on pinned vertices move nothing, and nor does the part that would move a free body whole. */
   solve(load: Float64Array): Float64Array {
     const displacement = this.cholesky.solve(load);
+    const { rigid, rigidResponses } = this;
+    if (rigid.length > 0) {
+      const drift = Float64Array.from(rigid, (row) => -dot(row, displacement));
+      const reactions = solveDense(dotProducts(rigid, rigidResponses), drift, rigid.length);
+      if (reactions) addScaled(displacement, combine(rigidResponses, reactions), 1);
+    }
     const { pinned } = this.body;
     for (let vertex = 0; vertex < pinned.length; vertex++)
       if (pinned[vertex]) displacement.fill(0, 3 * vertex, 3 * vertex + 3);
@@ -52,6 +70,20 @@ export class TangentSolver {
       weigh: (displacement: Float64Array) => weighByMass(this.body, displacement),
       length: this.body.positions.length,
     };
-    return lowestEigenpairs(problem, count, accurate);
+    const { values, vectors } = lowestEigenpairs(problem, count, accurate);
+    return { values: values.map((value) => value - this.shift), vectors };
+  }
+
+  private factorFree(): boolean {
+    const { stiffness } = this;
+    const { masses } = this.body;
+    const unshifted = stiffness.values.slice();
+    this.shift =
+      FREE_SHIFT * masses.reduce((sum, mass, vertex) => sum + (mass > 0 ? stiffness.block(vertex, vertex)[0] : 0), 0);
+    for (const [vertex, mass] of masses.entries()) stiffness.addToDiagonal(vertex, this.shift * mass);
+    const definite = this.cholesky.factor(stiffness);
+    stiffness.values.set(unshifted);
+    if (definite) this.rigidResponses = this.rigid.map((load) => this.cholesky.solve(load));
+    return definite;
   }
 }

@@ -62,10 +62,15 @@ export function loadStepsOf(
 ): LoadStep[] {
   const steps = (pose.steps ?? []).map((step, i): [PoseStep, RecipePath] => [step, ['poses', name, 'steps', i]]);
   if (pose.forces?.length || pose.moves?.length) steps.unshift([pose, ['poses', name]]);
+  const isFree = pins.every((held, vertex) => !held || selector.cage.masses[vertex] === 0);
   let pinned = pins;
   return steps.map(([step, path]) => {
     for (const [i, selection] of step.hold?.entries() ?? []) {
       const { cage, visible } = selector.select(selection, `pose ${quote(name)}`, [...path, 'hold', i]);
+      if (isFree)
+        throw new InputError(`pose ${quote(name)} holds part of a free body. Use a move by [0, 0, 0] there instead.`, {
+          path,
+        });
       pinned = pinned.slice();
       for (const vertex of [...cage, ...selector.carriersOf(visible)]) pinned[vertex] = 1;
     }

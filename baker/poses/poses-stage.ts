@@ -22,7 +22,7 @@ export async function posesStage(job: Job, source: Source, caged: Caged): Promis
     const fit = wanted && fitMesh(caged, source.surface, name, wanted);
     if (fit && fit.error > recipe.tolerance) {
       warn(
-        `pose ${quote(name)} stays ${percent(fit.error)} of size from its mesh. Check that the mesh moves nothing that is pinned, or raise "cage.resolution".`,
+        `pose ${quote(name)} stays ${percent(fit.error)} of size from its mesh. Check that the mesh moves nothing that is pinned, nor a free body as a whole, or raise "cage.resolution".`,
       );
     }
     const pose = solvePose(solver, name, fit ? poseOf(solver.body, fit.shape) : rest, steps);

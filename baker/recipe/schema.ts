@@ -51,7 +51,7 @@ const material = z
     young: positive.optional().describe("Young's modulus in Pa, taking the model's units as metres."),
     poisson: z.number().min(0).max(0.499).optional(),
     density: positive.optional().describe('In kg/m³.'),
-    law: z.enum(['stvk']).optional(),
+    law: z.enum(['stvk', 'springs']).optional().describe('Finite elements (the default), or springs along the edges.'),
   })
   .refine(({ frequency, young }) => frequency === undefined || young === undefined, {
     message: 'has both "frequency" and "young", which each set the stiffness; keep one',
@@ -125,7 +125,10 @@ export const recipeSchema = z
         resolution: z.int().min(4).max(LIMITS.resolution).optional().describe("Cells along the model's diagonal."),
       })
       .optional(),
-    pins: z.array(selection).optional().describe('What does not deform. By default what the model stands on.'),
+    pins: z
+      .array(selection)
+      .optional()
+      .describe('What does not deform. By default what the model stands on; [] flies free.'),
     regions: z.array(region).optional().describe('Softer and stiffer parts. Later ones override earlier ones.'),
     followThrough: followThrough.default(1),
     exclude: z

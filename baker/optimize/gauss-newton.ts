@@ -17,6 +17,7 @@ const MAX_ITERATIONS = 100;
 const TOLERANCE = 1e-4;
 /** An objective this small, in size² / s³, is rounding. */
 const NOISE = 1e-14;
+const LINEAR_MISMATCH = 1e-3;
 const MAX_CORRECTIONS = 5;
 /** In 1/s⁴. Damping holds back the modes whose ω⁴ is below it, and lets stiffer ones settle. */
 const LEAST_DAMPING = 100;
@@ -130,7 +131,7 @@ export function gaussNewton(problem: SpaceTimeProblem, start: Path): Solution {
     const gained = current.objective - next.objective;
     if (gained > 0) current = next;
     // An undamped step that gained just what it promised has solved a problem that is as good as linear.
-    if (damping === 0 && Math.abs(gained - promised) < 10 * TOLERANCE * current.objective) break;
+    if (damping === 0 && Math.abs(gained - promised) < LINEAR_MISMATCH * Math.min(promised, current.objective)) break;
     if (!(gained > 0.25 * promised)) damping = Math.max(LEAST_DAMPING, 8 * damping);
     else if (gained > 0.6 * promised) damping = damping > LEAST_DAMPING ? damping / 8 : 0;
     exact = gained > 0 && gained < 0.1 * current.objective;

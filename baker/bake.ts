@@ -70,7 +70,7 @@ async function runStages(job: Job) {
       energyError,
       forceError,
       frequencies: caged.modes.values.slice(0, REPORTED_MODES).map((value) => Math.sqrt(value) / (2 * Math.PI)),
-      clips: await verifyClips(bytes, clips, reduced.visibleBasis),
+      clips: await verifyClips(bytes, clips, reduced.visibleBasis, job.warn),
     };
     return { bytes, measured, modelPath: source.model.path };
   });

@@ -106,7 +106,7 @@ export function basisStage(
   { solver, modes, cage, pins }: Caged,
   { clips }: Posed,
 ): Reduced {
-  const basis = buildBasis(solver, { modes, clips, rank: recipe.rank });
+  const basis = buildBasis(solver, { modes, clips, rank: recipe.rank, include: recipe.basis });
   const visibleBasis = basis.vectors.map((vector) => new Float32Array(interpolate(cage.embedding, vector)));
   return {
     basis,

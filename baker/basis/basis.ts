@@ -23,6 +23,8 @@ export interface BasisInput {
   clips: { keys: TimedPose[]; curve: Curve }[];
   /** By default `DEFAULT_RANK`, or more if the keys need it. */
   rank?: number;
+  /** Each is true by default. */
+  include?: { tangents?: boolean; samples?: boolean; modes?: boolean };
 }
 
 export const DEFAULT_RANK = 24;
@@ -62,17 +64,26 @@ function chooseRank(keyCount: number, asked: number | undefined): number {
 }
 
 /** The keys, whole; then the lowest modes; then the best of tangents, curve samples, modes and their derivatives. */
-export function buildBasis(solver: TangentSolver, { modes, clips, rank: asked }: BasisInput): Basis {
+export function buildBasis(solver: TangentSolver, { modes, clips, rank: asked, include = {} }: BasisInput): Basis {
+  const { tangents = true, samples = true, modes: enriched = true } = include;
   const weigh = (shape: Float64Array) => weighByMass(solver.body, shape);
   const span = new OrthonormalSet(weigh);
   for (const shape of new Set(clips.flatMap(({ curve }) => curve.keys))) span.add(shape);
   const rank = chooseRank(span.vectors.length, asked);
-  for (const mode of modes.vectors.slice(0, Math.ceil(MODE_SHARE * (rank - span.vectors.length)))) span.add(mode, 1e-3);
+  if (!enriched && span.vectors.length === 0) {
+    throw new InputError(
+      'without modes or a key with a pose, the basis would be empty. Add a key, or leave "modes" on.',
+      { path: ['basis'] },
+    );
+  }
+  for (const mode of enriched ? modes.vectors.slice(0, Math.ceil(MODE_SHARE * (rank - span.vectors.length))) : [])
+    span.add(mode, 1e-3);
 
-  const pushed = pushedModes(modes);
+  const pushed = enriched ? pushedModes(modes) : [];
   const keyed = clips.map(({ keys }) => keys);
-  const candidates = [...pushed, ...shapesAtKeys(solver, keyed, pushed)];
-  for (const { curve } of clips) candidates.push(...curve.bends.flat().map((bend) => scaled(bend, CURVE_WEIGHT)));
+  const candidates = [...pushed, ...shapesAtKeys(solver, keyed, pushed, tangents)];
+  for (const { curve } of samples ? clips : [])
+    candidates.push(...curve.bends.flat().map((bend) => scaled(bend, CURVE_WEIGHT)));
   solver.factorAtRest();
   candidates.push(...modalDerivatives(solver, pushed));
   for (const shape of principalShapes(solver, span.vectors, candidates))

@@ -50,7 +50,12 @@ export function modalDerivatives(solver: TangentSolver, pushed: readonly Float64
 }
 
 /** At each pose: the tangents toward its neighbours in any clip, and how the lowest modes look there. */
-export function shapesAtKeys(solver: TangentSolver, clips: readonly TimedPose[][], pushed: readonly Float64Array[]) {
+export function shapesAtKeys(
+  solver: TangentSolver,
+  clips: readonly TimedPose[][],
+  pushed: readonly Float64Array[],
+  tangents: boolean,
+) {
   const neighbours = new Map<StaticPose, Set<StaticPose>>();
   for (const keys of clips) {
     for (const [i, { pose }] of keys.entries()) {
@@ -65,7 +70,7 @@ export function shapesAtKeys(solver: TangentSolver, clips: readonly TimedPose[][
   const resized = (shape: Float64Array, length: number) => scaled(shape, length / (lengthOf(shape) || 1));
   for (const [pose, others] of neighbours) {
     if (others.size === 0 || !solver.factorAt(pose.shape)) continue;
-    for (const other of others) {
+    for (const other of tangents ? others : []) {
       shapes.push(
         resized(keyTangent(solver, pose, other), TANGENT_SHARE * lengthOf(difference(other.shape, pose.shape))),
       );

@@ -107,8 +107,11 @@ function lineSearch(
   return best;
 }
 
-/** The paper's optimizer: Polak-Ribière conjugate gradients on the controls. Slow, and independent of Gauss-Newton. */
-export function adjointDescent(problem: SpaceTimeProblem, start: Path): Solution {
+/**
+ * The paper's optimizer: Polak-Ribière conjugate gradients on the controls, or else steepest descent. Slow, and
+ * independent of Gauss-Newton.
+ */
+export function adjointDescent(problem: SpaceTimeProblem, start: Path, conjugate = true): Solution {
   const shooting = new Shooting(problem, start);
   const variables = shooting.initial.slice();
   let current = problem.evaluate(start);
@@ -125,7 +128,7 @@ export function adjointDescent(problem: SpaceTimeProblem, start: Path): Solution
     if ((history.at(-PATIENCE) ?? Infinity) - current.objective < TOLERANCE * current.objective) break;
     const next = shooting.backward(current);
     const carried = Math.max(0, dot(next, difference(next, gradient)) / dot(gradient, gradient));
-    direction = combine([next, direction], [-1, carried]);
+    direction = combine([next, direction], [-1, conjugate ? carried : 0]);
     if (dot(direction, next) >= 0) direction = scaled(next, -1);
     gradient = next;
   }

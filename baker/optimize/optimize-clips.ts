@@ -32,7 +32,7 @@ export function optimizeStage(
   const displace = probeDisplacer(probes);
   const morphs = buildMorphInertia(surface, cage, visibleBasis);
   return job.clock.each(clips, (clip, i) => {
-    const { duration, loop, effort, optimizer } = clip;
+    const { duration, loop } = clip;
     const motion = new AuthoredMotion(surface, clip.source);
     const visibleLength = (change: Float64Array, time: number) => {
       const [displacements, pose] = [displace(change), motion.poseAt(time)];
@@ -41,7 +41,7 @@ export function optimizeStage(
     };
     const curve = mapCurve(posed.clips[i].curve, basis.project);
     const keyTimes = clip.keys.map(({ time }) => time);
-    const goal = { duration, loop, effort, optimizer, curve, keyTimes, tolerance: job.recipe.tolerance, visibleLength };
+    const goal = { ...clip, curve, keyTimes, tolerance: job.recipe.tolerance, visibleLength };
     const planned = { ...clip, motion, goal, posed: curve.keys.some((key) => key.some((value) => value !== 0)) };
     if (!clip.source) return { ...planned, plan: planClip(body, goal) };
     const steps = stepCount(duration);

@@ -3,7 +3,9 @@ import { clipStep } from '../../shared/format/dynamics.js';
 import { STEP } from '../../shared/newmark.js';
 import type { ReducedForce } from '../cubic/reduced-force.js';
 import { type Curve, shapeAt } from '../poses/curve.js';
+import type { ClipRecipe } from '../recipe/schema.js';
 import { adjointDescent } from './adjoint.js';
+import { pdPath, splinePath } from './baselines.js';
 import { gaussNewton } from './gauss-newton.js';
 import { sampleGuide } from './guide.js';
 import { type FrameState, flatten, type Optimizer, type Path, SpaceTimeProblem } from './problem.js';
@@ -15,7 +17,7 @@ export interface ReducedBody {
   frequency: number;
 }
 
-export interface ClipGoal {
+export interface ClipGoal extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'method' | 'guess' | 'pd'> {
   duration: number;
   loop: boolean;
   /** In reduced coordinates. */
@@ -24,8 +26,6 @@ export interface ClipGoal {
   keyTimes: number[];
   /** For each frame of an authored clip: the rig's inertial force. */
   inertia?: Float64Array[];
-  effort: 'dynamic' | 'total';
-  optimizer: 'gauss-newton' | 'adjoint';
   tolerance: number;
   /** How far the visible surface moves, as a share of size, for a change of z at a time. */
   visibleLength(change: Float64Array, time: number): number;
@@ -43,10 +43,16 @@ export interface Plan {
   iterations: number;
 }
 
-const OPTIMIZERS: Record<ClipGoal['optimizer'], Optimizer> = { 'gauss-newton': gaussNewton, adjoint: adjointDescent };
+const OPTIMIZERS: Record<ClipGoal['optimizer'], Optimizer> = {
+  'gauss-newton': gaussNewton,
+  adjoint: adjointDescent,
+  steepest: (problem, start) => adjointDescent(problem, start, false),
+};
 /** Keys are met within this share of the tolerance, which leaves room for the rounding in the file. */
 const MARGIN = 0.7;
 const MAX_RAISES = 8;
+/** A PD controller without given gains starts at the body's own frequency, and is firmed by this until the keys are met. */
+const PD_FIRMING = 1.8;
 /** The weight of the key z = 0 on each second of an authored clip, in units of the lowest mode's ω⁴. */
 const WEAK_KEY = 0.02;
 
@@ -84,7 +90,19 @@ export function planClip(body: ReducedBody, goal: ClipGoal): Plan {
   const still = new Float64Array(problem.rank);
 
   let weight = 30 * pace ** 3;
+  const pdGains = (raises: number) => ({
+    frequency: goal.pd?.frequency ?? (pace * PD_FIRMING ** raises) / (2 * Math.PI),
+    damping: goal.pd?.damping ?? 1,
+  });
   let path = start;
+  if (goal.guess !== 'curve')
+    path = pdPath(problem, start, goal.guess === 'pd' ? pdGains(1) : { frequency: 0, damping: 0 });
+  const solve = (raises: number) => {
+    if (goal.method === 'optimal') return OPTIMIZERS[goal.optimizer](problem, path);
+    const baseline = goal.method === 'pd' ? pdPath(problem, start, pdGains(raises)) : splinePath(problem, goal.curve);
+    return { ...problem.evaluate(baseline), iterations: 0 };
+  };
+  const canImprove = goal.method === 'optimal' || (goal.method === 'pd' && goal.pd?.frequency === undefined);
   for (let raises = 0, iterations = 0; ; raises++) {
     const keys = goal.keyTimes.map((time) => keyAt(time, weight));
     // A clip that does not loop is held at its end, so it must arrive there at rest.
@@ -92,12 +110,12 @@ export function planClip(body: ReducedBody, goal: ClipGoal): Plan {
       ? []
       : [keyAt(steps * step, weight), problem.target(steps, velocity, still, weight / pace ** 2)];
     problem.targets = [...keys, ...ending, ...weak];
-    const solution = OPTIMIZERS[goal.optimizer](problem, path);
+    const solution = solve(raises);
     path = solution.path;
     iterations += solution.iterations;
     const errors = keys.map((key, i) => goal.visibleLength(problem.miss(path, key), goal.keyTimes[i]));
     const excess = Math.max(0, ...errors) / (MARGIN * goal.tolerance);
-    if (excess > 1 && raises < MAX_RAISES) {
+    if (excess > 1 && canImprove && raises < MAX_RAISES) {
       weight *= Math.min(30, Math.max(3, 2 * excess));
       continue;
     }

@@ -13,7 +13,7 @@ export interface Key {
 }
 
 /** A clip with everything that the recipe left to the model filled in. */
-export interface ClipSpec extends Pick<ClipRecipe, 'effort' | 'optimizer'> {
+export interface ClipSpec extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'method' | 'guess' | 'pd'> {
   name: string;
   source?: Animation;
   duration: number;
@@ -93,7 +93,7 @@ export function resolveClips(
     (recipe.otherClips ?? !recipe.clips)
       ? [...animations.keys()].filter((name) => !named.some(([own]) => own === name))
       : [];
-  const defaults: ClipRecipe = { effort: 'dynamic', optimizer: 'gauss-newton', method: 'optimal' };
+  const defaults: ClipRecipe = { effort: 'dynamic', optimizer: 'gauss-newton', method: 'optimal', guess: 'curve' };
   const entries = [...named, ...others.map((name): [string, ClipRecipe] => [name, defaults])];
 
   const specs = entries
@@ -124,7 +124,7 @@ export function resolveClips(
       const loop = clip.loop ?? (source !== undefined && duration > 0 && isLoop(source));
       const keys = resolveKeys(name, clip, duration, loop, poses);
       const followThrough = recipe.followThrough * (clip.followThrough ?? 1);
-      return { name, source, duration, loop, keys, followThrough, effort: clip.effort, optimizer: clip.optimizer };
+      return { ...clip, name, source, duration, loop, keys, followThrough };
     });
   checkLimit(
     specs.reduce((sum, { duration }) => sum + duration, 0),

@@ -109,8 +109,19 @@ const clip = z.strictObject({
   keys: z.array(key).max(2000).optional(),
   followThrough: followThrough.optional(),
   effort: z.enum(['dynamic', 'total']).default('dynamic'),
-  optimizer: z.enum(['gauss-newton', 'adjoint']).default('gauss-newton'),
-  method: z.enum(['optimal']).default('optimal'),
+  optimizer: z.enum(['gauss-newton', 'adjoint', 'steepest']).default('gauss-newton'),
+  method: z
+    .enum(['optimal', 'spline', 'pd'])
+    .default('optimal')
+    .describe('"spline" and "pd" are baselines to compare with.'),
+  guess: z.enum(['curve', 'zero', 'pd']).default('curve').describe('The motion from which the optimizer starts.'),
+  pd: z
+    .strictObject({
+      frequency: z.number().min(0).max(1000).optional().describe('Hz.'),
+      damping: z.number().min(0).max(100).optional(),
+    })
+    .optional()
+    .describe('The gains of "pd". By default critically damped, and as soft as meets the keys.'),
 });
 
 export const recipeSchema = z
@@ -118,6 +129,14 @@ export const recipeSchema = z
     $schema: z.string().optional(),
     model: z.string().min(1).describe('A .glb, .gltf, .obj, .veg or TetGen .node file, relative to the recipe.'),
     rank: z.int().min(1).max(LIMITS.rank).optional().describe('The size of the basis; 24 unless the keys need more.'),
+    basis: z
+      .strictObject({
+        tangents: z.boolean().optional().describe("The tangents of the keys' curve at each key."),
+        samples: z.boolean().optional().describe('Shapes along that curve.'),
+        modes: z.boolean().optional().describe('Vibration modes and their derivatives, by which the body reacts.'),
+      })
+      .optional()
+      .describe('What the basis may hold beside the keys. By default all.'),
     material: material.optional(),
     mass: positive.optional().describe('In kg. By default from the density where one is given, else 1.'),
     cage: z

@@ -40,8 +40,6 @@ function freeResponse(
 export interface AuthoredPlan extends Plan {
   /** The largest visible distance from the authored motion and its keyed poses, as a share of size. */
   secondaryMotion: number;
-  /** The factor on the rig's true inertia. */
-  gain: number;
 }
 
 export interface FollowThrough {
@@ -72,7 +70,7 @@ export function planFollowThrough(
     );
     // Motion around keyed poses is the artist's own, and less inertia would not lessen it.
     const posed = goal.curve.bends.some((bends) => bends.length > 0);
-    if (secondaryMotion <= 1.08 * amount * CEILING || posed || retries === 2) return { ...plan, secondaryMotion, gain };
+    if (secondaryMotion <= 1.08 * amount * CEILING || posed || retries === 2) return { ...plan, secondaryMotion };
     gain *= (amount * CEILING) / secondaryMotion;
   }
 }

@@ -1,7 +1,7 @@
 import { addScaled } from '../../shared/algebra/vector.js';
 import { STEP } from '../../shared/newmark.js';
 import { longestVector } from '../../shared/rig/probe-skin.js';
-import { QualityError } from '../errors.js';
+import { QualityError, type RecipePath } from '../errors.js';
 import type { PlannedClip } from '../optimize/optimize-clips.js';
 import { shapeAt } from '../poses/curve.js';
 import type { ClipReport } from '../report.js';
@@ -25,6 +25,7 @@ export async function verifyClips(
   bytes: Uint8Array,
   clips: PlannedClip[],
   visibleBasis: Float32Array[],
+  warn: (message: string) => void,
 ): Promise<ClipReport[]> {
   const atEveryVertex = (change: Float64Array) =>
     longestVector(
@@ -41,17 +42,22 @@ export async function verifyClips(
   return (await replay(bytes, expected)).map(({ keyErrors, replayError }, i) => {
     const clip = clips[i];
     const { name, duration, loop, keys, goal, plan } = clip;
+    // A baseline is there to be measured, so it is kept whatever it misses.
+    const fail = (reason: string, path: RecipePath) => {
+      if (clip.method === 'optimal') throw new QualityError(reason, { path });
+      warn(reason);
+    };
     const keyError = Math.max(0, ...keyErrors);
     if (!(keyError <= goal.tolerance)) {
       const worst = Math.max(0, keyErrors.indexOf(keyError));
       const { pose, time, path } = keys[worst];
       const missed = `misses its key ${quote(pose)} at ${time} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(goal.tolerance)}`;
-      throw new QualityError(`clip ${quote(name)} ${missed}. ${adviceFor(clip, worst, keyError)}`, { path });
+      fail(`clip ${quote(name)} ${missed}. ${adviceFor(clip, worst, keyError)}`, path);
     }
     if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
-      throw new QualityError(
+      fail(
         `clip ${quote(name)} strays ${percent(replayError)} of size from its baked motion when played. Make its poses milder, or give them more time.`,
-        { path: ['clips', name] },
+        ['clips', name],
       );
     }
     const { effort, objective, iterations, secondaryMotion } = plan;

@@ -4,8 +4,8 @@ import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import type { Scene } from '@babylonjs/core/scene.js';
 import { GLTFLoaderAnimationStartMode } from '@babylonjs/loaders/glTF/glTFFileLoader.js';
 import type { Asset } from '../../runtime/babylon/index.js';
+import { catmullRom } from '../../shared/algebra/catmull-rom.js';
 import { packGlb, unpackGlb } from '../../shared/format/glb.js';
-import { catmullRom } from './spline.js';
 
 /** The file with its joints' tracks as the animator made them. Morph weights are left to `showSpline`. */
 function withoutDynamics(bytes: Uint8Array, asset: Asset): Uint8Array {
@@ -23,15 +23,18 @@ function withoutDynamics(bytes: Uint8Array, asset: Asset): Uint8Array {
 }
 
 /** The morph weights along a spline through the baked shapes at a clip's keys. */
-function splineOf(asset: Asset, clip: string): (time: number) => Float32Array {
+function splineOf(asset: Asset, clip: string): (time: number) => Float64Array {
   const { keys, duration, loop, steps, positions, posed, tracks } = asset.motion(clip);
-  if (!posed) return () => new Float32Array(asset.rank);
+  if (!posed) return () => new Float64Array(asset.rank);
   const ends = loop && tracks.length === 0 ? [] : loop ? [0] : [0, duration];
   const shapes = [...new Set([...keys, ...ends])]
     .sort((a, b) => a - b)
     .map((time) => {
       const first = Math.round((time / duration) * steps) * asset.rank;
-      return { time, values: asset.dynamics.weightScales.map((scale, k) => scale * positions[first + k]) };
+      return {
+        time,
+        values: Float64Array.from(asset.dynamics.weightScales, (scale, k) => scale * positions[first + k]),
+      };
     });
   return catmullRom(shapes, loop ? duration : undefined);
 }
@@ -39,7 +42,7 @@ function splineOf(asset: Asset, clip: string): (time: number) => Float32Array {
 /** A copy of the model that is not simulated, to compare with: as any glTF viewer plays it, or without Supple at all. */
 export class StandIn {
   readonly root: TransformNode;
-  private spline: { clip: string; at(time: number): Float32Array } | undefined;
+  private spline: { clip: string; at(time: number): Float64Array } | undefined;
 
   static async load(scene: Scene, bytes: Uint8Array, asset: Asset, baked: boolean): Promise<StandIn> {
     const pluginOptions = { gltf: { animationStartMode: GLTFLoaderAnimationStartMode.NONE } };

@@ -3,16 +3,10 @@ import { quat, vec3 } from 'gl-matrix';
 import { bake } from 'supple/baker';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
-import { createProblem } from '../../baker/optimize/plan-clip.ts';
-import { inertiaOf } from '../../baker/rig/inertia.ts';
-import { identity, solveDense } from '../../shared/algebra/matrix.ts';
-import { addScaled, combine, dot } from '../../shared/algebra/vector.ts';
-import { Coupling } from '../../shared/rig/coupling.ts';
 import { bakedRiggedColumn } from '../fixtures/baked.js';
 import { accessor, animate, columnMesh, riggedColumn, riggedColumnRecipe, TOP } from '../fixtures/models.js';
 import { lone, peak, times } from '../fixtures/motion.js';
 import { draw, drawPose, furthest, io, meanOf, poseOf, validationErrors, withBody } from '../fixtures/player.js';
-import { reduce } from '../fixtures/reduced.js';
 
 async function bakeColumn(changes, source = riggedColumn()) {
   const { bytes, report } = await bake(await riggedColumnRecipe(changes, source));
@@ -48,42 +42,15 @@ describe('keys on an authored clip', () => {
   });
 
   test('cost less effort than any PD controller that is as accurate', async () => {
-    const { body, clips, reduced } = await reduce(
-      await riggedColumnRecipe({ clips: { bend: { keys: [{ time: 0.35 }] } } }),
-    );
-    const [{ goal, motion, plan }] = clips;
-    const { rank } = body.force;
-    const timing = { steps: plan.steps, step: 1 / 60, loop: false };
-    const inertia = inertiaOf(motion, timing, new Coupling(reduced.rig, rank), new Map(), rank).map((force) =>
-      force.map((value) => value * plan.gain),
-    );
-    const { problem } = createProblem(body, { ...goal, inertia });
-    const { position, velocity, inertia: linear } = problem.stencil;
-    const simulatePd = (stiffness, ratio) => {
-      const gains = position.map((weight, i) => stiffness * weight + 2 * ratio * Math.sqrt(stiffness) * velocity[i]);
-      const path = problem.zeros();
-      let effort = 0;
-      for (const frame of problem.frames) {
-        for (let iteration = 0; iteration < 4; iteration++) {
-          const [state] = problem.statesAt(path, [frame]);
-          const system = addScaled(identity(rank, linear[2] + gains[2]), state.stiffness, position[2]);
-          addScaled(
-            path[frame + 2],
-            solveDense(system, combine([state.residual, problem.at(path, frame, gains)], [1, 1]), rank),
-            -1,
-          );
-        }
-        effort += dot(problem.at(path, frame, gains), problem.at(path, frame, gains)) / 120;
-      }
-      return { effort, error: goal.visibleLength(problem.at(path, 21, position), 0.35) };
-    };
-    const error = goal.visibleLength(plan.states[21].position, 0.35);
-    const trials = [1e2, 3e2, 1e3, 3e3, 1e4, 3e4, 1e5, 1e6].flatMap((stiffness) =>
-      [0.3, 1, 3].map((ratio) => simulatePd(stiffness, ratio)),
-    );
-    const accurate = trials.filter((trial) => trial.error <= error);
+    const clipWith = async (fields) =>
+      (await bakeColumn({ clips: { bend: { keys: [{ time: 0.35 }], ...fields } } })).report.clips[0];
+    const optimum = await clipWith({});
+    const sweep = [];
+    for (const frequency of [4, 12, 40])
+      for (const damping of [0.5, 2]) sweep.push(await clipWith({ method: 'pd', pd: { frequency, damping } }));
+    const accurate = sweep.filter(({ keyError }) => keyError <= optimum.keyError);
     expect(accurate.length).toBeGreaterThan(0);
-    expect(plan.effort).toBeLessThan(Math.min(...accurate.map(({ effort }) => effort)));
+    expect(optimum.effort).toBeLessThan(Math.min(...accurate.map(({ effort }) => effort)));
   });
 
   test('lay a pose over it', async () => {

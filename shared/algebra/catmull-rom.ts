@@ -1,12 +1,12 @@
-import { clamp } from '../../shared/algebra/vector.js';
+import { clamp } from './vector.js';
 
 export interface SplineKey {
   time: number;
-  values: Float32Array;
+  values: Float64Array;
 }
 
 /** A Catmull-Rom spline through keys in order of time: what an animation tool gives without any physics. */
-export function catmullRom(keys: readonly SplineKey[], period?: number): (time: number) => Float32Array {
+export function catmullRom(keys: readonly SplineKey[], period?: number): (time: number) => Float64Array {
   const keyAt = (index: number): SplineKey => {
     if (period === undefined) return keys[clamp(index, 0, keys.length - 1)];
     const lap = Math.floor(index / keys.length);

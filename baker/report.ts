@@ -13,6 +13,9 @@ export interface ClipReport {
   iterations: number;
   /** For an authored clip: the largest distance that the flesh adds to the animation. */
   secondaryMotion?: number;
+  /** For a keyed clip: mean seconds from a key to the next, and the same as the body would take by itself. */
+  keySpacing?: number;
+  naturalSpacing?: number;
 }
 
 export interface BakeReport {

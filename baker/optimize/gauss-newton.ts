@@ -1,3 +1,4 @@
+import { identity } from '../../shared/algebra/matrix.js';
 import { addScaled, difference, dot, scaled } from '../../shared/algebra/vector.js';
 import { multiplyLarge } from '../../shared/kernels/dense-kernel.js';
 import { BlockMatrix, patternOf } from '../sparse/block-matrix.js';
@@ -59,9 +60,10 @@ class NormalEquations {
         for (let k = 0; k < block.length; k += rank + 1) block[k] += setting.step * inertia[i] * inertia[j];
       });
     }
-    for (const { points, coefficients, weight } of problem.targets) {
+    const unit = identity(rank);
+    for (const { points, coefficients, weight, metric = unit } of problem.targets) {
       this.forEachBlock(points, (block, i, j) => {
-        for (let k = 0; k < block.length; k += rank + 1) block[k] += weight * coefficients[i] * coefficients[j];
+        addScaled(block, metric, weight * coefficients[i] * coefficients[j]);
       });
     }
     for (let point = 0; point < problem.pointCount; point++) {

@@ -8,7 +8,9 @@ import { type AuthoredPlan, planFollowThrough } from '../rig/follow-through.js';
 import { buildMorphInertia, inertiaOf } from '../rig/inertia.js';
 import type { Caged, Job, Posed, Reduced, Source } from '../stages.js';
 import { probeDisplacer } from '../write/probes.js';
+import { keyGoalsOf, startVelocityOf, weightOf } from './conditions.js';
 import { type ClipGoal, type Plan, planClip, type ReducedBody, stepCount } from './plan-clip.js';
+import { type KeyTiming, keyTiming, timingAdvice } from './timing-advice.js';
 
 export interface PlannedClip extends ClipSpec {
   motion: AuthoredMotion;
@@ -16,12 +18,13 @@ export interface PlannedClip extends ClipSpec {
   plan: Plan & Partial<AuthoredPlan>;
   /** Whether it has keys other than rest. */
   posed: boolean;
+  timing?: KeyTiming;
 }
 
 export function optimizeStage(
   job: Job,
   { surface, clips }: Source,
-  { cage }: Caged,
+  { cage, selector }: Caged,
   posed: Posed,
   reduced: Reduced,
   body: ReducedBody,
@@ -40,10 +43,22 @@ export function optimizeStage(
       return longestVector(displacements);
     };
     const curve = mapCurve(posed.clips[i].curve, basis.project);
-    const keyTimes = clip.keys.map(({ time }) => time);
-    const goal = { ...clip, curve, keyTimes, tolerance: job.recipe.tolerance, visibleLength };
+    const goal = {
+      ...clip,
+      curve,
+      keys: keyGoalsOf(clip, basis, selector, visibleLength),
+      load: weightOf(clip, basis, selector),
+      startVelocity: startVelocityOf(clip, basis, selector),
+      tolerance: job.recipe.tolerance,
+      visibleLength,
+    };
     const planned = { ...clip, motion, goal, posed: curve.keys.some((key) => key.some((value) => value !== 0)) };
-    if (!clip.source) return { ...planned, plan: planClip(body, goal) };
+    if (!clip.source) {
+      const timing = keyTiming(body, curve);
+      const advice = timing && clip.effort === 'total' && timingAdvice(clip.name, body, timing);
+      if (advice) job.warn(advice);
+      return { ...planned, timing, plan: planClip(body, goal) };
+    }
     const steps = stepCount(duration);
     const timing = { steps, step: clipStep({ duration, steps }), loop };
     const inertia = inertiaOf(motion, timing, coupling, morphs, rank);

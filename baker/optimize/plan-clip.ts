@@ -6,6 +6,7 @@ import { type Curve, shapeAt } from '../poses/curve.js';
 import type { ClipRecipe } from '../recipe/schema.js';
 import { adjointDescent } from './adjoint.js';
 import { pdPath, splinePath } from './baselines.js';
+import type { KeyGoal } from './conditions.js';
 import { gaussNewton } from './gauss-newton.js';
 import { sampleGuide } from './guide.js';
 import { type FrameState, flatten, type Optimizer, type Path, SpaceTimeProblem } from './problem.js';
@@ -22,8 +23,11 @@ export interface ClipGoal extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'met
   loop: boolean;
   /** In reduced coordinates. */
   curve: Curve;
-  /** Times at which the curve must be met. */
-  keyTimes: number[];
+  /** Where the curve must be met. */
+  keys: KeyGoal[];
+  /** A steady load that costs no effort. */
+  load?: Float64Array;
+  startVelocity?: Float64Array;
   /** For each frame of an authored clip: the rig's inertial force. */
   inertia?: Float64Array[];
   tolerance: number;
@@ -71,8 +75,14 @@ export function createProblem(
   const { positions, loads } = sampleGuide(force, goal.curve, times);
   const baseline = goal.effort === 'dynamic' ? loads : loads.map((load) => load.fill(0));
   for (const [frame, inertia] of goal.inertia?.entries() ?? []) addScaled(baseline[frame], inertia, 1);
+  for (const load of baseline) if (goal.load) addScaled(load, goal.load, 1);
   const problem = new SpaceTimeProblem({ force, damping, steps, step, loop: goal.loop, baseline });
-  return { problem, start: problem.pathThrough(positions) };
+  const start = problem.pathThrough(positions);
+  // Points on a straight line have no acceleration; `middle` is where on it the first frame lies.
+  const middle = problem.stencil.position[1] + 2 * problem.stencil.position[2];
+  for (let point = 0; goal.startVelocity && point < problem.fixedPoints; point++)
+    addScaled(start[point], goal.startVelocity, (point - middle) * step);
+  return { problem, start };
 }
 
 /** Finds the least-effort motion, raising the weight of the keys until they are met or more weight is no use. */
@@ -86,10 +96,17 @@ export function planClip(body: ReducedBody, goal: ClipGoal): Plan {
     ? problem.frames.map((frame) => keyAt(frame * step, WEAK_KEY * body.frequency ** 4 * step))
     : [];
   // A control that moves the body by e within a time 1/pace costs about pace³ e².
-  const pace = Math.max(body.frequency, (Math.PI * Math.max(1, goal.keyTimes.length)) / (steps * step));
+  const pace = Math.max(body.frequency, (Math.PI * Math.max(1, goal.keys.length)) / (steps * step));
   const still = new Float64Array(problem.rank);
 
-  let weight = 30 * pace ** 3;
+  const firstWeight = 30 * pace ** 3;
+  let weight = firstWeight;
+  const targetOf = (key: KeyGoal, time = key.time) => ({
+    ...keyAt(time, key.weight === undefined ? weight : key.weight * firstWeight),
+    metric: key.part?.metric,
+  });
+  // A keyed clip ends as its last keys ask, and an authored one on its animation.
+  const last = goal.inertia ? [] : goal.keys.filter(({ time }) => time === goal.keys.at(-1)?.time);
   const pdGains = (raises: number) => ({
     frequency: goal.pd?.frequency ?? (pace * PD_FIRMING ** raises) / (2 * Math.PI),
     damping: goal.pd?.damping ?? 1,
@@ -104,16 +121,18 @@ export function planClip(body: ReducedBody, goal: ClipGoal): Plan {
   };
   const canImprove = goal.method === 'optimal' || (goal.method === 'pd' && goal.pd?.frequency === undefined);
   for (let raises = 0, iterations = 0; ; raises++) {
-    const keys = goal.keyTimes.map((time) => keyAt(time, weight));
+    const keys = goal.keys.map((key) => targetOf(key));
     // A clip that does not loop is held at its end, so it must arrive there at rest.
-    const ending = goal.loop
-      ? []
-      : [keyAt(steps * step, weight), problem.target(steps, velocity, still, weight / pace ** 2)];
+    const held = last.length > 0 ? last.map((key) => targetOf(key, steps * step)) : [keyAt(steps * step, weight)];
+    const ending = goal.loop ? [] : [...held, problem.target(steps, velocity, still, weight / pace ** 2)];
     problem.targets = [...keys, ...ending, ...weak];
     const solution = solve(raises);
     path = solution.path;
     iterations += solution.iterations;
-    const errors = keys.map((key, i) => goal.visibleLength(problem.miss(path, key), goal.keyTimes[i]));
+    const errors = goal.keys.map((key, i) => {
+      const miss = problem.miss(path, keys[i]);
+      return key.weight === undefined ? (key.part?.length(miss) ?? goal.visibleLength(miss, key.time)) : 0;
+    });
     const excess = Math.max(0, ...errors) / (MARGIN * goal.tolerance);
     if (excess > 1 && canImprove && raises < MAX_RAISES) {
       weight *= Math.min(30, Math.max(3, 2 * excess));

@@ -12,6 +12,8 @@ export interface Target {
   coefficients: number[];
   value: Float64Array;
   weight: number;
+  /** A symmetric matrix by which the miss is squared; by default the identity. */
+  metric?: Float64Array;
 }
 
 export interface Setting {
@@ -152,7 +154,7 @@ export class SpaceTimeProblem {
       effort += (this.setting.step / 2) * dot(states[frame].residual, states[frame].residual);
     for (const target of this.targets) {
       const miss = this.miss(path, target);
-      cost += (target.weight / 2) * dot(miss, miss);
+      cost += (target.weight / 2) * dot(miss, weighed(target, miss));
     }
     return { path, states, effort, objective: effort + cost };
   }
@@ -165,7 +167,7 @@ export class SpaceTimeProblem {
   targetGradient(path: Path): Path {
     const gradient = this.zeros();
     for (const target of this.targets) {
-      const miss = this.miss(path, target);
+      const miss = weighed(target, this.miss(path, target));
       for (const [i, point] of target.points.entries())
         addScaled(gradient[point], miss, target.weight * target.coefficients[i]);
     }
@@ -182,7 +184,11 @@ export class SpaceTimeProblem {
   }
 }
 
-export function timesStiffness({ stiffness }: Linearization, vector: Float64Array): Float64Array {
+function weighed({ metric }: Target, miss: Float64Array): Float64Array {
+  return metric ? timesStiffness({ stiffness: metric }, miss) : miss;
+}
+
+export function timesStiffness({ stiffness }: Pick<Linearization, 'stiffness'>, vector: Float64Array): Float64Array {
   const rank = vector.length;
   const result = new Float64Array(rank);
   for (let i = 0; i < rank; i++) for (let j = 0; j < rank; j++) result[i] += stiffness[i * rank + j] * vector[j];

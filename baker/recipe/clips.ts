@@ -2,18 +2,17 @@ import type { Animation, Document } from '@gltf-transform/core';
 import { InputError, type RecipePath } from '../errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { quote, short, suggest } from '../wording.js';
-import type { ClipRecipe, Recipe } from './schema.js';
+import type { ClipRecipe, KeyRecipe, Recipe } from './schema.js';
 
 export const REST = 'rest';
 
-export interface Key {
-  time: number;
-  pose: string;
+export interface Key extends KeyRecipe {
   path: RecipePath;
 }
 
 /** A clip with everything that the recipe left to the model filled in. */
-export interface ClipSpec extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'method' | 'guess' | 'pd'> {
+export interface ClipSpec
+  extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'method' | 'guess' | 'pd' | 'gravity' | 'start'> {
   name: string;
   source?: Animation;
   duration: number;
@@ -25,6 +24,7 @@ export interface ClipSpec extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'met
 
 /** An animation's times are single precision, so a key at its end may seem to be just past it. */
 const TIME_SLACK = 1e-3;
+const SAME_TIME = 1e-6;
 
 export function durationOf(animation: Animation): number {
   return animation
@@ -33,7 +33,8 @@ export function durationOf(animation: Animation): number {
 }
 
 function resolveKeys(name: string, clip: ClipRecipe, duration: number, loop: boolean, poses: string[]): Key[] {
-  const keys = (clip.keys ?? []).map(({ time, pose }, i) => {
+  const keys = (clip.keys ?? []).map((key, i) => {
+    const { time, pose } = key;
     const path = ['clips', name, 'keys', i];
     if (!poses.includes(pose)) {
       throw new InputError(
@@ -50,13 +51,14 @@ function resolveKeys(name: string, clip: ClipRecipe, duration: number, loop: boo
       );
     }
     const atEnd = time > duration - TIME_SLACK / 10;
-    return { time: atEnd ? (loop ? 0 : duration) : time, pose, path };
+    return { ...key, time: atEnd ? (loop ? 0 : duration) : time, path };
   });
   keys.sort((a, b) => a.time - b.time);
   return keys.filter((key, i) => {
     const before = keys[i - 1];
-    if (!before || key.time - before.time > 1e-6) return true;
-    if (key.pose === before.pose) return false;
+    if (!before || key.time - before.time > SAME_TIME) return true;
+    const isPartial = [key, before].some(({ at, modes, weight }) => at || modes || weight);
+    if (key.pose === before.pose) return isPartial;
     const note = loop && key.time === 0 ? " (a loop's end is its start)" : '';
     throw new InputError(
       `clip ${quote(name)} has both ${quote(before.pose)} and ${quote(key.pose)} at ${key.time} s${note}. Move or remove one.`,
@@ -122,6 +124,9 @@ export function resolveClips(
         'Split it, or list it under "exclude".',
       );
       const loop = clip.loop ?? (source !== undefined && duration > 0 && isLoop(source));
+      if (source && (clip.gravity || clip.start))
+        throw fail('plays an animation, and "gravity" and "start" are for keyed clips. Remove them.');
+      if (loop && clip.start) throw fail('is a loop, which starts as it ends. Remove "start" or "loop".');
       const keys = resolveKeys(name, clip, duration, loop, poses);
       const followThrough = recipe.followThrough * (clip.followThrough ?? 1);
       return { ...clip, name, source, duration, loop, keys, followThrough };
@@ -166,7 +171,10 @@ export function guideKeys({ keys, source, loop, duration }: ClipSpec): Pick<Key,
       }
     }
   }
-  const all: Pick<Key, 'time' | 'pose'>[] = [...keys];
+  // Several parts may be keyed at one time, all to the same pose.
+  const all: Pick<Key, 'time' | 'pose'>[] = keys.filter(
+    ({ time }, i) => i === 0 || time - keys[i - 1].time > SAME_TIME,
+  );
   for (const time of implied) {
     if (time >= 0 && time <= duration && all.every((key) => Math.abs(key.time - time) > TIME_SLACK))
       all.push({ time, pose: REST });

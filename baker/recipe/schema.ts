@@ -97,10 +97,22 @@ const pose = z
     },
   );
 
-const key = z.strictObject({
-  time: z.number().describe('Seconds.'),
-  pose: z.string().default('rest').describe('A pose of this recipe, or "rest": on an authored clip, its own pose.'),
-});
+const key = z
+  .strictObject({
+    time: z.number().describe('Seconds.'),
+    pose: z.string().default('rest').describe('A pose of this recipe, or "rest": on an authored clip, its own pose.'),
+    weight: z
+      .number()
+      .positive()
+      .max(1e6)
+      .optional()
+      .describe('Makes the key a wish of this strength, free of "tolerance". 1 is a firm pull.'),
+    at: selection.optional().describe('Only this part must meet the pose.'),
+    modes: z.int().min(1).optional().describe('Only so many of the lowest modes must meet the pose.'),
+  })
+  .refine(({ at, modes }) => at === undefined || modes === undefined, {
+    message: 'has both "at" and "modes"; keep one',
+  });
 
 const clip = z.strictObject({
   source: z.string().optional().describe('An animation of the model, to play under the dynamics.'),
@@ -108,6 +120,13 @@ const clip = z.strictObject({
   loop: z.boolean().optional(),
   keys: z.array(key).max(2000).optional(),
   followThrough: followThrough.optional(),
+  gravity: vector.optional().describe('An acceleration that acts on a keyed clip and costs no effort.'),
+  start: z
+    .array(z.strictObject({ at: selection, velocity: vector }))
+    .min(1)
+    .max(20)
+    .optional()
+    .describe('Mean velocities, in units a second, with which a keyed clip begins.'),
   effort: z.enum(['dynamic', 'total']).default('dynamic'),
   optimizer: z.enum(['gauss-newton', 'adjoint', 'steepest']).default('gauss-newton'),
   method: z
@@ -170,6 +189,7 @@ export type Selection = z.output<typeof selection>;
 export type PoseRecipe = z.output<typeof pose>;
 export type PoseStep = z.output<typeof step>;
 export type MeshPose = z.output<typeof meshPose>;
+export type KeyRecipe = z.output<typeof key>;
 export type ClipRecipe = z.output<typeof clip>;
 export type MaterialRecipe = z.output<typeof material>;
 

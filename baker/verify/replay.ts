@@ -4,10 +4,8 @@ import { STEP } from '../../shared/newmark.js';
 
 export interface ExpectedClip {
   name: string;
-  /** In order of time, with each pose in reduced coordinates. */
-  keys: { time: number; pose: Float64Array }[];
-  /** The visible length, as a share of size, of a change of z at a time. */
-  visibleLength(change: Float64Array, time: number): number;
+  /** In order of time, with each pose in reduced coordinates and the length of a miss as a share of size. */
+  keys: { time: number; pose: Float64Array; lengthOf(miss: Float64Array): number }[];
 }
 
 export interface Replay {
@@ -23,7 +21,7 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
   const { weightScales } = asset.dynamics;
   const simulation = await Simulation.create({ sleep: false });
   const body = simulation.add(asset);
-  return clips.map(({ name, keys, visibleLength }) => {
+  return clips.map(({ name, keys }) => {
     const { duration, loop } = asset.clip(name);
     let [now, replayError] = [0, 0];
     const runTo = (time: number) => {
@@ -37,10 +35,10 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
     const { rescues } = body.instance.state;
     body.instance.state.reset();
     body.play(name);
-    const keyErrors = keys.map(({ time, pose }) => {
+    const keyErrors = keys.map(({ time, pose, lengthOf }) => {
       runTo(time);
       const z = Float64Array.from(body.weights, (weight, k) => weight / weightScales[k]);
-      return visibleLength(difference(z, pose), time);
+      return lengthOf(difference(z, pose));
     });
     // Whole steps, so that the next clip starts on one.
     runTo(STEP * Math.ceil(((loop ? 2 : 1) * duration) / STEP));

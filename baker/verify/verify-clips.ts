@@ -3,6 +3,7 @@ import { STEP } from '../../shared/newmark.js';
 import { longestVector } from '../../shared/rig/probe-skin.js';
 import { QualityError, type RecipePath } from '../errors.js';
 import type { PlannedClip } from '../optimize/optimize-clips.js';
+import type { ClipGoal } from '../optimize/plan-clip.js';
 import { shapeAt } from '../poses/curve.js';
 import type { ClipReport } from '../report.js';
 import { percent, quote } from '../wording.js';
@@ -11,9 +12,12 @@ import { replay } from './replay.js';
 /** However loose or tight the keys' tolerance, a replay this far off, as a share of size, is unstable. */
 const UNSTABLE = 0.005;
 
-function adviceFor(clip: PlannedClip, index: number, error: number): string {
-  const crowded = clip.keys.some((other, i) => i !== index && Math.abs(other.time - clip.keys[index].time) < 3 * STEP);
-  if (crowded || (!clip.loop && clip.keys[index].time < 3 * STEP)) {
+/** A key with a weight is a wish, and is not checked. */
+const firmKeys = ({ keys }: ClipGoal) => keys.filter(({ weight }) => weight === undefined);
+
+function adviceFor(clip: PlannedClip, time: number, error: number): string {
+  const crowded = clip.keys.some((other) => other.time !== time && Math.abs(other.time - time) < 3 * STEP);
+  if (crowded || (!clip.loop && time < 3 * STEP)) {
     return 'It is within three frames of another key or of the start: move it further away, or raise "tolerance".';
   }
   if (error < 1e-4) return 'That is near what single precision can hold: raise "tolerance".';
@@ -36,12 +40,15 @@ export async function verifyClips(
     );
   const expected = clips.map(({ name, goal, source }) => ({
     name,
-    keys: goal.keyTimes.map((time) => ({ time, pose: shapeAt(goal.curve, time) })),
-    visibleLength: source ? goal.visibleLength : atEveryVertex,
+    keys: firmKeys(goal).map(({ time, part }) => ({
+      time,
+      pose: shapeAt(goal.curve, time),
+      lengthOf: part?.length ?? (source ? (miss: Float64Array) => goal.visibleLength(miss, time) : atEveryVertex),
+    })),
   }));
   return (await replay(bytes, expected)).map(({ keyErrors, replayError }, i) => {
     const clip = clips[i];
-    const { name, duration, loop, keys, goal, plan } = clip;
+    const { name, duration, loop, goal, plan } = clip;
     // A baseline is there to be measured, so it is kept whatever it misses.
     const fail = (reason: string, path: RecipePath) => {
       if (clip.method === 'optimal') throw new QualityError(reason, { path });
@@ -50,9 +57,9 @@ export async function verifyClips(
     const keyError = Math.max(0, ...keyErrors);
     if (!(keyError <= goal.tolerance)) {
       const worst = Math.max(0, keyErrors.indexOf(keyError));
-      const { pose, time, path } = keys[worst];
+      const { pose, time, path } = firmKeys(goal)[worst];
       const missed = `misses its key ${quote(pose)} at ${time} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(goal.tolerance)}`;
-      fail(`clip ${quote(name)} ${missed}. ${adviceFor(clip, worst, keyError)}`, path);
+      fail(`clip ${quote(name)} ${missed}. ${adviceFor(clip, time, keyError)}`, path);
     }
     if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
       fail(
@@ -61,6 +68,17 @@ export async function verifyClips(
       );
     }
     const { effort, objective, iterations, secondaryMotion } = plan;
-    return { name, duration, loop, keyError, replayError, effort, objective, iterations, secondaryMotion };
+    return {
+      name,
+      duration,
+      loop,
+      keyError,
+      replayError,
+      effort,
+      objective,
+      iterations,
+      secondaryMotion,
+      ...clip.timing,
+    };
   });
 }

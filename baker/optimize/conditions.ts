@@ -1,0 +1,75 @@
+// What a clip's recipe asks of the motion, in reduced coordinates.
+import { solveDense } from '../../shared/algebra/matrix.js';
+import { combine, dot } from '../../shared/algebra/vector.js';
+import { dotProducts } from '../../shared/kernels/dense-kernel.js';
+import { longestVector } from '../../shared/rig/probe-skin.js';
+import type { Basis } from '../basis/basis.js';
+import type { Selector } from '../cage/selection.js';
+import { InputError } from '../errors.js';
+import type { ClipSpec, Key } from '../recipe/clips.js';
+import { quote } from '../wording.js';
+
+export interface KeyGoal extends Key {
+  /** For a key on part of the body: the matrix Q of its cost missᵀ Q miss, and the length of a miss as a share of size. */
+  part?: { metric: Float64Array; length(miss: Float64Array): number };
+}
+
+/** `visibleLength` measures a miss of the whole body at a time. */
+export function keyGoalsOf(
+  clip: ClipSpec,
+  basis: Basis,
+  selector: Selector,
+  visibleLength: (change: Float64Array, time: number) => number,
+): KeyGoal[] {
+  const rank = basis.vectors.length;
+  return clip.keys.map((key) => {
+    const { at, modes, time } = key;
+    if (modes !== undefined) {
+      const metric = Float64Array.from({ length: rank * rank }, (_, i) =>
+        Number(i % (rank + 1) === 0 && i < modes * rank),
+      );
+      return { ...key, part: { metric, length: (miss) => visibleLength(miss.slice().fill(0, modes), time) } };
+    }
+    if (!at) return key;
+    const { cage } = selector.select(at, `clip ${quote(clip.name)}`, [...key.path, 'at']);
+    const rows = basis.vectors.map((vector) =>
+      Float64Array.from({ length: 3 * cage.length }, (_, i) => vector[3 * cage[Math.floor(i / 3)] + (i % 3)]),
+    );
+    const metric = dotProducts(rows, rows).map((product) => product / cage.length);
+    return { ...key, part: { metric, length: (miss) => longestVector(combine(rows, miss)) } };
+  });
+}
+
+/** The load of a clip's gravity. */
+export function weightOf({ gravity }: ClipSpec, basis: Basis, { surface }: Selector): Float64Array | undefined {
+  return gravity && basis.project(basis.vectors[0].map((_, i) => gravity[i % 3] / surface.frame.size));
+}
+
+/** The smoothest velocity, by strain energy, that gives each selection of the clip's `start` its mean velocity. */
+export function startVelocityOf(
+  { start, name }: ClipSpec,
+  { vectors, frequencies }: Basis,
+  selector: Selector,
+): Float64Array | undefined {
+  if (!start) return undefined;
+  const path = ['clips', name, 'start'];
+  const rows = start.flatMap(({ at }, i) => {
+    const { vertices, weights } = selector.centreOf(selector.select(at, `clip ${quote(name)}`, [...path, i, 'at']));
+    const meanAlong = (vector: Float64Array, axis: number) =>
+      Array.from(vertices).reduce((sum, vertex, j) => sum + weights[j] * vector[3 * vertex + axis], 0);
+    return [0, 1, 2].map((axis) => Float64Array.from(vectors, (vector) => meanAlong(vector, axis)));
+  });
+  const wanted = Float64Array.from(
+    start.flatMap(({ velocity }) => velocity),
+    (speed) => speed / selector.surface.frame.size,
+  );
+  const responses = rows.map((row) => row.map((value, k) => value / frequencies[k] ** 2));
+  const strengths = solveDense(dotProducts(rows, responses), wanted, rows.length);
+  const velocity = strengths && combine(responses, strengths);
+  const slack = 1e-3 * Math.sqrt(dot(wanted, wanted));
+  if (velocity && rows.every((row, i) => Math.abs(dot(row, velocity) - wanted[i]) <= slack)) return velocity;
+  throw new InputError(
+    `clip ${quote(name)} cannot start with these velocities. Select fewer parts, and none that is pinned, or raise "rank".`,
+    { path },
+  );
+}

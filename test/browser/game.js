@@ -55,7 +55,10 @@ async function inScene({ api = 'webgl2', size = 1, rightHanded = false, floor = 
       material: new StandardMaterial('floor', scene),
     });
   const animate = scene._animate.bind(scene);
-  scene._animate = () => animate(1000 / 60);
+  let frameMilliseconds = 1000 / 60;
+  scene._animate = () => animate(frameMilliseconds);
+  // While a scene is still loading it has no time of its own, and the world falls back on the engine's.
+  engine.getDeltaTime = () => frameMilliseconds;
   const frames = (count, read = () => {}) =>
     Array.from({ length: count }, (_, frame) => {
       engine.beginFrame();
@@ -65,12 +68,12 @@ async function inScene({ api = 'webgl2', size = 1, rightHanded = false, floor = 
     });
   /** The brightness of each pixel, once every shader is ready. Time stands still meanwhile. */
   const picture = async () => {
-    scene._animate = () => animate(0);
+    frameMilliseconds = 0;
     for (let ready = 0; ready < 3; ready = scene.isReady() ? ready + 1 : 0) {
       frames(1);
       await new Promise((resolve) => setTimeout(resolve, 10));
     }
-    scene._animate = () => animate(1000 / 60);
+    frameMilliseconds = 1000 / 60;
     const pixels = await camera.outputRenderTarget.readPixels();
     return Array.from({ length: SIDE * SIDE }, (_, i) => Math.max(...pixels.subarray(4 * i, 4 * i + 3)));
   };

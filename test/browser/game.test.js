@@ -92,7 +92,7 @@ describe('what is drawn', () => {
     });
     expect([withTextures.onGpu, without.onGpu, withTextures.pixels.some(Boolean)]).toEqual([true, false, true]);
     const differing = withTextures.pixels.filter((value, i) => Math.abs(value - without.pixels[i]) > 3);
-    expect(differing.length / withTextures.pixels.filter(Boolean).length).toBeLessThan(0.02);
+    expect(differing.length / withTextures.pixels.filter(Boolean).length).toBeLessThan(0.002);
   });
 });
 

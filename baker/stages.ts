@@ -17,6 +17,7 @@ import { readSurface, type Surface } from './read/surface.js';
 import { type ClipSpec, resolveClips } from './recipe/clips.js';
 import type { Recipe } from './recipe/schema.js';
 import { AuthoredMotion } from './rig/authored.js';
+import { soleRoot } from './rig/flight.js';
 import { buildRig } from './rig/tables.js';
 import { chooseProbes } from './write/probes.js';
 
@@ -68,7 +69,8 @@ function blamingModel<T>(path: string, work: () => T): T {
 export async function readStage({ recipe, resolve, warn }: Omit<Job, 'clock'>): Promise<Source> {
   const model = await readModel(resolve(recipe.model), warn);
   return blamingModel(model.path, () => {
-    const surface = readSurface(model.document, recipe.exclude?.meshes);
+    const flies = Object.values(recipe.clips ?? {}).some(({ path }) => path);
+    const surface = readSurface(model.document, recipe.exclude?.meshes, flies ? soleRoot(model.document) : undefined);
     const clips = resolveClips(
       recipe,
       model.document,
@@ -104,9 +106,10 @@ export function basisStage(
   { recipe }: Job,
   { surface }: Source,
   { solver, modes, cage, pins }: Caged,
-  { clips }: Posed,
+  { clips, poses }: Posed,
 ): Reduced {
-  const basis = buildBasis(solver, { modes, clips, rank: recipe.rank, include: recipe.basis });
+  const recorded = (recipe.basis?.recorded ?? []).flatMap((name) => poses.get(name)?.shape ?? []);
+  const basis = buildBasis(solver, { modes, clips, recorded, rank: recipe.rank, include: recipe.basis });
   const visibleBasis = basis.vectors.map((vector) => new Float32Array(interpolate(cage.embedding, vector)));
   return {
     basis,

@@ -21,6 +21,8 @@ export interface Basis {
 export interface BasisInput {
   modes: Eigenpairs;
   clips: { keys: TimedPose[]; curve: Curve }[];
+  /** Further shapes that the body should be able to take (Barbič et al. 2009, eq. 9). */
+  recorded?: Float64Array[];
   /** By default `DEFAULT_RANK`, or more if the keys need it. */
   rank?: number;
   /** Each is true by default. */
@@ -32,6 +34,8 @@ export const DEFAULT_RANK = 24;
 const ROOM_FOR_DYNAMICS = 12;
 /** The share of that room that goes to the lowest modes whatever else competes for it. */
 const MODE_SHARE = 0.3;
+/** The most of the remaining room that goes to the principal components of recorded shapes. */
+const RECORDED_SHARE = 0.5;
 /** The curve is where a body spends its time, so its samples count for more than a passing push does. */
 const CURVE_WEIGHT = 2;
 
@@ -63,8 +67,11 @@ function chooseRank(keyCount: number, asked: number | undefined): number {
   });
 }
 
-/** The keys, whole; then the lowest modes; then the best of tangents, curve samples, modes and their derivatives. */
-export function buildBasis(solver: TangentSolver, { modes, clips, rank: asked, include = {} }: BasisInput): Basis {
+/** The keys, whole; the lowest modes; recorded shapes; then the best of tangents, curve samples, modes and their derivatives. */
+export function buildBasis(
+  solver: TangentSolver,
+  { modes, clips, recorded = [], rank: asked, include = {} }: BasisInput,
+): Basis {
   const { tangents = true, samples = true, modes: enriched = true } = include;
   const weigh = (shape: Float64Array) => weighByMass(solver.body, shape);
   const span = new OrthonormalSet(weigh);
@@ -78,6 +85,10 @@ export function buildBasis(solver: TangentSolver, { modes, clips, rank: asked, i
   }
   for (const mode of enriched ? modes.vectors.slice(0, Math.ceil(MODE_SHARE * (rank - span.vectors.length))) : [])
     span.add(mode, 1e-3);
+
+  const room = Math.ceil(RECORDED_SHARE * (rank - span.vectors.length));
+  if (recorded.length > 0)
+    for (const shape of principalShapes(solver, span.vectors, recorded).slice(0, room)) span.add(shape);
 
   const pushed = enriched ? pushedModes(modes) : [];
   const keyed = clips.map(({ keys }) => keys);

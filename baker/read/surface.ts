@@ -64,10 +64,11 @@ function unshareMesh(node: Node): void {
   node.setMesh(copy);
 }
 
-function placeAll(document: Document, nodes: Node[]): PlacedPrimitive[] {
+function placeAll(document: Document, nodes: Node[], flying?: Node): PlacedPrimitive[] {
   const root = document.getRoot();
   const channels = root.listAnimations().flatMap((animation) => animation.listChannels());
   const moving = new Set([
+    flying,
     ...root.listSkins().flatMap((skin) => skin.listJoints()),
     ...channels
       .filter((channel) => Object.hasOwn(TRS_OFFSETS, channel.getTargetPath() ?? ''))
@@ -122,9 +123,12 @@ function buildSkeleton(document: Document, carriers: (Node | undefined)[]): Pick
   return { skeleton, rigNodes };
 }
 
-/** Gathers the meshes of the document's scene, but for those whose node or mesh has an `excluded` name. */
-export function readSurface(document: Document, excluded: readonly string[] = []): Surface {
-  const placed = placeAll(document, meshNodes(document, excluded));
+/**
+ * Gathers the meshes of the document's scene, but for those whose node or mesh has an `excluded` name. `flying` is a node
+ * that no animation moves yet, but one will.
+ */
+export function readSurface(document: Document, excluded: readonly string[] = [], flying?: Node): Surface {
+  const placed = placeAll(document, meshNodes(document, excluded), flying);
   const frame = measure(placed);
   const carriersOf = (some: PlacedPrimitive[]) => {
     const found = new Set<Node | undefined>();

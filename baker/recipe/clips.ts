@@ -12,7 +12,7 @@ export interface Key extends KeyRecipe {
 
 /** A clip with everything that the recipe left to the model filled in. */
 export interface ClipSpec
-  extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'method' | 'guess' | 'pd' | 'gravity' | 'start'> {
+  extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'method' | 'guess' | 'pd' | 'gravity' | 'start' | 'path'> {
   name: string;
   source?: Animation;
   duration: number;
@@ -124,9 +124,14 @@ export function resolveClips(
         'Split it, or list it under "exclude".',
       );
       const loop = clip.loop ?? (source !== undefined && duration > 0 && isLoop(source));
-      if (source && (clip.gravity || clip.start))
-        throw fail('plays an animation, and "gravity" and "start" are for keyed clips. Remove them.');
+      if (source && (clip.gravity || clip.start || clip.path))
+        throw fail('plays an animation, and "gravity", "start" and "path" are for keyed clips. Remove them.');
       if (loop && clip.start) throw fail('is a loop, which starts as it ends. Remove "start" or "loop".');
+      if (clip.path?.some(({ time }, i, all) => time > duration || (i > 0 && time <= all[i - 1].time))) {
+        throw fail(
+          `needs the times of its "path" to rise, from 0 to at most ${short(duration)} s. Sort them, or lengthen the clip.`,
+        );
+      }
       const keys = resolveKeys(name, clip, duration, loop, poses);
       const followThrough = recipe.followThrough * (clip.followThrough ?? 1);
       return { ...clip, name, source, duration, loop, keys, followThrough };

@@ -120,6 +120,18 @@ const clip = z.strictObject({
   loop: z.boolean().optional(),
   keys: z.array(key).max(2000).optional(),
   followThrough: followThrough.optional(),
+  path: z
+    .array(
+      z.strictObject({
+        time: z.number().min(0).describe('Seconds.'),
+        position: vector.optional().describe('Of the centre of mass. By default where it rests.'),
+        rotation: vector.optional().describe('Degrees about x, then y, then z.'),
+      }),
+    )
+    .min(1)
+    .max(2000)
+    .optional()
+    .describe('A rigid motion that carries a keyed clip.'),
   gravity: vector.optional().describe('An acceleration that acts on a keyed clip and costs no effort.'),
   start: z
     .array(z.strictObject({ at: selection, velocity: vector }))
@@ -153,6 +165,7 @@ export const recipeSchema = z
         tangents: z.boolean().optional().describe("The tangents of the keys' curve at each key."),
         samples: z.boolean().optional().describe('Shapes along that curve.'),
         modes: z.boolean().optional().describe('Vibration modes and their derivatives, by which the body reacts.'),
+        recorded: names.optional().describe('Poses that the body should be able to take, though no key uses them.'),
       })
       .optional()
       .describe('What the basis may hold beside the keys. By default all.'),

@@ -2,6 +2,7 @@ import type { Dynamics } from '../../shared/format/dynamics.js';
 import { Coupling } from '../../shared/rig/coupling.js';
 import type { PlannedClip } from '../optimize/optimize-clips.js';
 import { AuthoredMotion } from '../rig/authored.js';
+import { flightOf } from '../rig/flight.js';
 import type { Caged, Job, Reduced, Source } from '../stages.js';
 import type { Tracking } from '../track/track-clips.js';
 import { addAnimations } from './animations.js';
@@ -56,7 +57,11 @@ export async function writeAsset(
   });
   const nodes = document.getRoot().listNodes();
   const ownTargets = new Map(meshes.map(({ node, firstTarget }) => [nodes[node], firstTarget]));
-  const animated = clips.map((clip) => ({ ...clip, positions: clip.plan.states.map(({ position }) => position) }));
+  const animated = clips.map((clip) => {
+    const flight = flightOf(document, surface, caged.cage, clip);
+    const carried = flight && { source: flight, motion: new AuthoredMotion(surface, flight) };
+    return { ...clip, ...carried, positions: clip.plan.states.map(({ position }) => position) };
+  });
   const animations = addAnimations(document, animated, unbaked, {
     surface,
     coupling: new Coupling(rig, rank),

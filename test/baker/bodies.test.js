@@ -6,10 +6,10 @@ import { describe, expect, test } from 'vitest';
 import { evaluateStvk } from '../../baker/elastic/stvk.ts';
 import { BlockMatrix } from '../../baker/sparse/block-matrix.ts';
 import { combine, dot } from '../../shared/algebra/vector.ts';
-import { corpus, describeCorpus } from '../fixtures/files.js';
-import { columnRecipe } from '../fixtures/models.js';
+import { corpus, describeCorpus, folderWith } from '../fixtures/files.js';
+import { COARSE, columnRecipe } from '../fixtures/models.js';
 import { lone, peak, times } from '../fixtures/motion.js';
-import { draw, drawPose, io, meanOf, poseOf, withBody } from '../fixtures/player.js';
+import { draw, drawPose, io, meanOf, poseOf, validationErrors, withBody } from '../fixtures/player.js';
 import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';
 
 describeCorpus('the beam without pins', () => {
@@ -42,6 +42,38 @@ describeCorpus('the beam without pins', () => {
     expect(relativeError((await baked()).report.frequencies.slice(0, 6), freeLumped)).toBeLessThan(1e-6);
   });
 
+  test('flies along its path, bending as it does without one, and a new bake takes the path out', async () => {
+    const path = [
+      { time: 0, position: [0, 0, 0] },
+      { time: 0.3, position: [3, 1, 0], rotation: [0, 0, 90] },
+    ];
+    const { bytes } = await bake({
+      model: corpus(model),
+      pins: [],
+      rank: 12,
+      poses,
+      clips: { swim: { ...clips.swim, path } },
+    });
+    expect(await validationErrors(bytes)).toEqual([]);
+    const [still, flying] = await Promise.all([(await baked()).bytes, bytes].map((file) => io.readBinary(file)));
+    // The beam is a box.
+    const rest = draw(still);
+    const centre = [0, 1, 2].map(
+      (axis) => (peak(rest.map((point) => point[axis])) - peak(rest.map((point) => -point[axis]))) / 2,
+    );
+    const expected = draw(still, 'swim', 0.3)
+      .map((point) => vec3.subtract([], point, centre))
+      .map(([x, y, z]) => [3 - y, 1 + x, z]);
+    expect(peak(draw(flying, 'swim', 0.3).map((point, i) => vec3.distance(point, expected[i])))).toBeLessThan(1e-4);
+    const { run } = await lone(readAsset(bytes), 'swim', { sleep: false });
+    expect(peak(run(1.5))).toBeLessThan(0.001);
+    const again = await bake({ model: folderWith({ 'fish.glb': bytes })('fish.glb'), ...COARSE });
+    expect(again.report.clips).toEqual([]);
+    await expect(
+      bake({ model: corpus(model), poses, clips: { swim: { ...clips.swim, path: path.toReversed() } } }),
+    ).rejects.toThrow(/"path" to rise/);
+  });
+
   test('bends about its centre of mass, which does not drift in a clip or under blows', async () => {
     const { bytes } = await baked();
     const document = await io.readBinary(bytes);
@@ -71,6 +103,27 @@ describeCorpus('the beam without pins', () => {
     }
     expect(drift(drawPose(withBody(poseOf(document), body)))).toBeLessThan(0.001);
   });
+});
+
+test('a path carries all the parts of a model together', async () => {
+  const model = folderWith({
+    'parts.obj':
+      'v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv 1 1 1\no one\nf 1 3 2\nf 1 2 4\nf 1 4 3\no two\nf 2 3 5\nf 3 4 5\nf 4 2 5\n',
+  })('parts.obj');
+  const path = [{ time: 0 }, { time: 1, rotation: [0, 180, 0] }];
+  const { bytes } = await bake({
+    model,
+    ...COARSE,
+    pins: [],
+    clips: { turn: { duration: 1, keys: [{ time: 0 }], path } },
+  });
+  expect(await validationErrors(bytes)).toEqual([]);
+  const document = await io.readBinary(bytes);
+  const [before, after] = [draw(document), draw(document, 'turn', 1)];
+  const pivot = vec3.add([], before[0], after[0]);
+  expect(peak(before.map(([x, y, z], i) => vec3.distance(after[i], [pivot[0] - x, y, pivot[2] - z])))).toBeLessThan(
+    1e-4,
+  );
 });
 
 describe('a body of springs', () => {

@@ -9,6 +9,9 @@ import { InputError } from '../errors.js';
 import type { ClipSpec, Key } from '../recipe/clips.js';
 import { quote } from '../wording.js';
 
+/** In size / s². */
+const MOST_GRAVITY = 5000;
+
 export interface KeyGoal extends Key {
   /** For a key on part of the body: the matrix Q of its cost missᵀ Q miss, and the length of a miss as a share of size. */
   part?: { metric: Float64Array; length(miss: Float64Array): number };
@@ -41,8 +44,16 @@ export function keyGoalsOf(
 }
 
 /** The load of a clip's gravity. */
-export function weightOf({ gravity }: ClipSpec, basis: Basis, { surface }: Selector): Float64Array | undefined {
-  return gravity && basis.project(basis.vectors[0].map((_, i) => gravity[i % 3] / surface.frame.size));
+export function weightOf({ gravity, name }: ClipSpec, basis: Basis, { surface }: Selector): Float64Array | undefined {
+  if (!gravity) return undefined;
+  const { size } = surface.frame;
+  if (Math.hypot(...gravity) > MOST_GRAVITY * size) {
+    throw new InputError(
+      `clip ${quote(name)} has a gravity of over ${MOST_GRAVITY} times the model's size each s². Give it in the model's units.`,
+      { path: ['clips', name, 'gravity'] },
+    );
+  }
+  return basis.project(basis.vectors[0].map((_, i) => gravity[i % 3] / size));
 }
 
 /** The smoothest velocity, by strain energy, that gives each selection of the clip's `start` its mean velocity. */

@@ -62,10 +62,14 @@ export async function verifyClips(
       fail(`clip ${quote(name)} ${missed}. ${adviceFor(clip, time, keyError)}`, path);
     }
     if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
-      fail(
-        `clip ${quote(name)} strays ${percent(replayError)} of size from its baked motion when played. Make its poses milder, or give them more time.`,
-        ['clips', name],
-      );
+      const remedy =
+        clip.gravity || clip.start
+          ? 'Lessen its "gravity" or "start", or stiffen the material.'
+          : 'Make its poses milder, or give them more time.';
+      fail(`clip ${quote(name)} strays ${percent(replayError)} of size from its baked motion when played. ${remedy}`, [
+        'clips',
+        name,
+      ]);
     }
     const { effort, objective, iterations, secondaryMotion } = plan;
     return {

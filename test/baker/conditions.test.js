@@ -99,6 +99,7 @@ test.each([
   [{ start: [{ at: level(0), velocity: [1, 0, 0] }] }, /cannot start with these velocities/],
   [{ keys: [{ time: 0.5, at: level(5) }] }, /clip "move" selects nothing/],
   [{ keys: [{ time: 0.5, at: level(END), modes: 2 }] }, /both "at" and "modes"/],
+  [{ gravity: [0, -1e9, 0] }, /gravity of over 5000 times/],
 ])('refuses %j', async (clip, message) => {
   await expect(bar({ keys: [{ time: 0.25 }], ...clip })).rejects.toThrow(message);
 });

@@ -149,7 +149,7 @@ export class Deviation {
 
   /** After the kernel has taken the step. */
   settle(): void {
-    if (this.queued) this.amplitude = Math.sqrt(this.squaredAmplitude());
+    if (this.queued) this.measureAmplitude();
     if (!(this.amplitude <= HARD_LIMIT)) {
       this.scale(HARD_LIMIT / this.amplitude || 0);
       this.rescues++;
@@ -197,7 +197,8 @@ export class Deviation {
     this.amplitude = factor === 0 ? 0 : this.amplitude * factor;
   }
 
-  private squaredAmplitude(): number {
+  /** Stores the result: V8 would allocate a returned fraction wherever it does not inline the call. */
+  private measureAmplitude(): void {
     const { heap, swing, dynamics } = this.model;
     const position = this.vector(layout.DEVIATION);
     const velocity = this.vector(layout.VELOCITY);
@@ -207,7 +208,7 @@ export class Deviation {
       const coming = heap.floats[velocity + k] * swing[k];
       sum += displaced * displaced + coming * coming;
     }
-    return sum;
+    this.amplitude = Math.sqrt(sum);
   }
 }
 

@@ -85,6 +85,8 @@ test('steps allocate nothing that lasts, and next to no garbage', async () => {
     run();
     console.log((process.memoryUsage().heapUsed - before) / 64000);`;
   const flags = ['--expose-gc', '--min-semi-space-size=128', '--max-semi-space-size=128', '--input-type=module'];
+  // Otherwise what V8 inlines depends on the machine's load.
+  flags.push('--no-concurrent-recompilation');
   const { stdout } = spawnSync(process.execPath, [...flags, '-e', script, path], { encoding: 'utf8' });
   // Bytes for each body and step; the smallest object is 16.
   expect(Number.parseFloat(stdout)).toBeLessThan(8);

@@ -8,6 +8,8 @@ export default defineConfig({
     hookTimeout: 240_000,
     // The default leaves a core idle, which is half of a small machine.
     maxWorkers: '100%',
+    // Files share a process, and so the code that V8 has already compiled.
+    isolate: false,
     // The built package runs as Node loads it, which is how users get it and much faster.
     server: { deps: { external: [/\/dist\//] } },
   },

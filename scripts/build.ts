@@ -1,13 +1,28 @@
-// Builds the package into dist/: the three entries, the command line, the viewer, types and the recipe's JSON Schema.
+// Builds the package into dist/: the entries, the command line, the pages, types and the recipe's JSON Schema.
 import './build-kernels.js';
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
+import { globSync } from 'tinyglobby';
+import { digestOf } from '../baker/cache/digest.js';
 import { recipeJsonSchema } from '../baker/recipe/schema.js';
 
 const common: BuildOptions = { bundle: true, format: 'esm', target: 'es2022', splitting: true, logLevel: 'warning' };
 // Folding the kernel's layout constants here saves games half a kilobyte; their bundlers cannot.
 const library: BuildOptions = { ...common, minifySyntax: true, outdir: 'dist', packages: 'external' };
+
+/** The same on any system, whatever its line ends. */
+function digestOfSources(folders: string[], files: string[] = []): string {
+  const paths = [...globSync(folders, { ignore: ['**/generated/**'] }), ...files].sort();
+  return digestOf(paths.map((path) => [path, readFileSync(path, 'utf8').replaceAll('\r', '')]));
+}
+
+const STAMP = 'dist/.stamp';
+const stamp = digestOfSources(
+  ['baker', 'shared', 'runtime', 'studio', 'scripts'],
+  globSync('{package*,tsconfig*}.json'),
+);
+if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === stamp) process.exit();
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
@@ -18,24 +33,37 @@ await Promise.all([
       core: 'runtime/core/index.ts',
       crowd: 'runtime/babylon/crowd/index.ts',
       havok: 'runtime/babylon/havok.ts',
+      meshopt: 'runtime/babylon/meshopt.ts',
     },
     chunkNames: 'runtime-[hash]',
   }),
   build({
     ...library,
-    entryPoints: { baker: 'baker/index.ts', cli: 'baker/cli/main.ts' },
+    entryPoints: {
+      baker: 'baker/index.ts',
+      cli: 'baker/cli/main.ts',
+      helper: 'baker/crew/helper.ts',
+      worker: 'baker/batch/worker.ts',
+      'studio-worker': 'baker/studio/worker.ts',
+    },
     chunkNames: 'baker-[hash]',
     platform: 'node',
+    define: { SUPPLE_SOURCE: JSON.stringify(digestOfSources(['baker', 'shared', 'runtime/core'])) },
   }),
-  build({
-    ...common,
-    entryPoints: ['studio/viewer/index.html', 'studio/viewer/style.css', 'studio/viewer/main.ts'],
-    outdir: 'dist/viewer',
-    splitting: false,
-    minify: true,
-    loader: { '.html': 'copy' },
-  }),
+  ...['viewer', 'editor'].map((page) =>
+    build({
+      ...common,
+      entryPoints: ['index.html', 'style.css', 'main.ts'].map((name) => `studio/${page}/${name}`),
+      outdir: `dist/${page}`,
+      splitting: false,
+      minify: true,
+      loader: { '.html': 'copy' },
+      // The main entry of jsonc-parser hides its imports from a bundler.
+      mainFields: ['browser', 'module', 'main'],
+    }),
+  ),
 ]);
 chmodSync('dist/cli.js', 0o755);
 writeFileSync('dist/recipe.schema.json', `${JSON.stringify(recipeJsonSchema(), null, 2)}\n`);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+writeFileSync(STAMP, stamp);

@@ -11,7 +11,7 @@ const RUNTIME = [...CORE, 'runtime/babylon'];
 const LAYERS: Record<string, { folders: string[]; packages?: RegExp }> = {
   shared: { folders: ['shared'] },
   'runtime/core': { folders: CORE },
-  'runtime/babylon': { folders: RUNTIME, packages: /^@babylonjs\/(core|loaders)\/.+\.js$/ },
+  'runtime/babylon': { folders: RUNTIME, packages: /^@babylonjs\/(core|loaders)\/.+\.js$|^meshoptimizer\/decoder$/ },
   baker: { folders: [...CORE, 'baker', 'package.json'], packages: NOT_BABYLON },
   studio: { folders: [...RUNTIME, 'baker', 'studio'], packages: ANY },
   demo: { folders: [...RUNTIME, 'baker', 'studio', 'demo'], packages: ANY },

@@ -1,15 +1,9 @@
 // Drives a headless browser, for tests, benchmarks and the README's picture.
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { build } from 'esbuild';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { serve } from '../baker/cli/server.js';
+import { findBrowser } from './find-browser.js';
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome', 'chrome.exe'];
-const USUAL_PLACES = [
-  '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
-  'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe',
-];
 const FLAGS = [
   '--use-angle=swiftshader',
   '--enable-unsafe-swiftshader',
@@ -17,17 +11,8 @@ const FLAGS = [
   '--disable-background-networking',
 ];
 
-/** `SUPPLE_CHROMIUM`, else one on the PATH, else on Linux the one that npm installed. */
-async function findBrowser(): Promise<string> {
-  const onPath = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
-  const found = process.env.SUPPLE_CHROMIUM ?? [...onPath, ...USUAL_PLACES].find(existsSync);
-  if (found) return found;
-  if (process.platform !== 'linux') throw new Error('No Chrome or Chromium was found. Set SUPPLE_CHROMIUM to one.');
-  return (await import('@sparticuz/chromium')).default.executablePath();
-}
-
 export async function launch(flags: string[] = []): Promise<Browser> {
-  return chromium.launch({ executablePath: await findBrowser(), args: [...FLAGS, ...flags] });
+  return chromium.launch({ executablePath: findBrowser(), args: [...FLAGS, ...flags] });
 }
 
 /** Opens a page and collects its errors, and any request that leaves its own server. */
@@ -64,7 +49,7 @@ export async function takeOverClock(page: Page): Promise<void> {
       const masks = scene.meshes.map((mesh) => [mesh, mesh.layerMask]);
       for (let left = frames; left > 0; left--) {
         for (const [mesh, mask] of masks) mesh.layerMask = left === 1 ? mask : 0;
-        for (const light of scene.lights) if (light.getShadowGenerator()) light.getShadowGenerator().getShadowMap().refreshRate = Number(left === 1);
+        scene.renderTargetsEnabled = left === 1;
         scene.autoClear = scene.autoClearDepthAndStencil = left === 1;
         engine.beginFrame();
         scene.render();

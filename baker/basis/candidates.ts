@@ -49,15 +49,31 @@ export function modalDerivatives(solver: TangentSolver, pushed: readonly Float64
   ]);
 }
 
-/** At each pose: the tangents toward its neighbours in any clip, and how the lowest modes look there. */
-export function shapesAtKeys(
-  solver: TangentSolver,
-  clips: readonly TimedPose[][],
-  pushed: readonly Float64Array[],
-  tangents: boolean,
-) {
+interface KeyTask {
+  pose: StaticPose;
+  /** The poses toward which tangents are wanted. */
+  neighbours: StaticPose[];
+  /** At the lengths that they should have. */
+  modes: Float64Array[];
+}
+
+/** The tangents at a pose, and how some modes look there. */
+export function shapesAtKey(solver: TangentSolver, { pose, neighbours, modes }: KeyTask) {
+  if (!solver.factorAt(pose.shape)) return { tangents: [], modes: [] };
+  const lengthOf = (shape: Float64Array) => Math.sqrt(dot(shape, weighByMass(solver.body, shape)));
+  const resized = (shape: Float64Array, length: number) => scaled(shape, length / (lengthOf(shape) || 1));
+  return {
+    tangents: neighbours.map((other) =>
+      resized(keyTangent(solver, pose, other), TANGENT_SHARE * lengthOf(difference(other.shape, pose.shape))),
+    ),
+    modes: modes.map((mode) => resized(solver.solve(weighByMass(solver.body, mode)), lengthOf(mode))),
+  };
+}
+
+/** One task for each pose that has neighbours in any clip. */
+export function keyTasks(clips: readonly { keys: TimedPose[] }[], pushed: readonly Float64Array[]): KeyTask[] {
   const neighbours = new Map<StaticPose, Set<StaticPose>>();
-  for (const keys of clips) {
+  for (const { keys } of clips) {
     for (const [i, { pose }] of keys.entries()) {
       const near = [keys.at(i - 1), keys[(i + 1) % keys.length]].flatMap((key) =>
         key && key.pose !== pose ? [key.pose] : [],
@@ -65,19 +81,8 @@ export function shapesAtKeys(
       neighbours.set(pose, new Set([...(neighbours.get(pose) ?? []), ...near]));
     }
   }
-  const shapes: Float64Array[] = [];
-  const lengthOf = (shape: Float64Array) => Math.sqrt(dot(shape, weighByMass(solver.body, shape)));
-  const resized = (shape: Float64Array, length: number) => scaled(shape, length / (lengthOf(shape) || 1));
-  for (const [pose, others] of neighbours) {
-    if (others.size === 0 || !solver.factorAt(pose.shape)) continue;
-    for (const other of tangents ? others : []) {
-      shapes.push(
-        resized(keyTangent(solver, pose, other), TANGENT_SHARE * lengthOf(difference(other.shape, pose.shape))),
-      );
-    }
-    for (const mode of pushed.slice(0, MODES_AT_KEYS)) {
-      shapes.push(resized(solver.solve(weighByMass(solver.body, mode)), lengthOf(mode) / Math.sqrt(neighbours.size)));
-    }
-  }
-  return shapes;
+  const modes = pushed.slice(0, MODES_AT_KEYS).map((mode) => scaled(mode, 1 / Math.sqrt(neighbours.size)));
+  return [...neighbours].flatMap(([pose, others]) =>
+    others.size > 0 ? [{ pose, neighbours: [...others], modes }] : [],
+  );
 }

@@ -2,6 +2,7 @@ import { combine, dot } from '../../shared/algebra/vector.js';
 import type { Basis } from '../basis/basis.js';
 import type { ElasticBody } from '../elastic/body.js';
 import { evaluateStvk } from '../elastic/stvk.js';
+import type { Job } from '../job.js';
 import type { ReducedBody } from '../optimize/plan-clip.js';
 import { mapCurve, shapeAt } from '../poses/curve.js';
 import type { Caged, Posed, Reduced } from '../stages.js';
@@ -46,10 +47,20 @@ function forceError(
   return Math.sqrt(missed / whole) || 0;
 }
 
-export function cubicStage({ solver, damping }: Caged, { clips }: Posed, { basis, reach, probes }: Reduced): Cubic {
+export function reducedBodyOf(forms: Float32Array, frequencies: Float64Array, damping: number): ReducedBody {
+  const force = new ReducedForce(quarticOfForms(forms, new Float32Array(frequencies)), frequencies.length);
+  return { force, damping, frequency: frequencies[0] };
+}
+
+export async function cubicStage(
+  { crew }: Job,
+  { solver, damping }: Caged,
+  { clips }: Posed,
+  { basis, reach, probes }: Reduced,
+): Promise<Cubic> {
   const { vectors, frequencies } = basis;
   const rank = vectors.length;
-  const gram = strainGram(solver.body, vectors);
+  const gram = await strainGram(crew, solver, vectors);
   const exact = new ReducedForce(symmetrize(gram, rank), rank);
   const passed = clips
     .flatMap((clip) => {
@@ -65,13 +76,13 @@ export function cubicStage({ solver, damping }: Caged, { clips }: Posed, { basis
   const poses = [...posed, ...Array.from({ length: 1 + (posed.length >> 1) }, () => new Float64Array(rank))];
   const shapes = sampleShapes({ force: exact, frequencies, reach, probes, poses });
   const compressed = compressStrains(gram, frequencies, shapes);
-  const force = new ReducedForce(quarticOfForms(compressed.forms, new Float32Array(frequencies)), rank);
+  const body = reducedBodyOf(compressed.forms, frequencies, damping);
   const prestressed = isPrestressed(compressed.forms, frequencies, posed);
   return {
     ...compressed,
     prestressed,
     exact,
-    forceError: forceError(solver.body, basis, force, shapes),
-    body: { force, damping, frequency: frequencies[0] },
+    forceError: forceError(solver.body, basis, body.force, shapes),
+    body,
   };
 }

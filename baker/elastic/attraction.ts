@@ -1,5 +1,7 @@
+import { addScaled, dot } from '../../shared/algebra/vector.js';
 import { type Blend, interpolate } from '../cage/cage.js';
 import { type BlockMatrix, blockAt } from '../sparse/block-matrix.js';
+import { type ElasticBody, weighByMass } from './body.js';
 
 /** Springs that draw points of a body toward given displacements. */
 export interface Attraction {
@@ -34,4 +36,26 @@ export function addAttraction(
     }
   }
   return energy;
+}
+
+/** The same for `ElasticBody.tether`. */
+export function addTether(
+  body: ElasticBody,
+  tether: number,
+  displacement: Float64Array,
+  force?: Float64Array,
+  stiffness?: BlockMatrix,
+): number {
+  const pull = weighByMass(body, displacement);
+  if (force) addScaled(force, pull, tether);
+  for (let vertex = 0; stiffness && vertex < body.masses.length; vertex++)
+    stiffness.addToDiagonal(vertex, tether * body.masses[vertex]);
+  return (tether * dot(pull, displacement)) / 2;
+}
+
+/** A body's links, as springs that draw their points toward no displacement. */
+export function linkSprings({ links, mu }: ElasticBody): Attraction {
+  const { points = [], shares = [], elements = [] } = links ?? {};
+  const stiffnesses = Float64Array.from(shares, (share, i) => share * mu[elements[i]]);
+  return { points, targets: new Float64Array(3 * points.length), stiffnesses };
 }

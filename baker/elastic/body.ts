@@ -1,9 +1,19 @@
+import { norm } from '../../shared/algebra/vector.js';
 import { AFFINE, determinant, invert } from '../../shared/rig/affine.js';
-import { blockAt, type Pattern, patternOf } from '../sparse/block-matrix.js';
 
+import type { Blend } from '../cage/cage.js';
+import { areaVector } from '../cage/points.js';
+import { blockAt, type Pattern, patternOf } from '../sparse/block-matrix.js';
 import type { Attraction } from './attraction.js';
 
-/** A tetrahedral mesh and what it is made of. */
+/** Springs on weighted sums of the displacement, each as stiff as its share of one element's `mu`. */
+export interface Links {
+  points: Blend[];
+  shares: number[];
+  elements: number[];
+}
+
+/** A tetrahedral mesh and what it is made of; or a sheet, whose elements are flat and end with their first corner again. */
 export interface Solid {
   /** Three numbers for each vertex. */
   positions: Float64Array;
@@ -16,6 +26,9 @@ export interface Solid {
   masses: Float64Array;
   /** St. Venant-Kirchhoff by default, or springs along the edges. */
   law?: 'stvk' | 'springs';
+  /** Of a sheet, which bends by its links. */
+  thickness?: number;
+  links?: Links;
 }
 
 /** A solid made ready for its elements. Displacements have three numbers for each vertex. */
@@ -24,6 +37,8 @@ export interface ElasticBody extends Solid {
   pinned: Uint8Array;
   /** [tetrahedron][corner][axis]: the gradients of the shape functions. */
   gradients: Float64Array;
+  /** Of each element. */
+  volumes: Float64Array;
   /** Lamé's constants times each tetrahedron's volume. */
   lambda: Float64Array;
   mu: Float64Array;
@@ -32,6 +47,8 @@ export interface ElasticBody extends Solid {
   /** [tetrahedron][corner][corner]: its block in the pattern, or -1 if either corner is pinned. */
   blocks: Int32Array;
   attraction?: Attraction;
+  /** In 1/s²: a spring from each vertex to its place at rest, in proportion to its mass. */
+  tether?: number;
 }
 
 /** Writes the edges from the first corner as the columns of a matrix. */
@@ -57,34 +74,72 @@ export function signedVolumes(positions: Float64Array, tetrahedra: Uint32Array):
   );
 }
 
-export function createElasticBody(solid: Solid, pinned: Uint8Array, attraction?: Attraction): ElasticBody {
-  const { positions, tetrahedra, young, poisson } = solid;
-  const count = tetrahedra.length / 4;
-  const volumes = signedVolumes(positions, tetrahedra).map(Math.abs);
-  const free = Array.from({ length: count }, (_, t) => cornersOf(tetrahedra, t).filter((vertex) => !pinned[vertex]));
-  const attracted =
-    attraction?.points.map(({ vertices }) => Array.from(vertices).filter((vertex) => !pinned[vertex])) ?? [];
-  const pattern = patternOf(pinned.length, [...free, ...attracted]);
-  const gradients = new Float64Array(12 * count);
-  const blocks = new Int32Array(16 * count);
+/** As `ElasticBody.gradients`, for any rest positions. Those of a flat element lie in its plane. */
+export function shapeGradients(positions: Float64Array, tetrahedra: Uint32Array): Float64Array {
+  const gradients = new Float64Array(3 * tetrahedra.length);
   const [edges, inverse] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
-  for (let t = 0; t < count; t++) {
+  for (let t = 0; 4 * t < tetrahedra.length; t++) {
     const corners = cornersOf(tetrahedra, t);
-    invert(edgeMatrix(positions, corners, edges), 0, inverse, 0);
-    for (let edge = 0; edge < 3; edge++) {
+    const isFlat = corners[3] === corners[0];
+    edgeMatrix(positions, corners, edges);
+    if (isFlat)
+      for (const [axis, value] of areaVector(positions, corners[0], corners[1], corners[2]).entries())
+        edges[4 * axis + 2] = value;
+    invert(edges, 0, inverse, 0);
+    for (let edge = 0; edge < (isFlat ? 2 : 3); edge++) {
       for (let axis = 0; axis < 3; axis++) {
         gradients[12 * t + 3 * (edge + 1) + axis] = inverse[4 * edge + axis];
         gradients[12 * t + axis] -= inverse[4 * edge + axis];
       }
     }
-    for (let pair = 0; pair < 16; pair++) {
-      const [a, b] = [corners[pair >> 2], corners[pair & 3]];
-      blocks[16 * t + pair] = pinned[a] || pinned[b] ? -1 : blockAt(pattern, a, b);
-    }
+  }
+  return gradients;
+}
+
+/** `couplings` are further groups of vertices that its stiffness must have room for. */
+export function createElasticBody(
+  solid: Solid,
+  pinned: Uint8Array,
+  attraction?: Attraction,
+  couplings: ArrayLike<number>[] = [],
+): ElasticBody {
+  const { positions, tetrahedra, young, poisson, masses, law, thickness, links } = solid;
+  const elements = Array.from(young, (_, t) => cornersOf(tetrahedra, t));
+  const volumes = thickness
+    ? Float64Array.from(elements, ([a, b, c]) => (thickness * norm(areaVector(positions, a, b, c))) / 2)
+    : signedVolumes(positions, tetrahedra).map(Math.abs);
+  const springs = [...(attraction?.points ?? []), ...(links?.points ?? [])].map(({ vertices }) => vertices);
+  const groups = [...elements, ...springs, ...couplings].map((group) =>
+    Array.from(group).filter((vertex) => !pinned[vertex]),
+  );
+  const pattern = patternOf(pinned.length, groups);
+  const blocks = new Int32Array(4 * tetrahedra.length);
+  for (let i = 0; i < blocks.length; i++) {
+    const [a, b] = [tetrahedra[i >> 2], tetrahedra[4 * (i >> 4) + (i & 3)]];
+    blocks[i] = pinned[a] || pinned[b] ? -1 : blockAt(pattern, a, b);
   }
   const mu = volumes.map((volume, t) => (volume * young[t]) / (2 * (1 + poisson[t])));
-  const lambda = mu.map((shear, t) => (2 * shear * poisson[t]) / (1 - 2 * poisson[t]));
-  return { ...solid, pinned, gradients, lambda, mu, pattern, blocks, attraction };
+  // Nothing presses on a sheet's faces, so it is in plane stress.
+  const lambda = mu.map((shear, t) => (2 * shear * poisson[t]) / (1 - (thickness ? 1 : 2) * poisson[t]));
+  const gradients = shapeGradients(positions, tetrahedra);
+  return {
+    positions,
+    tetrahedra,
+    young,
+    poisson,
+    masses,
+    law,
+    thickness,
+    links,
+    pinned,
+    gradients,
+    volumes,
+    lambda,
+    mu,
+    pattern,
+    blocks,
+    attraction,
+  };
 }
 
 /** The same body with every modulus multiplied by a factor: one for all, or one for each tetrahedron. */
@@ -92,6 +147,11 @@ export function stiffened(body: ElasticBody, factor: number | Float64Array): Ela
   const times = (values: Float64Array) =>
     values.map((value, t) => value * (typeof factor === 'number' ? factor : factor[t]));
   return { ...body, young: times(body.young), lambda: times(body.lambda), mu: times(body.mu) };
+}
+
+/** Whether nothing holds it. Vertices that no element uses count as pinned, and hold nothing. */
+export function isFree({ pinned, masses }: Pick<ElasticBody, 'pinned' | 'masses'>): boolean {
+  return pinned.every((held, vertex) => !held || masses[vertex] === 0);
 }
 
 /** M × displacement, with pinned vertices left out. */
@@ -112,16 +172,16 @@ export function displacementGradient(
   out: Float64Array,
   to = 0,
 ) {
-  const { gradients, tetrahedra } = body;
-  for (let i = to; i < to + 9; i++) out[i] = 0;
-  for (let corner = 0; corner < 4; corner++) {
-    const vertex = 3 * tetrahedra[4 * t + corner];
-    const at = 12 * t + 3 * corner;
-    for (let i = 0; i < 3; i++) {
-      const moved = displacement[vertex + i];
-      out[to + 3 * i] += moved * gradients[at];
-      out[to + 3 * i + 1] += moved * gradients[at + 1];
-      out[to + 3 * i + 2] += moved * gradients[at + 2];
-    }
+  const { gradients: g, tetrahedra } = body;
+  const at = 12 * t;
+  for (let i = 0; i < 3; i++) {
+    // The first corner's gradient is minus the sum of the others.
+    const origin = displacement[3 * tetrahedra[4 * t] + i];
+    const a = displacement[3 * tetrahedra[4 * t + 1] + i] - origin;
+    const b = displacement[3 * tetrahedra[4 * t + 2] + i] - origin;
+    const c = displacement[3 * tetrahedra[4 * t + 3] + i] - origin;
+    out[to + 3 * i] = a * g[at + 3] + b * g[at + 6] + c * g[at + 9];
+    out[to + 3 * i + 1] = a * g[at + 4] + b * g[at + 7] + c * g[at + 10];
+    out[to + 3 * i + 2] = a * g[at + 5] + b * g[at + 8] + c * g[at + 11];
   }
 }

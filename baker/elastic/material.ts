@@ -1,6 +1,6 @@
 import type { Eigenpairs } from '../../shared/algebra/symmetric-eigen.js';
 import { numericalDamping } from '../../shared/newmark.js';
-import { InputError } from '../errors.js';
+import { InputError, type RecipePath } from '../errors.js';
 import type { VolumeMaterial } from '../read/volume-mesh.js';
 import type { Recipe } from '../recipe/schema.js';
 import { short } from '../wording.js';
@@ -45,6 +45,16 @@ export interface Material {
   damping: number;
 }
 
+/** At rest. Throws if the pins, which the recipe has at `path`, leave the body singular. */
+export function lowestModes(solver: TangentSolver, count: number, path: RecipePath): Eigenpairs {
+  const modes = solver.factorAtRest() ? solver.modes(count, REPORTED_MODES) : undefined;
+  if (modes && modes.values[0] > 1e-10 * modes.values[modes.values.length - 1]) return modes;
+  throw new InputError(
+    'part of the model hangs by a single vertex or edge, so it is free to turn. Pin that part, or mend the mesh.',
+    { path },
+  );
+}
+
 /** Gives the cage its mass and stiffness, and finds its lowest modes. */
 export function applyMaterial(
   input: MaterialInput,
@@ -73,13 +83,7 @@ export function applyMaterial(
   if (input.rigged && frequency && solver.factorAtRest())
     solver.body = stiffened(solver.body, evenStrainFactors(solver));
   solver.body = stiffened(solver.body, input.factors);
-  let modes = solver.factorAtRest() ? solver.modes(input.modeCount, REPORTED_MODES) : undefined;
-  if (!modes || !(modes.values[0] > 1e-10 * modes.values[modes.values.length - 1])) {
-    throw new InputError(
-      'part of the model hangs by a single vertex or edge, so it is free to turn. Pin that part, or mend the mesh.',
-      { path: ['pins'] },
-    );
-  }
+  let modes = lowestModes(solver, input.modeCount, ['pins']);
   if (frequency) {
     const factor = (2 * Math.PI * frequency) ** 2 / modes.values[0];
     solver.body = stiffened(solver.body, factor);
@@ -94,5 +98,7 @@ export function applyMaterial(
     );
   }
   const ratio = Math.max(0, (material.damping ?? preset.damping) - numericalDamping(omega));
+  // It was factored before the frequency scaled it.
+  solver.forget();
   return { solver, modes, mass, damping: 2 * omega * ratio };
 }

@@ -1,13 +1,13 @@
 import { OrthonormalSet } from '../sparse/orthonormal-set.js';
-import { type ElasticBody, weighByMass } from './body.js';
+import { type ElasticBody, isFree, weighByMass } from './body.js';
 
 /**
  * M times the translations and small rotations of a body that has no pins; else none. A free body's shapes are kept
  * square to these, so its centre of mass and its mean turn stay where they are (Barbič et al. 2009, eq. 7 and 8).
  */
 export function rigidLoads(body: ElasticBody): Float64Array[] {
-  const { positions, pinned, masses } = body;
-  if (pinned.some((held, vertex) => held && masses[vertex] > 0)) return [];
+  const { positions } = body;
+  if (!isFree(body) || body.attraction) return [];
   const modes = new OrthonormalSet((shape) => weighByMass(body, shape));
   for (let axis = 0; axis < 3; axis++) modes.add(positions.map((_, i) => Number(i % 3 === axis)));
   for (let axis = 0; axis < 3; axis++) {

@@ -10,17 +10,18 @@ import { rigidLoads } from './rigid-modes.js';
 import { evaluateStvk } from './stvk.js';
 
 /** Tried in turn until the stiffness is positive definite; see `Evaluation.convexity`. */
-const CONVEXITIES = [0, 0.02, 0.1, 0.35, 1];
+const CONVEXITIES = [0, 0.3, 1];
 
 /** A free body's stiffness is singular, so this share of its mean diagonal is added, in proportion to mass. */
 const FREE_SHIFT = 1e-7;
 
 /** Solves with a body's tangent stiffness, in one shape at a time. */
 export class TangentSolver {
-  /** As last factored. */
+  /** Exact, in the shape that it was last assembled for. */
   readonly stiffness: BlockMatrix;
-  private readonly cholesky: SparseCholesky;
-  private level = 0;
+  isFactored = false;
+  private ordered: SparseCholesky | undefined;
+  private convex: BlockMatrix | undefined;
   /** For a free body: see `rigidLoads`; the shift in 1/s²; and the factored matrix's response to each load. */
   private readonly rigid: Float64Array[];
   private shift = 0;
@@ -30,18 +31,41 @@ export class TangentSolver {
   constructor(public body: ElasticBody) {
     this.stiffness = new BlockMatrix(body.pattern, 3);
     this.rigid = rigidLoads(body);
-    this.cholesky = new SparseCholesky(body.pattern, 3, body.positions);
+  }
+
+  /** Ordering the unknowns takes a while, and a bake from the cache may never need it. */
+  prepare(): SparseCholesky {
+    this.ordered ??= new SparseCholesky(this.body.pattern, 3, this.body.positions);
+    return this.ordered;
   }
 
   /** Factors the stiffness in a shape, made definite if it is not. False if the body is not held by its pins. */
   factorAt(displacement: Float64Array): boolean {
-    for (this.level = Math.max(0, this.level - 1); this.level < CONVEXITIES.length; this.level++) {
-      const convexity = CONVEXITIES[this.level];
-      evaluateStvk(this.body, displacement, { stiffness: this.stiffness, guarded: true, convexity });
-      if (this.rigid.length > 0 ? this.factorFree() : this.cholesky.factor(this.stiffness)) return true;
-    }
-    this.level = 0;
-    return false;
+    evaluateStvk(this.body, displacement, { stiffness: this.stiffness, guarded: true });
+    return this.factorAssembled(displacement);
+  }
+
+  /** The same, where `stiffness` already holds that of the shape. */
+  factorAssembled(displacement: Float64Array): boolean {
+    this.isFactored = CONVEXITIES.some((convexity) => {
+      if (convexity === 0) return this.factor(this.stiffness);
+      this.convex ??= new BlockMatrix(this.body.pattern, 3);
+      evaluateStvk(this.body, displacement, { stiffness: this.convex, guarded: true, convexity });
+      return this.factor(this.convex);
+    });
+    return this.isFactored;
+  }
+
+  /** Whether, under the load that holds a shape, nothing falls away from it faster than `rate`, in 1/s. */
+  isSteady(displacement: Float64Array, rate: number): boolean {
+    evaluateStvk({ ...this.body, tether: rate * rate }, displacement, { stiffness: this.stiffness });
+    this.forget();
+    return this.factor(this.stiffness);
+  }
+
+  /** Makes what is solved next independent of what was solved before. */
+  forget(): void {
+    this.isFactored = false;
   }
 
   factorAtRest(): boolean {
@@ -50,7 +74,7 @@ export class TangentSolver {
 
   /** K⁻¹ load. Loads on pinned vertices move nothing, and nor does the part that would move a free body whole. */
   solve(load: Float64Array): Float64Array {
-    const displacement = this.cholesky.solve(load);
+    const displacement = this.prepare().solve(load);
     const { rigid, rigidResponses } = this;
     if (rigid.length > 0) {
       const drift = Float64Array.from(rigid, (row) => -dot(row, displacement));
@@ -74,16 +98,16 @@ export class TangentSolver {
     return { values: values.map((value) => value - this.shift), vectors };
   }
 
-  private factorFree(): boolean {
-    const { stiffness } = this;
+  private factor(stiffness: BlockMatrix): boolean {
+    if (this.rigid.length === 0) return this.prepare().factor(stiffness);
     const { masses } = this.body;
     const unshifted = stiffness.values.slice();
     this.shift =
       FREE_SHIFT * masses.reduce((sum, mass, vertex) => sum + (mass > 0 ? stiffness.block(vertex, vertex)[0] : 0), 0);
     for (const [vertex, mass] of masses.entries()) stiffness.addToDiagonal(vertex, this.shift * mass);
-    const definite = this.cholesky.factor(stiffness);
+    const definite = this.prepare().factor(stiffness);
     stiffness.values.set(unshifted);
-    if (definite) this.rigidResponses = this.rigid.map((load) => this.cholesky.solve(load));
+    if (definite) this.rigidResponses = this.rigid.map((load) => this.prepare().solve(load));
     return definite;
   }
 }

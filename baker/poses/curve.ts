@@ -1,6 +1,8 @@
 import { addScaled, combine, difference, dot } from '../../shared/algebra/vector.js';
 import { dotProducts } from '../../shared/kernels/dense-kernel.js';
+import type { Crew } from '../crew/crew.js';
 import { weighByMass } from '../elastic/body.js';
+import type { Material } from '../elastic/material.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
 import { type Arc, arcProgress, keyArcs, keyWeights } from './key-spline.js';
 import { relax } from './statics.js';
@@ -32,7 +34,13 @@ export interface Curve {
 /** Where along an arc equilibria are solved. */
 const SAMPLED = [0.25, 0.5, 0.75];
 /** In units of size. */
-const SAMPLE_TOLERANCE = 5e-4;
+const SAMPLE_TOLERANCE = 2e-3;
+/**
+ * A body may buckle away under loads that, in the keys, were only the reactions to moves. So if a sample has not settled
+ * after so many iterations, a spring holds the arc near the blend: so many times as stiff as the lowest mode.
+ */
+const PATIENCE = 5;
+const TETHER = 80;
 
 /** The share of an arc's time at which it has made this progress. */
 function timeOfProgress(arc: Arc, progress: number): number {
@@ -45,35 +53,97 @@ function timeOfProgress(arc: Arc, progress: number): number {
   return low;
 }
 
+/** An arc's change of load, and at each of `SAMPLED` the plain blends of the keys' shapes and loads. */
+interface ArcTask {
+  row: Float64Array;
+  blends: StaticPose[];
+  /** In 1/s². */
+  tether: number;
+}
+
 /**
- * Solves R(q) = f(α) along each arc. The load is free to slide along f_to - f_from while the shape's progress in that
+ * Solves R(q) = f(α) along an arc. The load is free to slide along f_to - f_from while the shape's progress in that
  * direction is fixed, so samples are evenly spread even where the body stiffens or snaps through.
  */
-export function traceCurve(solver: TangentSolver, timed: readonly TimedPose[], period?: number): Curve {
-  const keys = timed.map(({ pose }) => pose.shape);
-  const loads = timed.map(({ pose }) => pose.load);
-  const gram = dotProducts(
-    keys,
-    keys.map((shape) => weighByMass(solver.body, shape)),
+export function solveBends(solver: TangentSolver, { row, blends, tether }: ArcTask): Float64Array[] {
+  const { body } = solver;
+  const sample = (spring: number) => {
+    const bends: Float64Array[] = [];
+    solver.body = { ...body, tether: spring };
+    solver.forget();
+    for (const { shape, load } of blends) {
+      const force = combine([load, weighByMass(body, shape)], [1, spring]);
+      const loading = { force, constraints: [{ row, value: dot(row, shape) }] };
+      const guess = combine([shape, bends.at(-1) ?? shape], [1, Math.min(1, bends.length)]);
+      const settled = relax(solver, guess, loading, SAMPLE_TOLERANCE, spring ? undefined : PATIENCE);
+      if (!settled.converged && !spring) return undefined;
+      bends.push(difference(settled.shape, shape));
+    }
+    return bends;
+  };
+  const bends = sample(0) ?? sample(tether) ?? [];
+  solver.body = body;
+  return bends;
+}
+
+export interface KeyedClip {
+  keys: TimedPose[];
+  /** Its duration, if it loops. */
+  period?: number;
+}
+
+/** The arcs of some clips, and for each the number of the task that finds its bends. An arc that recurs has one task. */
+export function planCurves({ solver, modes }: Material, clips: readonly KeyedClip[]) {
+  const poses = [...new Set(clips.flatMap(({ keys }) => keys.map(({ pose }) => pose)))];
+  const [shapes, loads] = [poses.map(({ shape }) => shape), poses.map(({ load }) => load)];
+  const products = dotProducts(
+    shapes,
+    shapes.map((shape) => weighByMass(solver.body, shape)),
   );
-  const arcs = keyArcs(
-    timed.map(({ time }) => time),
-    gram,
-    period,
-  );
-  const bends = arcs.map((arc) => {
-    if (keys[arc.from] === keys[arc.to]) return [];
-    const row = difference(loads[arc.to], loads[arc.from]);
-    let bend: Float64Array = new Float64Array(row.length);
-    return SAMPLED.map((progress) => {
-      const weights = keyWeights(arc, timeOfProgress(arc, progress));
-      const blend = combine(keys, weights);
-      const loading = { force: combine(loads, weights), constraints: [{ row, value: dot(row, blend) }] };
-      bend = difference(relax(solver, addScaled(bend.slice(), blend, 1), loading, SAMPLE_TOLERANCE).shape, blend);
-      return bend;
+  const [tasks, known]: [ArcTask[], Map<string, number>] = [[], new Map()];
+  const planned = clips.map(({ keys, period }) => {
+    const ids = keys.map(({ pose }) => poses.indexOf(pose));
+    const times = keys.map(({ time }) => time);
+    const arcs = keyArcs(times, (a, b) => products[ids[a] * poses.length + ids[b]], period);
+    const taskIds = arcs.map((arc) => {
+      const [from, to] = [ids[arc.from], ids[arc.to]];
+      if (from === to) return -1;
+      const weights = SAMPLED.map((progress) => {
+        const ofPoses = new Float64Array(poses.length);
+        for (const [key, weight] of keyWeights(arc, timeOfProgress(arc, progress)).entries())
+          ofPoses[ids[key]] += weight;
+        return ofPoses;
+      });
+      const signature = [
+        from,
+        to,
+        ...weights.flatMap((row) => Array.from(row, (weight) => Math.round(1e6 * weight))),
+      ].join();
+      if (!known.has(signature)) {
+        const blends = weights.map((row) => ({ shape: combine(shapes, row), load: combine(loads, row) }));
+        known.set(
+          signature,
+          tasks.push({ row: difference(loads[to], loads[from]), blends, tether: TETHER * modes.values[0] }) - 1,
+        );
+      }
+      return known.get(signature) ?? -1;
     });
+    return { keys, arcs, period, taskIds };
   });
-  return { keys, arcs, bends, period };
+  return { planned, tasks };
+}
+
+export async function traceCurves(
+  crew: Crew,
+  material: Material,
+  clips: readonly KeyedClip[],
+): Promise<{ keys: TimedPose[]; curve: Curve }[]> {
+  const { planned, tasks } = planCurves(material, clips);
+  const solved = await crew.map('bends', material.solver, tasks);
+  return planned.map(({ keys, arcs, period, taskIds }) => ({
+    keys,
+    curve: { keys: keys.map(({ pose }) => pose.shape), arcs, period, bends: taskIds.map((id) => solved[id] ?? []) },
+  }));
 }
 
 /** The same timing of other vectors, one for each key, such as the keys' loads. */
@@ -82,7 +152,9 @@ export function plainSpline(curve: Curve, keys: Float64Array[]): Curve {
 }
 
 export function mapCurve(curve: Curve, map: (shape: Float64Array) => Float64Array): Curve {
-  return { ...curve, keys: curve.keys.map(map), bends: curve.bends.map((bends) => bends.map(map)) };
+  const images = new Map([...new Set([...curve.keys, ...curve.bends.flat()])].map((shape) => [shape, map(shape)]));
+  const imageOf = (shape: Float64Array) => images.get(shape) as Float64Array;
+  return { ...curve, keys: curve.keys.map(imageOf), bends: curve.bends.map((bends) => bends.map(imageOf)) };
 }
 
 /** The shape at a time. Outside the keys of a clip that does not loop, it is that of the nearest key. */

@@ -3,10 +3,11 @@ import { longestVector } from '../../shared/rig/probe-skin.js';
 import { interpolate } from '../cage/cage.js';
 import { areaVector, pointAt } from '../cage/points.js';
 import type { Attraction } from '../elastic/attraction.js';
-import { createElasticBody } from '../elastic/body.js';
+import { createElasticBody, isFree } from '../elastic/body.js';
 import { TangentSolver } from '../elastic/tangent-solver.js';
 import { InputError } from '../errors.js';
 import type { Surface } from '../read/surface.js';
+import { splitRigid } from '../rig/rigid-fit.js';
 import type { Caged } from '../stages.js';
 import { quote, short } from '../wording.js';
 import { FURTHEST } from './loading.js';
@@ -15,10 +16,15 @@ import { relax } from './statics.js';
 /** At most so many vertices are fitted, evenly through the mesh's order. */
 const MOST_POINTS = 6000;
 /** The surface's pull beside the stiffness of the softest mode, in each round: 1 / β of the paper's equation 5. */
-const FIRMNESS = [1e2, 1e3, 1e4, 1e5];
+const FIRMNESS = [5e2, 5e4];
 /** In units of size. A firmer round is tried only while the fit is further off than this. */
 const CLOSE_ENOUGH = 0.002;
-const TOLERANCE = 2e-4;
+const TOLERANCE = 1e-3;
+/** In 1/s. A closer fit is not taken if it would buckle faster than this, since no controller could then hold it. */
+const FASTEST_COLLAPSE = 40;
+
+/** All meshes of a body pull at the same points, so they share the order of its unknowns. */
+const drawnSolvers = new WeakMap<TangentSolver, TangentSolver>();
 
 /** A third of the area of the flesh around each vertex. Props have none. */
 function vertexAreas({ positions, flesh, skin }: Surface): Float64Array {
@@ -31,16 +37,8 @@ function vertexAreas({ positions, flesh, skin }: Surface): Float64Array {
   return areas;
 }
 
-/**
- * The shape of the cage that takes the surface nearest to `wanted` at the least strain (Barbič et al. 2009, eq. 5), and
- * the largest distance that is left, as a share of size. The pull grows in rounds, so the body turns rather than folds.
- */
-export function fitMesh(
-  { solver, cage, modes }: Caged,
-  surface: Surface,
-  name: string,
-  wanted: Float64Array,
-): { shape: Float64Array; error: number } {
+/** Springs from the surface to `wanted`, which together are as stiff as the body's softest mode. */
+export function meshFitOf({ cage, modes }: Caged, surface: Surface, name: string, wanted: Float64Array): Attraction {
   if (!(longestVector(wanted) < FURTHEST)) {
     throw new InputError(
       `pose ${quote(name)} lies ${short(longestVector(wanted))} sizes from the model. Export its mesh with the model's own scale and origin.`,
@@ -52,20 +50,34 @@ export function fitMesh(
   const chosen = [...areas.keys()].filter((vertex) => areas[vertex] > 0).filter((_, i) => i % stride === 0);
   const shares = Float64Array.from(chosen, (vertex) => areas[vertex]);
   const total = shares.reduce((sum, area) => sum + area);
-  const targets = Float64Array.from(chosen.flatMap((vertex) => pointAt(wanted, vertex)));
-  const attraction: Attraction = {
+  return {
     points: chosen.map((vertex) => cage.embedding[vertex]),
-    targets,
-    stiffnesses: shares,
+    targets: Float64Array.from(chosen.flatMap((vertex) => pointAt(wanted, vertex))),
+    stiffnesses: scaled(shares, modes.values[0] / total),
   };
-  const drawn = new TangentSolver(createElasticBody(solver.body, solver.body.pinned, attraction));
-  const unloaded = { force: new Float64Array(cage.positions.length), constraints: [] };
+}
+
+/**
+ * The shape of the cage that takes the surface nearest to its mesh at the least strain (Barbič et al. 2009, eq. 5), and
+ * the largest distance that is left, as a share of size. The pull grows in rounds, so the body turns rather than folds.
+ * A free body follows its mesh anywhere, and is then put back.
+ */
+export function fitMesh(solver: TangentSolver, gentlest: Attraction): { shape: Float64Array; error: number } {
+  const attraction = { ...gentlest };
+  const { body } = solver;
+  const drawn = drawnSolvers.get(solver) ?? new TangentSolver(createElasticBody(body, body.pinned, attraction));
+  drawnSolvers.set(solver, drawn);
+  drawn.body.attraction = attraction;
+  const unloaded = { force: new Float64Array(body.positions.length), constraints: [] };
   const fit: { shape: Float64Array; error: number } = { shape: unloaded.force.slice(), error: Infinity };
   for (const firmness of FIRMNESS) {
-    attraction.stiffnesses = scaled(shares, (firmness * modes.values[0]) / total);
-    fit.shape = relax(drawn, fit.shape, unloaded, TOLERANCE).shape;
-    fit.error = longestVector(difference(interpolate(attraction.points, fit.shape), targets));
+    attraction.stiffnesses = scaled(gentlest.stiffnesses, firmness);
+    drawn.forget();
+    const { shape } = relax(drawn, fit.shape, unloaded, TOLERANCE);
+    if (fit.error < Infinity && !solver.isSteady(shape, FASTEST_COLLAPSE)) break;
+    fit.shape = shape;
+    fit.error = longestVector(difference(interpolate(attraction.points, fit.shape), attraction.targets));
     if (fit.error < CLOSE_ENOUGH) break;
   }
-  return fit;
+  return isFree(body) ? { ...fit, shape: splitRigid(body, fit.shape).own } : fit;
 }

@@ -1,4 +1,4 @@
-import { addScaled, combine, difference, dot, scaled } from '../../shared/algebra/vector.js';
+import { addScaled, combine, difference, scaled } from '../../shared/algebra/vector.js';
 
 /** A span of time between two keys. */
 export interface Arc {
@@ -15,13 +15,16 @@ export interface Arc {
  * Times how the load passes from key to key: a Hermite spline of weights on the keys. It stops at holds, reversals and
  * the ends of a clip, so it never overshoots, and it swings round corners, so four keys make a circle.
  *
- * `gram` holds the inner products of the keys' shapes. `period` is the clip's duration if it loops.
+ * `product` is the inner product of two keys' shapes. `period` is the clip's duration if it loops.
  */
-export function keyArcs(times: readonly number[], gram: Float64Array, period?: number): Arc[] {
+export function keyArcs(times: readonly number[], product: (a: number, b: number) => number, period?: number): Arc[] {
   const count = times.length;
   const length = (weights: Float64Array, other = weights) =>
     weights.reduce(
-      (sum, weight, i) => (weight === 0 ? sum : sum + weight * dot(gram.subarray(i * count, (i + 1) * count), other)),
+      (sum, weight, a) =>
+        weight === 0
+          ? sum
+          : other.reduce((inner, share, b) => (share === 0 ? inner : inner + weight * share * product(a, b)), sum),
       0,
     );
   const spans = Array.from({ length: period === undefined ? count - 1 : count }, (_, from) => {

@@ -1,3 +1,4 @@
+import type { Pins } from '../cage/pins.js';
 import type { Selector } from '../cage/selection.js';
 import { InputError, type RecipePath } from '../errors.js';
 import type { PoseRecipe, PoseStep } from '../recipe/schema.js';
@@ -8,7 +9,7 @@ import type { Loading } from './statics.js';
 export const FURTHEST = 3;
 
 export interface LoadStep extends Loading {
-  /** 1 for each cage vertex that stays where it is. The very array of the step before, if no more are held. */
+  /** 1 for each cage vertex that stays where it is. */
   pinned: Uint8Array;
   path: RecipePath;
 }
@@ -53,21 +54,14 @@ function loadingOf(selector: Selector, pose: PoseStep, where: RecipePath, mass: 
 }
 
 /** A pose's own loads, if it has any, and then its steps. */
-export function loadStepsOf(
-  selector: Selector,
-  name: string,
-  pose: PoseRecipe,
-  mass: number,
-  pins: Uint8Array,
-): LoadStep[] {
+export function loadStepsOf(selector: Selector, name: string, pose: PoseRecipe, mass: number, pins: Pins): LoadStep[] {
   const steps = (pose.steps ?? []).map((step, i): [PoseStep, RecipePath] => [step, ['poses', name, 'steps', i]]);
   if (pose.forces?.length || pose.moves?.length) steps.unshift([pose, ['poses', name]]);
-  const isFree = pins.every((held, vertex) => !held || selector.cage.masses[vertex] === 0);
-  let pinned = pins;
+  let pinned = pins.cage;
   return steps.map(([step, path]) => {
     for (const [i, selection] of step.hold?.entries() ?? []) {
       const { cage, visible } = selector.select(selection, `pose ${quote(name)}`, [...path, 'hold', i]);
-      if (isFree)
+      if (pins.free)
         throw new InputError(`pose ${quote(name)} holds part of a free body. Use a move by [0, 0, 0] there instead.`, {
           path,
         });

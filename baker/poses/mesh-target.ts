@@ -1,17 +1,16 @@
 // Where a pose's `mesh` wants each vertex of the surface: displacements in units of size, three numbers each.
-import type { Node } from '@gltf-transform/core';
-import { addScaled, difference } from '../../shared/algebra/vector.js';
-import { AFFINE, place, turn } from '../../shared/rig/affine.js';
+import { difference } from '../../shared/algebra/vector.js';
 import { pointAt, range } from '../cage/points.js';
 import { InputError, type RecipePath } from '../errors.js';
-import { numbersOf } from '../read/accessors.js';
+import type { Job } from '../job.js';
 import { type Model, readModel } from '../read/model.js';
 import { restWeights } from '../read/part.js';
 import { type Part, readSurface, type Surface, toUnits } from '../read/surface.js';
 import { durationOf } from '../recipe/clips.js';
 import type { MeshPose } from '../recipe/schema.js';
 import { AuthoredMotion } from '../rig/authored.js';
-import type { Job, Source } from '../stages.js';
+import { SurfacePlayer } from '../rig/surface-player.js';
+import type { Source } from '../stages.js';
 import { quote, short, suggest } from '../wording.js';
 
 type Fail = (reason: string) => InputError;
@@ -47,24 +46,6 @@ async function fromFile(
   );
 }
 
-/** What changing the weights of the model's own morph targets by so much does. */
-function fromWeights({ parts, positions, frame }: Surface, changesOf: (part: Part) => ArrayLike<number>): Float64Array {
-  const moved = new Float64Array(positions.length);
-  for (const part of parts) {
-    const local = new Float64Array(3 * part.count);
-    const changes = changesOf(part);
-    for (const [k, target] of part.primitive.listTargets().entries()) {
-      if (changes[k] && target.getAttribute('POSITION'))
-        addScaled(local, numbersOf(target.getAttribute('POSITION')), changes[k]);
-    }
-    for (let i = 0; i < local.length; i++) {
-      const vertex = Math.floor(i / 3);
-      moved[3 * part.first + i] = turn(part.toScene[vertex], 0, i % 3, ...pointAt(local, vertex)) / frame.size;
-    }
-  }
-  return moved;
-}
-
 function fromTarget(surface: Surface, target: string | number, weight: number, fail: Fail): Float64Array {
   const keysOf = ({ primitive }: Part) =>
     primitive.listTargets().map((own, k) => (typeof target === 'number' ? String(k) : own.getName()));
@@ -73,7 +54,7 @@ function fromTarget(surface: Surface, target: string | number, weight: number, f
     throw fail(
       `names the morph target ${quote(String(target))}, which the model lacks. ${suggest(String(target), known)}`,
     );
-  return fromWeights(surface, (part) =>
+  return new SurfacePlayer(surface).morph((part) =>
     keysOf(part).map((key, k) => (key === String(target) ? weight - restWeights(part.node)[k] : 0)),
   );
 }
@@ -92,21 +73,10 @@ function fromClip({ model, surface }: Source, clip: string, time: number, fail: 
     throw fail(
       `asks for ${time} s of ${quote(clip)}, which lasts ${short(durationOf(animation))} s. Give an earlier time.`,
     );
-  const motion = new AuthoredMotion(surface, animation);
-  const changeOf = (node: Node) => difference(motion.weightsAt(node, time), restWeights(node));
-  const morphed = addScaled(
-    fromWeights(surface, ({ node }) => changeOf(node)),
+  return difference(
+    new SurfacePlayer(surface).positionsAt(new AuthoredMotion(surface, animation), time),
     surface.positions,
-    1,
   );
-  const { bones } = motion.poseAt(time);
-  return surface.positions.map((rest, i) => {
-    const vertex = Math.floor(i / 3);
-    return surface.skin[vertex].reduce(
-      (sum, { bone, weight }) => sum + weight * place(bones, bone * AFFINE, i % 3, ...pointAt(morphed, vertex)),
-      -rest,
-    );
-  });
 }
 
 export async function meshTargetOf(job: Job, source: Source, name: string, mesh: MeshPose): Promise<Float64Array> {

@@ -1,51 +1,77 @@
 import { InputError } from '../errors.js';
-import { guideKeys, REST } from '../recipe/clips.js';
-import type { Caged, Job, Posed, Source } from '../stages.js';
+import type { Job } from '../job.js';
+import { REST } from '../recipe/clips.js';
+import { guideKeys } from '../recipe/guide-keys.js';
+import type { Caged, Posed, Source } from '../stages.js';
 import { percent, quote, suggest } from '../wording.js';
-import { traceCurve } from './curve.js';
-import { fitMesh } from './fit-mesh.js';
+import { type StaticPose, traceCurves } from './curve.js';
+import { meshFitOf } from './fit-mesh.js';
 import { loadStepsOf } from './loading.js';
 import { meshTargetOf } from './mesh-target.js';
-import { checkStrain, poseOf, solvePose } from './solve-pose.js';
+import { checkStrain, type PoseTask, restPose } from './solve-pose.js';
+
+/** Resolves a pose's selections and mesh, and throws if it cannot be used with the body's pins. */
+export async function poseTaskOf(job: Job, source: Source, caged: Caged, name: string): Promise<PoseTask> {
+  const pose = job.recipe.poses?.[name] ?? {};
+  const wanted = pose.mesh === undefined ? undefined : await meshTargetOf(job, source, name, pose.mesh);
+  return {
+    name,
+    fit: wanted && meshFitOf(caged, source.surface, name, wanted),
+    steps: loadStepsOf(caged.selector, name, pose, caged.mass, caged.pins),
+  };
+}
+
+/** Some of the recipe's poses, and rest. All are checked before any is solved. */
+export async function solvePoses(
+  job: Job,
+  source: Source,
+  caged: Caged,
+  names: Iterable<string>,
+): Promise<Map<string, StaticPose>> {
+  const { recipe, warn, crew } = job;
+  const { solver } = caged;
+  const tasks: PoseTask[] = [];
+  for (const name of new Set(names)) if (name !== REST) tasks.push(await poseTaskOf(job, source, caged, name));
+  const poses = new Map([[REST, restPose(solver.body)]]);
+  for (const [i, { pose, fitError }] of (await crew.map('pose', solver, tasks)).entries()) {
+    const { name } = tasks[i];
+    if (fitError > recipe.tolerance) {
+      warn(
+        `pose ${quote(name)} stays ${percent(fitError)} of size from its mesh. Check that the mesh moves nothing that is pinned and crushes nothing, or raise "cage.resolution".`,
+      );
+    }
+    checkStrain(solver.body, name, pose.shape, warn);
+    poses.set(name, pose);
+  }
+  return poses;
+}
 
 export async function posesStage(job: Job, source: Source, caged: Caged): Promise<Posed> {
-  const { recipe, warn, clock } = job;
-  const { selector, solver, mass, pins } = caged;
-  // Every pose is checked, and before any is solved; only those that a key or the basis uses are solved.
-  const checked = [];
-  for (const [name, pose] of Object.entries(recipe.poses ?? {})) {
-    const wanted = pose.mesh === undefined ? undefined : await meshTargetOf(job, source, name, pose.mesh);
-    checked.push({ name, wanted, steps: loadStepsOf(selector, name, pose, mass, pins.cage) });
-  }
+  const { recipe } = job;
+  const known = Object.keys(recipe.poses ?? {});
   const recorded = recipe.basis?.recorded ?? [];
-  const known = checked.map(({ name }) => name);
   for (const [i, name] of recorded.entries()) {
     if (!known.includes(name))
       throw new InputError(`"basis" has the unknown pose ${quote(name)}. ${suggest(name, known)}`, {
         path: ['basis', 'recorded', i],
       });
   }
-  const used = checked.filter(
-    ({ name }) => recorded.includes(name) || source.clips.some(({ keys }) => keys.some(({ pose }) => pose === name)),
+  const used = new Set([...recorded, ...source.clips.flatMap(({ keys }) => keys.map(({ pose }) => pose))]);
+  // A pose that nothing uses is only checked. One of a window belongs to other pins.
+  const windows = Object.values(recipe.clips ?? {}).flatMap((clip) => clip.windows ?? []);
+  for (const name of known) {
+    if (!used.has(name) && !windows.some(({ keys }) => keys.some(({ pose }) => pose === name)))
+      await poseTaskOf(job, source, caged, name);
+  }
+  const poses = await solvePoses(
+    job,
+    source,
+    caged,
+    known.filter((name) => used.has(name)),
   );
-  const rest = poseOf(solver.body, new Float64Array(3 * pins.cage.length));
-  const solved = clock.each(used, ({ name, wanted, steps }) => {
-    const fit = wanted && fitMesh(caged, source.surface, name, wanted);
-    if (fit && fit.error > recipe.tolerance) {
-      warn(
-        `pose ${quote(name)} stays ${percent(fit.error)} of size from its mesh. Check that the mesh moves nothing that is pinned, nor a free body as a whole, or raise "cage.resolution".`,
-      );
-    }
-    const pose = solvePose(solver, name, fit ? poseOf(solver.body, fit.shape) : rest, steps);
-    checkStrain(solver.body, name, pose.shape, warn);
-    return [name, pose] as const;
-  });
-  const poses = new Map([[REST, rest], ...solved]);
-  return {
-    poses,
-    clips: source.clips.map((clip) => {
-      const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: poses.get(pose) ?? rest }));
-      return { keys, curve: traceCurve(solver, keys, clip.loop ? clip.duration : undefined) };
-    }),
-  };
+  const timelines = source.clips.map((clip) => ({
+    keys: guideKeys(clip).map(({ time, pose }) => ({ time, pose: poses.get(pose) as StaticPose })),
+    period: clip.loop ? clip.duration : undefined,
+  }));
+  return { poses, clips: await traceCurves(job.crew, caged, timelines) };
 }

@@ -1,28 +1,35 @@
 import { longestVector } from '../../shared/rig/probe-skin.js';
+import type { Attraction } from '../elastic/attraction.js';
 import { createElasticBody, displacementGradient, type ElasticBody } from '../elastic/body.js';
-import { cofactors, evaluateStvk } from '../elastic/stvk.js';
+import { cofactors } from '../elastic/stvk.js';
 import { TangentSolver } from '../elastic/tangent-solver.js';
 import { InputError, QualityError } from '../errors.js';
 import { percent, quote } from '../wording.js';
 import type { StaticPose } from './curve.js';
+import { fitMesh } from './fit-mesh.js';
 import { FURTHEST, type LoadStep } from './loading.js';
-import { solveStatics } from './statics.js';
+import { poseOf, solveStatics } from './statics.js';
+
+/** A pose of the recipe, on the cage. */
+export interface PoseTask {
+  name: string;
+  fit?: Attraction;
+  steps: LoadStep[];
+}
 
 /** An element whose deformation gradient is longer than this is stretched to about three times its length. */
 const HIGH_STRETCH = 3.3;
 
-/** A shape with the load that holds it. */
-export function poseOf(body: ElasticBody, shape: Float64Array): StaticPose {
-  const load = new Float64Array(shape.length);
-  evaluateStvk(body, shape, { force: load, guarded: true });
-  return { shape, load };
+export function restPose(body: ElasticBody): StaticPose {
+  return { shape: new Float64Array(body.positions.length), load: new Float64Array(body.positions.length) };
 }
 
 /** Applies each step on top of the load of those before it. */
 export function solvePose(solver: TangentSolver, name: string, start: StaticPose, steps: LoadStep[]): StaticPose {
   let [pose, holding] = [start, solver];
   for (const step of steps) {
-    if (step.pinned !== holding.body.pinned) holding = new TangentSolver(createElasticBody(solver.body, step.pinned));
+    if (step.pinned.some((held, vertex) => held !== holding.body.pinned[vertex]))
+      holding = new TangentSolver(createElasticBody(solver.body, step.pinned));
     const { shape, reached } = solveStatics(holding, pose, step, FURTHEST);
     if (reached === undefined)
       throw new InputError(`pose ${quote(name)} has moves that select the same place. Keep one of them.`, step);
@@ -38,6 +45,16 @@ export function solvePose(solver: TangentSolver, name: string, start: StaticPose
   return pose;
 }
 
+/** `fitError` is how far the surface stayed from the pose's mesh, as a share of size. */
+export function findPose(
+  solver: TangentSolver,
+  { name, fit, steps }: PoseTask,
+): { pose: StaticPose; fitError: number } {
+  const fitted = fit && fitMesh(solver, fit);
+  const start = fitted ? poseOf(solver.body, fitted.shape) : restPose(solver.body);
+  return { pose: solvePose(solver, name, start, steps), fitError: fitted?.error ?? 0 };
+}
+
 /** Warns of elements that a pose turns inside out or stretches very far. */
 export function checkStrain(
   body: ElasticBody,
@@ -51,7 +68,7 @@ export function checkStrain(
   for (let t = 0; t < count; t++) {
     displacementGradient(body, t, shape, gradient);
     for (let i = 0; i < 9; i += 4) gradient[i] += 1;
-    if (cofactors(gradient, scratch) < 0) inverted++;
+    if (!body.thickness && cofactors(gradient, scratch) < 0) inverted++;
     if (Math.hypot(...gradient) > HIGH_STRETCH) stretched++;
   }
   const remedy = 'It may shiver or stick there: make it milder, or pull at a larger part.';

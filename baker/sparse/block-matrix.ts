@@ -42,23 +42,52 @@ export class BlockMatrix {
   }
 
   addToDiagonal(row: number, value: number): void {
-    const block = this.block(row, row);
-    for (let i = 0; i < block.length; i += this.blockSize + 1) block[i] += value;
+    const { blockSize: size, values } = this;
+    const at = blockAt(this.pattern, row, row) * size * size;
+    for (let i = 0; i < size; i++) values[at + i * (size + 1)] += value;
   }
 
-  multiply(x: Float64Array): Float64Array {
-    const { blockSize: size, values } = this;
+  /** For blocks of three: copies those below the diagonal to their places above it. */
+  mirrorLower(): void {
+    const { values } = this;
     const { starts, columns } = this.pattern;
-    const result = new Float64Array(x.length);
-    for (let row = 0, at = 0; row + 1 < starts.length; row++) {
-      for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
-        const first = columns[entry] * size;
-        for (let i = row * size; i < (row + 1) * size; i++) {
-          let sum = 0;
-          for (let j = 0; j < size; j++) sum += values[at++] * x[first + j];
-          result[i] += sum;
+    // Rows are walked in order, so each column's mirror images come up in order too, from just past its diagonal.
+    const next = new Int32Array(starts.length);
+    for (let row = 0; row + 1 < starts.length; row++) {
+      let entry = starts[row];
+      for (; columns[entry] < row; entry++) {
+        const to = 9 * next[columns[entry]]++;
+        for (let i = 0, from = 9 * entry; i < 3; i++, from += 3) {
+          values[to + i] = values[from];
+          values[to + i + 3] = values[from + 1];
+          values[to + i + 6] = values[from + 2];
         }
       }
+      next[row] = entry + 1;
+    }
+  }
+
+  /** For blocks of three. */
+  multiply(vector: Float64Array): Float64Array {
+    const { values } = this;
+    const { starts, columns } = this.pattern;
+    const result = new Float64Array(vector.length);
+    for (let row = 0, entry = 0; row + 1 < starts.length; row++) {
+      let top = 0;
+      let middle = 0;
+      let bottom = 0;
+      for (const end = starts[row + 1]; entry < end; entry++) {
+        const at = 9 * entry;
+        const x = vector[3 * columns[entry]];
+        const y = vector[3 * columns[entry] + 1];
+        const z = vector[3 * columns[entry] + 2];
+        top += values[at] * x + values[at + 1] * y + values[at + 2] * z;
+        middle += values[at + 3] * x + values[at + 4] * y + values[at + 5] * z;
+        bottom += values[at + 6] * x + values[at + 7] * y + values[at + 8] * z;
+      }
+      result[3 * row] = top;
+      result[3 * row + 1] = middle;
+      result[3 * row + 2] = bottom;
     }
     return result;
   }

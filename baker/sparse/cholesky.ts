@@ -16,12 +16,18 @@ interface Panel {
   /** Pairs: where a block of the matrix starts among its values, and where in the front. */
   entries: number[];
   children: Panel[];
+  /** Of a front of multipliers: its unknowns. It is factored with its sign changed. */
+  negated: number[];
   /** Byte addresses: each row's unknown; each border row's row in the parent; its columns of the factor. */
   unknownsAt: number;
   rowsInParentAt: number;
   factorAt: number;
   /** In bytes from the bottom of the stack on which Schur complements wait for their parent. */
   updateAt: number;
+}
+
+function negate(values: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] = -values[i];
 }
 
 /** Multifrontal Cholesky factorization. The order is found once; `factor` may then be called with new values. */
@@ -34,7 +40,7 @@ export class SparseCholesky {
   private readonly workAt: number;
   private top = 0;
 
-  /** `coordinates` places each node in space, three numbers each, so that near nodes are the coupled ones. */
+  /** `coordinates` places each node in space, three numbers each, so that near nodes are the coupled ones. Further nodes are Lagrange multipliers. */
   constructor(
     pattern: Pattern,
     private readonly blockSize: number,
@@ -64,9 +70,8 @@ export class SparseCholesky {
   factor({ values }: BlockMatrix): boolean {
     const { kernel, blockSize, workAt, stackAt } = this;
     const work = new Float64Array(kernel.memory.buffer, workAt);
-    for (const { ownPivots, pivots, border, size, entries, children, factorAt, updateAt } of this.panels) {
+    for (const { ownPivots, pivots, border, size, entries, children, negated, factorAt, updateAt } of this.panels) {
       work.fill(0, 0, size * size);
-      for (let i = ownPivots; i < pivots; i++) work[i * size + i] = 1;
       for (let entry = 0; entry < entries.length; entry += 2) {
         for (let i = 0, from = entries[entry]; i < blockSize; i++) {
           for (let j = 0, to = entries[entry + 1] + i; j < blockSize; j++, to += size) work[to] = values[from++];
@@ -74,8 +79,12 @@ export class SparseCholesky {
       }
       for (const child of children)
         kernel.addUpdate(workAt, size, stackAt + child.updateAt, child.rowsInParentAt, child.border);
+      if (negated.length > 0) negate(work.subarray(0, size * size));
+      for (let i = ownPivots; i < pivots; i++) work[i * size + i] = 1;
       if (!kernel.eliminate(workAt, size, pivots)) return false;
       kernel.splitFront(workAt, size, pivots, border, factorAt, stackAt + updateAt);
+      if (negated.length > 0)
+        negate(new Float64Array(kernel.memory.buffer, stackAt + updateAt, (border * (border + 1)) / 2));
     }
     return true;
   }
@@ -89,6 +98,7 @@ export class SparseCholesky {
     for (const { factorAt, pivots, border, unknownsAt } of panels) {
       kernel.substituteForward(factorAt, pivots, pivots + border, unknownsAt, workAt, localAt);
     }
+    for (const { negated } of panels) for (const unknown of negated) x[unknown] = -x[unknown];
     for (const { factorAt, pivots, border, unknownsAt } of panels.toReversed()) {
       kernel.substituteBack(factorAt, pivots, pivots + border, unknownsAt, workAt, localAt);
     }
@@ -136,6 +146,7 @@ export class SparseCholesky {
       size,
       entries,
       children,
+      negated: front.negative ? own : [],
       unknownsAt,
       rowsInParentAt: 0,
       factorAt,

@@ -6,6 +6,8 @@ export interface Front {
   /** Later nodes that the pivots are coupled to by then, in order of elimination. */
   border: number[];
   children: Front[];
+  /** Whether its pivots are Lagrange multipliers, whose block is negative. */
+  negative?: boolean;
 }
 
 interface Cut {
@@ -19,11 +21,15 @@ const QUANTILES = [0.5, 0.42, 0.58, 0.33, 0.67];
 
 /**
  * A fill-reducing order by nested dissection: planes cut the nodes in two, and those on the cut go last.
- * `coordinates` has three numbers for each node. Returns the fronts, children first.
+ * `coordinates` has three numbers for each node. Returns the fronts, children first. Further nodes of the pattern are
+ * multipliers: each comes right after the smallest part that holds all the nodes which it constrains.
  */
 export function dissect(pattern: Pattern, coordinates: Float64Array, leafSize: number): Front[] {
-  const count = pattern.starts.length - 1;
-  const side = new Int8Array(count);
+  const count = coordinates.length / 3;
+  const side = new Int8Array(pattern.starts.length - 1);
+  const waiting = new Set(Array.from({ length: side.length - count }, (_, i) => count + i));
+  const nodesOf = (multiplier: number) =>
+    pattern.columns.subarray(pattern.starts[multiplier], pattern.starts[multiplier + 1] - 1);
   const fronts: Front[] = [];
 
   const touches = (node: number, wanted: number) => {
@@ -59,7 +65,12 @@ export function dissect(pattern: Pattern, coordinates: Float64Array, leafSize: n
     const cut = nodes.length > leafSize ? bestCut(nodes) : undefined;
     const front = { pivots: cut?.separator ?? nodes, border: [], children: cut?.sides.map(split) ?? [] };
     fronts.push(front);
-    return front;
+    const inside = new Set(waiting.size > 0 ? nodes : []);
+    const pivots = [...waiting].filter((node) => nodesOf(node).every((other) => inside.has(other)));
+    if (pivots.length === 0) return front;
+    for (const node of pivots) waiting.delete(node);
+    fronts.push({ pivots, border: [], children: [front], negative: true });
+    return fronts[fronts.length - 1];
   }
 
   split(Array.from({ length: count }, (_, node) => node));

@@ -1,6 +1,6 @@
 import { type Eigenpairs, symmetricEigen } from '../../shared/algebra/symmetric-eigen.js';
-import { addScaled, combine, dot } from '../../shared/algebra/vector.js';
-import { dotProducts } from '../../shared/kernels/dense-kernel.js';
+import { addScaled, dot } from '../../shared/algebra/vector.js';
+import { combineMany, dotProducts } from '../../shared/kernels/dense-kernel.js';
 import { seededRandom } from '../random.js';
 import { OrthonormalSet } from './orthonormal-set.js';
 
@@ -39,9 +39,10 @@ export function lowestEigenpairs(problem: EigenProblem, count: number, accurate 
     const ritz = symmetricEigen(projected, size);
     const inverses = ritz.values.toReversed().slice(0, count);
     const weights = ritz.vectors.toReversed().slice(0, count);
-    const vectors = weights.map((weight) => combine(space.vectors.slice(0, size), weight));
+    const vectors = combineMany(space.vectors.slice(0, size), weights);
+    const mapped = combineMany(images, weights.slice(0, accurate));
     const converged = vectors.slice(0, accurate).every((vector, i) => {
-      const residual = addScaled(combine(images, weights[i]), vector, -inverses[i]);
+      const residual = addScaled(mapped[i], vector, -inverses[i]);
       return Math.sqrt(dot(residual, problem.weigh(residual))) < TOLERANCE * inverses[i];
     });
     if (converged || size < goal || size > 10 * count + 60) return { values: inverses.map((x) => 1 / x), vectors };

@@ -1,4 +1,18 @@
-import { addScaled, dot, scaled } from '../../shared/algebra/vector.js';
+import { addScaled, dot, scaled, unflatten } from '../../shared/algebra/vector.js';
+import { combineMany, dotProducts } from '../../shared/kernels/dense-kernel.js';
+
+/** rest -= (weighted · rest) vector. Two sums run side by side, since each addition waits for the last. */
+function removeAlong(rest: Float64Array, vector: Float64Array, weighted: Float64Array): void {
+  const { length } = rest;
+  let even = length % 2 ? weighted[length - 1] * rest[length - 1] : 0;
+  let odd = 0;
+  for (let i = 1; i < length; i += 2) {
+    even += weighted[i - 1] * rest[i - 1];
+    odd += weighted[i] * rest[i];
+  }
+  const share = even + odd;
+  for (let i = 0; i < length; i++) rest[i] -= share * vector[i];
+}
 
 /** Vectors kept orthonormal in an inner product x·(W y), by Gram-Schmidt. */
 export class OrthonormalSet {
@@ -17,9 +31,19 @@ export class OrthonormalSet {
   residual(vector: Float64Array): Float64Array {
     const rest = vector.slice();
     for (let pass = 0; pass < 2; pass++) {
-      for (let i = 0; i < this.vectors.length; i++) addScaled(rest, this.vectors[i], -dot(this.weighted[i], rest));
+      for (let i = 0; i < this.vectors.length; i++) removeAlong(rest, this.vectors[i], this.weighted[i]);
     }
     return rest;
+  }
+
+  /** The same for many vectors at once. */
+  residuals(vectors: readonly Float64Array[]): Float64Array[] {
+    const rests = vectors.map((vector) => vector.slice());
+    for (let pass = 0; pass < 2 && this.vectors.length > 0; pass++) {
+      const shares = unflatten(dotProducts(rests, this.weighted), this.vectors.length);
+      for (const [i, held] of combineMany(this.vectors, shares).entries()) addScaled(rests[i], held, -1);
+    }
+    return rests;
   }
 
   /** Adds what the set lacks of a vector, unless that is under `threshold` of its length. Says whether it did. */

@@ -36,7 +36,8 @@ export function multiply(a: Float64Array, b: Float64Array, inner: number): Float
 /** Solves a x = b for every column of b, by elimination with partial pivoting. Undefined if a is singular. */
 export function solveDense(a: Float64Array, b: Float64Array, size: number): Float64Array | undefined {
   const [work, x, columns] = [a.slice(), b.slice(), b.length / size];
-  const scale = work.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+  let scale = 0;
+  for (let i = 0; i < work.length; i++) scale = Math.max(scale, Math.abs(work[i]));
   for (let k = 0; k < size; k++) {
     let pivot = k;
     for (let i = k + 1; i < size; i++) if (Math.abs(work[i * size + k]) > Math.abs(work[pivot * size + k])) pivot = i;
@@ -60,8 +61,29 @@ export function solveDense(a: Float64Array, b: Float64Array, size: number): Floa
 }
 
 function swapRows(matrix: Float64Array, width: number, a: number, b: number): void {
-  if (a === b) return;
-  const kept = matrix.slice(a * width, (a + 1) * width);
-  matrix.copyWithin(a * width, b * width, (b + 1) * width);
-  matrix.set(kept, b * width);
+  for (let j = 0; a !== b && j < width; j++) {
+    const kept = matrix[a * width + j];
+    matrix[a * width + j] = matrix[b * width + j];
+    matrix[b * width + j] = kept;
+  }
+}
+
+/** Solves a x = b for a symmetric a, by Cholesky's factorization. Undefined unless a is positive definite. */
+export function solveDefinite(a: Float64Array, b: Float64Array): Float64Array | undefined {
+  const [lower, x, size] = [a.slice(), b.slice(), b.length];
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      let sum = lower[i * size + j];
+      for (let k = 0; k < j; k++) sum -= lower[i * size + k] * lower[j * size + k];
+      if (j === i && !(sum > 0)) return undefined;
+      lower[i * size + j] = j === i ? Math.sqrt(sum) : sum / lower[j * size + j];
+    }
+    for (let k = 0; k < i; k++) x[i] -= lower[i * size + k] * x[k];
+    x[i] /= lower[i * size + i];
+  }
+  for (let i = size - 1; i >= 0; i--) {
+    for (let k = i + 1; k < size; k++) x[i] -= lower[k * size + i] * x[k];
+    x[i] /= lower[i * size + i];
+  }
+  return x;
 }

@@ -31,7 +31,12 @@ export function difference(a: Float64Array, b: ArrayLike<number>): Float64Array 
 /** Σ weights[k] × vectors[k]. */
 export function combine(vectors: readonly Float64Array[], weights: ArrayLike<number>): Float64Array {
   const sum = new Float64Array(vectors[0].length);
-  for (let k = 0; k < vectors.length; k++) if (weights[k] !== 0) addScaled(sum, vectors[k], weights[k]);
+  // A loop of its own sees one kind of array, which V8 runs twice as fast as `addScaled` with its many.
+  for (let k = 0; k < vectors.length; k++) {
+    const vector = vectors[k];
+    const weight = weights[k];
+    if (weight !== 0) for (let i = 0; i < sum.length; i++) sum[i] += weight * vector[i];
+  }
   return sum;
 }
 
@@ -48,4 +53,16 @@ export function clamp(value: number, low: number, high: number): number {
 export function smoothstep(t: number): number {
   const s = clamp(t, 0, 1);
   return s * s * (3 - 2 * s);
+}
+
+/** Rows of one length as one table. */
+export function flatten(rows: readonly Float64Array[]): Float64Array {
+  const table = new Float64Array(rows.length * rows[0].length);
+  for (const [i, row] of rows.entries()) table.set(row, i * row.length);
+  return table;
+}
+
+/** Views of all rows of a table. */
+export function unflatten(table: Float64Array, width: number): Float64Array[] {
+  return Array.from({ length: table.length / width }, (_, i) => rowOf(table, i, width));
 }

@@ -7,6 +7,8 @@ export const MAX_RANK = 64;
 export const MOST_FORMS_PER_MODE = 4;
 /** The baker's morph targets are named with this prefix and their number. */
 export const TARGET_PREFIX = 'supple_';
+/** And so are those that hold a director's motion, which come before them. */
+export const MOTION_PREFIX = 'supple_motion_';
 /** Bones that share one probe. */
 export const PROBE_INFLUENCES = 4;
 

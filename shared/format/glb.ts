@@ -19,6 +19,7 @@ export interface GltfJson {
   meshes?: { primitives: { targets?: unknown[] }[]; extras?: { targetNames?: unknown } }[];
   animations?: {
     name?: string;
+    extras?: { supple?: BakerMark };
     channels: { sampler: number; target: { node?: number; path: string }; extras?: { supple?: BakerMark } }[];
     samplers: { input: number; output: number; interpolation?: string }[];
   }[];

@@ -1,3 +1,4 @@
+import { flatten, rowOf } from '../algebra/vector.js';
 import { decodeEmbedded, reserve, roundUp } from './embedded.js';
 import { WASM_HEX } from './generated/dense.js';
 
@@ -107,4 +108,17 @@ export function dotProducts(left: readonly Float64Array[], right: readonly Float
     }
   }
   return products;
+}
+
+/** `combine` of `../algebra/vector.ts` for many sets of weights at once, which is several times faster. */
+export function combineMany(vectors: readonly Float64Array[], weights: readonly Float64Array[]): Float64Array[] {
+  const sums = weights.map(() => new Float64Array(vectors[0].length));
+  if (sums.length === 0) return sums;
+  const table = flatten(weights);
+  for (let first = 0; first < vectors[0].length; first += CHUNK) {
+    const columns = flatten(vectors.map((vector) => vector.subarray(first, first + CHUNK)));
+    const product = multiplyLarge(table, columns, vectors.length);
+    for (const [i, sum] of sums.entries()) sum.set(rowOf(product, i, columns.length / vectors.length), first);
+  }
+  return sums;
 }

@@ -7,8 +7,8 @@ import type { Pose } from './pose.js';
  * displacements, which the bones turn but do not move.
  */
 export function skinProbes(
-  { bones, weights }: Probes,
-  pose: Pose,
+  { bones, weights }: Pick<Probes, 'bones' | 'weights'>,
+  pose: Pick<Pose, 'bones'>,
   offsets: Float64Array,
   points: 0 | 1,
   vectors: Float32Array,

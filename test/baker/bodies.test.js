@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { vec3 } from 'gl-matrix';
-import { bake } from 'supple/baker';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
 import { evaluateStvk } from '../../baker/elastic/stvk.ts';
 import { BlockMatrix } from '../../baker/sparse/block-matrix.ts';
 import { combine, dot } from '../../shared/algebra/vector.ts';
+import { bake } from '../fixtures/baked.js';
 import { corpus, describeCorpus, folderWith } from '../fixtures/files.js';
 import { COARSE, columnRecipe } from '../fixtures/models.js';
 import { lone, peak, times } from '../fixtures/motion.js';

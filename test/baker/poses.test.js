@@ -1,7 +1,7 @@
 import { NodeIO } from '@gltf-transform/core';
 import { vec3 } from 'gl-matrix';
-import { bake } from 'supple/baker';
 import { describe, expect, test } from 'vitest';
+import { bake } from '../fixtures/baked.js';
 import { folderWith } from '../fixtures/files.js';
 import { accessor, COARSE, columnMesh, objText, riggedColumn, TOP } from '../fixtures/models.js';
 import { draw, furthest, io, meanOf } from '../fixtures/player.js';

@@ -1,6 +1,6 @@
-import { bake } from 'supple/baker';
 import { expect, test } from 'vitest';
 import { combine, difference, norm } from '../../shared/algebra/vector.ts';
+import { bake } from '../fixtures/baked.js';
 import { folderWith } from '../fixtures/files.js';
 import { vegText } from '../fixtures/models.js';
 import { reduce } from '../fixtures/reduced.js';

@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { BlockMatrix, patternOf } from '../../baker/sparse/block-matrix.ts';
 import { SparseCholesky } from '../../baker/sparse/cholesky.ts';
 import { lowestEigenpairs } from '../../baker/sparse/lowest-eigenpairs.ts';
+import { solveDefinite } from '../../shared/algebra/matrix.ts';
+import { dot } from '../../shared/algebra/vector.ts';
 import { noise, relativeError } from '../fixtures/reduced.js';
 
 /** Random couplings between near nodes, made definite by their diagonal. */
@@ -26,6 +28,22 @@ function randomSystem(count, blockSize, seed) {
   return { matrix, cholesky: new SparseCholesky(matrix.pattern, blockSize, coordinates) };
 }
 
+function productOf(matrix, vector) {
+  const { blockSize: size, pattern } = matrix;
+  return vector.map((_, i) => {
+    const row = Math.floor(i / size);
+    return Array.from(pattern.columns.subarray(pattern.starts[row], pattern.starts[row + 1])).reduce(
+      (sum, column) =>
+        sum +
+        dot(
+          matrix.block(row, column).subarray((i % size) * size, ((i % size) + 1) * size),
+          vector.subarray(column * size),
+        ),
+      0,
+    );
+  });
+}
+
 test('the factorization solves any definite system, and refuses an indefinite one', () => {
   fc.assert(
     fc.property(
@@ -36,7 +54,7 @@ test('the factorization solves any definite system, and refuses an indefinite on
         const { matrix, cholesky } = randomSystem(count, blockSize, seed);
         const solution = noise(count * blockSize, 1, seed + 1);
         expect(cholesky.factor(matrix)).toBe(true);
-        expect(relativeError(cholesky.solve(matrix.multiply(solution)), solution)).toBeLessThan(1e-10);
+        expect(relativeError(cholesky.solve(productOf(matrix, solution)), solution)).toBeLessThan(1e-10);
         matrix.addToDiagonal(seed % count, -1e4);
         expect(cholesky.factor(matrix)).toBe(false);
       },
@@ -63,4 +81,18 @@ test('the eigensolver finds the modes of a chain of springs, each as often as it
   );
   const exact = [1, 1, 2, 2, 3, 3].map((mode) => 2 - 2 * Math.cos((mode * Math.PI) / (count + 1)));
   expect(relativeError(values, exact)).toBeLessThan(1e-8);
+});
+
+test('a dense solve inverts a definite matrix, and refuses an indefinite one', () => {
+  fc.assert(
+    fc.property(fc.integer({ min: 1, max: 12 }), fc.integer({ min: 1, max: 1e6 }), (size, seed) => {
+      const rows = Array.from({ length: size }, (_, i) => noise(size, 1, seed + i));
+      const matrix = Float64Array.from(rows.flatMap((a, i) => rows.map((b, j) => dot(a, b) + (i === j ? 0.1 : 0))));
+      const expected = noise(size, 1, seed + size);
+      const load = expected.map((_, i) => dot(matrix.subarray(i * size, (i + 1) * size), expected));
+      expect(relativeError(solveDefinite(matrix, load), expected)).toBeLessThan(1e-10);
+      expect(solveDefinite(matrix.with(matrix.length - 1, -1e-9), load)).toBeUndefined();
+    }),
+    { seed: 1, numRuns: 50 },
+  );
 });

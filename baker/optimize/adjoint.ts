@@ -1,13 +1,14 @@
-import { addScaled, combine, difference, dot, maxAbs, scaled } from '../../shared/algebra/vector.js';
 import {
-  type Evaluated,
-  type FrameState,
+  addScaled,
+  combine,
+  difference,
+  dot,
   flatten,
-  type Path,
-  type Solution,
-  type SpaceTimeProblem,
+  maxAbs,
+  scaled,
   unflatten,
-} from './problem.js';
+} from '../../shared/algebra/vector.js';
+import type { Evaluated, Force, FrameState, Path, Solution, SpaceTimeProblem } from './problem.js';
 
 const NEWTON_ITERATIONS = 20;
 const NEWTON_TOLERANCE = 1e-11;
@@ -30,7 +31,7 @@ export class Shooting {
   private readonly first: FrameState;
 
   constructor(
-    private readonly problem: SpaceTimeProblem,
+    private readonly problem: SpaceTimeProblem<Force>,
     private readonly start: Path,
   ) {
     const { states } = problem.evaluate(start);
@@ -111,7 +112,11 @@ function lineSearch(
  * The paper's optimizer: Polak-Ribière conjugate gradients on the controls, or else steepest descent. Slow, and
  * independent of Gauss-Newton.
  */
-export function adjointDescent(problem: SpaceTimeProblem, start: Path, conjugate = true): Solution {
+export function adjointDescent(
+  problem: SpaceTimeProblem<Force>,
+  start: Path,
+  { conjugate = true, iterations = MAX_ITERATIONS } = {},
+): Solution {
   const shooting = new Shooting(problem, start);
   const variables = shooting.initial.slice();
   let current = problem.evaluate(start);
@@ -119,12 +124,13 @@ export function adjointDescent(problem: SpaceTimeProblem, start: Path, conjugate
   let direction = scaled(gradient, -1);
   let length = current.objective / dot(gradient, gradient);
   const history = [current.objective];
-  while (history.length <= MAX_ITERATIONS) {
+  while (history.length <= iterations) {
     const found = lineSearch(shooting, current, variables, direction, dot(gradient, direction), length);
     if (found.length === 0) break;
     ({ length, result: current } = found);
     addScaled(variables, direction, length);
     history.push(current.objective);
+    problem.onIteration?.(current);
     if ((history.at(-PATIENCE) ?? Infinity) - current.objective < TOLERANCE * current.objective) break;
     const next = shooting.backward(current);
     const carried = Math.max(0, dot(next, difference(next, gradient)) / dot(gradient, gradient));
@@ -132,5 +138,5 @@ export function adjointDescent(problem: SpaceTimeProblem, start: Path, conjugate
     if (dot(direction, next) >= 0) direction = scaled(next, -1);
     gradient = next;
   }
-  return { ...current, iterations: history.length - 1 };
+  return { ...current, iterations: history.length - 1, history };
 }

@@ -4,6 +4,7 @@ import { combine, dot } from '../../shared/algebra/vector.js';
 import { dotProducts } from '../../shared/kernels/dense-kernel.js';
 import { longestVector } from '../../shared/rig/probe-skin.js';
 import type { Basis } from '../basis/basis.js';
+import { range } from '../cage/points.js';
 import type { Selector } from '../cage/selection.js';
 import { InputError } from '../errors.js';
 import type { ClipSpec, Key } from '../recipe/clips.js';
@@ -15,6 +16,15 @@ const MOST_GRAVITY = 5000;
 export interface KeyGoal extends Key {
   /** For a key on part of the body: the matrix Q of its cost missᵀ Q miss, and the length of a miss as a share of size. */
   part?: { metric: Float64Array; length(miss: Float64Array): number };
+}
+
+/** The mean squared displacement of some cage vertices as a matrix, and the longest of them. */
+export function partOf({ vectors }: Basis, vertices: number[]): Required<KeyGoal>['part'] {
+  const rows = vectors.map((vector) =>
+    Float64Array.from({ length: 3 * vertices.length }, (_, i) => vector[3 * vertices[Math.floor(i / 3)] + (i % 3)]),
+  );
+  const metric = dotProducts(rows, rows).map((product) => product / vertices.length);
+  return { metric, length: (miss) => longestVector(combine(rows, miss)) };
 }
 
 /** `visibleLength` measures a miss of the whole body at a time. */
@@ -35,11 +45,7 @@ export function keyGoalsOf(
     }
     if (!at) return key;
     const { cage } = selector.select(at, `clip ${quote(clip.name)}`, [...key.path, 'at']);
-    const rows = basis.vectors.map((vector) =>
-      Float64Array.from({ length: 3 * cage.length }, (_, i) => vector[3 * cage[Math.floor(i / 3)] + (i % 3)]),
-    );
-    const metric = dotProducts(rows, rows).map((product) => product / cage.length);
-    return { ...key, part: { metric, length: (miss) => longestVector(combine(rows, miss)) } };
+    return { ...key, part: partOf(basis, cage) };
   });
 }
 
@@ -65,13 +71,16 @@ export function startVelocityOf(
   if (!start) return undefined;
   const path = ['clips', name, 'start'];
   const rows = start.flatMap(({ at }, i) => {
-    const { vertices, weights } = selector.centreOf(selector.select(at, `clip ${quote(name)}`, [...path, i, 'at']));
+    const whole = { visible: [], cage: range(selector.cage.masses.length) };
+    const { vertices, weights } = selector.centreOf(
+      at ? selector.select(at, `clip ${quote(name)}`, [...path, i, 'at']) : whole,
+    );
     const meanAlong = (vector: Float64Array, axis: number) =>
       Array.from(vertices).reduce((sum, vertex, j) => sum + weights[j] * vector[3 * vertex + axis], 0);
     return [0, 1, 2].map((axis) => Float64Array.from(vectors, (vector) => meanAlong(vector, axis)));
   });
   const wanted = Float64Array.from(
-    start.flatMap(({ velocity }) => velocity),
+    start.flatMap(({ velocity = [0, 0, 0] }) => velocity),
     (speed) => speed / selector.surface.frame.size,
   );
   const responses = rows.map((row) => row.map((value, k) => value / frequencies[k] ** 2));

@@ -1,17 +1,9 @@
 import { identity } from '../../shared/algebra/matrix.js';
-import { addScaled, difference, dot, scaled } from '../../shared/algebra/vector.js';
+import { addScaled, difference, dot, flatten, scaled, unflatten } from '../../shared/algebra/vector.js';
 import { multiplyLarge } from '../../shared/kernels/dense-kernel.js';
 import { BlockMatrix, patternOf } from '../sparse/block-matrix.js';
 import { SparseCholesky } from '../sparse/cholesky.js';
-import {
-  type Evaluated,
-  flatten,
-  type Path,
-  type Solution,
-  type SpaceTimeProblem,
-  timesStiffness,
-  unflatten,
-} from './problem.js';
+import type { Evaluated, Path, Solution, SpaceTimeProblem } from './problem.js';
 
 const MAX_ITERATIONS = 100;
 /** It stops when a step promises, or gains, less than this share of the objective. */
@@ -95,7 +87,7 @@ function takeStep(problem: SpaceTimeProblem, from: Evaluated, step: Float64Array
   const { rank, stencil } = problem;
   const moves = unflatten(step, rank);
   const predicted = from.states.map((state, frame) =>
-    addScaled(timesStiffness(state, problem.at(moves, frame, stencil.position)), state.force, 1),
+    addScaled(problem.timesStiffness(state, problem.at(moves, frame, stencil.position)), state.force, 1),
   );
   let trial = problem.evaluate(unflatten(addScaled(flatten(from.path), step, 1), rank));
   let best = trial;
@@ -117,6 +109,7 @@ function takeStep(problem: SpaceTimeProblem, from: Evaluated, step: Float64Array
 export function gaussNewton(problem: SpaceTimeProblem, start: Path): Solution {
   const equations = new NormalEquations(problem);
   let current = problem.evaluate(start);
+  const history = [current.objective];
   let [iterations, exact, damping] = [0, false, 0];
   while (iterations < MAX_ITERATIONS && damping < MOST_DAMPING) {
     iterations++;
@@ -132,11 +125,13 @@ export function gaussNewton(problem: SpaceTimeProblem, start: Path): Solution {
     const next = factored ? takeStep(problem, current, step, current.objective - 0.9 * promised) : current;
     const gained = current.objective - next.objective;
     if (gained > 0) current = next;
+    history.push(current.objective);
+    problem.onIteration?.(current);
     // An undamped step that gained just what it promised has solved a problem that is as good as linear.
     if (damping === 0 && Math.abs(gained - promised) < LINEAR_MISMATCH * Math.min(promised, current.objective)) break;
     if (!(gained > 0.25 * promised)) damping = Math.max(LEAST_DAMPING, 8 * damping);
     else if (gained > 0.6 * promised) damping = damping > LEAST_DAMPING ? damping / 8 : 0;
     exact = gained > 0 && gained < 0.1 * current.objective;
   }
-  return { ...current, iterations };
+  return { ...current, iterations, history };
 }

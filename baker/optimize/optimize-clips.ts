@@ -1,16 +1,17 @@
 import { clipStep } from '../../shared/format/dynamics.js';
 import { Coupling } from '../../shared/rig/coupling.js';
 import { longestVector, skinProbes } from '../../shared/rig/probe-skin.js';
+import type { Job } from '../job.js';
 import { mapCurve } from '../poses/curve.js';
 import type { ClipSpec } from '../recipe/clips.js';
 import { AuthoredMotion } from '../rig/authored.js';
 import { type AuthoredPlan, planFollowThrough } from '../rig/follow-through.js';
-import { buildMorphInertia, inertiaOf } from '../rig/inertia.js';
-import type { Caged, Job, Posed, Reduced, Source } from '../stages.js';
+import { buildMorphInertia, inertiaOf, type MorphInertia } from '../rig/inertia.js';
+import type { Caged, Posed, Reduced, Source } from '../stages.js';
 import { probeDisplacer } from '../write/probes.js';
 import { keyGoalsOf, startVelocityOf, weightOf } from './conditions.js';
 import { type ClipGoal, type Plan, planClip, type ReducedBody, stepCount } from './plan-clip.js';
-import { type KeyTiming, keyTiming, timingAdvice } from './timing-advice.js';
+import { type KeyTiming, keyTiming, resonanceAdvice, timingAdvice } from './timing-advice.js';
 
 export interface PlannedClip extends ClipSpec {
   motion: AuthoredMotion;
@@ -28,12 +29,14 @@ export function optimizeStage(
   posed: Posed,
   reduced: Reduced,
   body: ReducedBody,
-): PlannedClip[] {
+  watch?: ClipGoal['watch'],
+): Promise<PlannedClip[]> {
   const { basis, probes, rig, visibleBasis } = reduced;
   const rank = basis.vectors.length;
   const coupling = new Coupling(rig, rank);
   const displace = probeDisplacer(probes);
-  const morphs = buildMorphInertia(surface, cage, visibleBasis);
+  const isFelt = clips.some(({ source, followThrough }) => source && followThrough > 0);
+  const morphs: MorphInertia = isFelt ? buildMorphInertia(surface, cage, visibleBasis) : new Map();
   return job.clock.each(clips, (clip, i) => {
     const { duration, loop } = clip;
     const motion = new AuthoredMotion(surface, clip.source);
@@ -51,13 +54,18 @@ export function optimizeStage(
       startVelocity: startVelocityOf(clip, basis, selector),
       tolerance: job.recipe.tolerance,
       visibleLength,
+      watch,
     };
     const planned = { ...clip, motion, goal, posed: curve.keys.some((key) => key.some((value) => value !== 0)) };
     if (!clip.source) {
       const timing = keyTiming(body, curve);
-      const advice = timing && clip.effort === 'total' && timingAdvice(clip.name, body, timing);
+      const plan = planClip(body, goal);
+      const isDriven = clip.gravity || clip.start || clip.method !== 'optimal';
+      const advice =
+        timing &&
+        (clip.effort === 'total' ? timingAdvice(clip.name, body, timing) : !isDriven && resonanceAdvice(goal, plan));
       if (advice) job.warn(advice);
-      return { ...planned, timing, plan: planClip(body, goal) };
+      return { ...planned, timing, plan };
     }
     const steps = stepCount(duration);
     const timing = { steps, step: clipStep({ duration, steps }), loop };

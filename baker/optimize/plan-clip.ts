@@ -1,15 +1,15 @@
-import { addScaled, combine } from '../../shared/algebra/vector.js';
+import { addScaled, dot, flatten } from '../../shared/algebra/vector.js';
 import { clipStep } from '../../shared/format/dynamics.js';
 import { STEP } from '../../shared/newmark.js';
 import type { ReducedForce } from '../cubic/reduced-force.js';
+import { QualityError } from '../errors.js';
 import { type Curve, shapeAt } from '../poses/curve.js';
 import type { ClipRecipe } from '../recipe/schema.js';
-import { adjointDescent } from './adjoint.js';
-import { pdPath, splinePath } from './baselines.js';
+import { quote } from '../wording.js';
 import type { KeyGoal } from './conditions.js';
-import { gaussNewton } from './gauss-newton.js';
 import { sampleGuide } from './guide.js';
-import { type FrameState, flatten, type Optimizer, type Path, SpaceTimeProblem } from './problem.js';
+import { type Method, type MethodChoice, methodOf } from './methods.js';
+import { type Evaluated, type Force, type FrameState, type Path, type Solution, SpaceTimeProblem } from './problem.js';
 
 export interface ReducedBody {
   force: ReducedForce;
@@ -18,7 +18,8 @@ export interface ReducedBody {
   frequency: number;
 }
 
-export interface ClipGoal extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'method' | 'guess' | 'pd'> {
+export interface ClipGoal extends MethodChoice, Pick<ClipRecipe, 'effort'> {
+  name: string;
   duration: number;
   loop: boolean;
   /** In reduced coordinates. */
@@ -28,11 +29,24 @@ export interface ClipGoal extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'met
   /** A steady load that costs no effort. */
   load?: Float64Array;
   startVelocity?: Float64Array;
+  /** The matrix by which the velocity at the end is squared, if only a part must come to a standstill. */
+  stopping?: Float64Array;
   /** For each frame of an authored clip: the rig's inertial force. */
   inertia?: Float64Array[];
   tolerance: number;
   /** How far the visible surface moves, as a share of size, for a change of z at a time. */
   visibleLength(change: Float64Array, time: number): number;
+  /** Sees the first guess, each iteration and the result. It may throw to stop them. */
+  watch?(attempt: Attempt): void;
+}
+
+/** A motion on the optimizer's way. */
+export interface Attempt {
+  /** For each frame: z, and half the squared control. */
+  positions: Float64Array[];
+  efforts: number[];
+  effort: number;
+  keyError: number;
 }
 
 export interface Plan {
@@ -45,23 +59,25 @@ export interface Plan {
   effort: number;
   objective: number;
   iterations: number;
+  /** See `ClipTrace`. */
+  efforts: number[];
+  objectives: number[];
 }
 
-const OPTIMIZERS: Record<ClipGoal['optimizer'], Optimizer> = {
-  'gauss-newton': gaussNewton,
-  adjoint: adjointDescent,
-  steepest: (problem, start) => adjointDescent(problem, start, false),
-};
 /** Keys are met within this share of the tolerance, which leaves room for the rounding in the file. */
 const MARGIN = 0.7;
 const MAX_RAISES = 8;
-/** A PD controller without given gains starts at the body's own frequency, and is firmed by this until the keys are met. */
-const PD_FIRMING = 1.8;
 /** The weight of the key z = 0 on each second of an authored clip, in units of the lowest mode's ω⁴. */
 const WEAK_KEY = 0.02;
 
 export function stepCount(duration: number): number {
   return Math.max(3, Math.round(duration / STEP));
+}
+
+/** The times of a clip's frames, from 0 to its end. */
+export function frameTimes(duration: number): number[] {
+  const steps = stepCount(duration);
+  return Array.from({ length: steps + 1 }, (_, frame) => (frame * duration) / steps);
 }
 
 /** A clip's problem, still without targets, and the path along the curve from which to start. */
@@ -85,18 +101,34 @@ export function createProblem(
   return { problem, start };
 }
 
-/** Finds the least-effort motion, raising the weight of the keys until they are met or more weight is no use. */
-export function planClip(body: ReducedBody, goal: ClipGoal): Plan {
-  const { problem, start } = createProblem(body, goal);
+/** In rad/s. A control that moves the body by e within a time 1/pace costs about pace³ e². */
+function paceOf({ setting }: SpaceTimeProblem<Force>, { keys }: ClipGoal, frequency: number): number {
+  return Math.max(frequency, (Math.PI * Math.max(1, keys.length)) / (setting.steps * setting.step));
+}
+
+function attemptOf(problem: SpaceTimeProblem<Force>, { path, states, effort }: Evaluated, keyError: number): Attempt {
+  const frames = Array.from({ length: problem.setting.steps + 1 }, (_, frame) => frame);
+  return {
+    positions: frames.map((frame) => problem.at(path, frame, problem.stencil.position)),
+    efforts: problem.frames.map((frame) => dot(states[frame].residual, states[frame].residual) / 2),
+    effort,
+    keyError,
+  };
+}
+
+/** Solves, raising the weight of the keys until they are met or more weight is no use. `frequency` is in rad/s. */
+export function meetKeys(
+  problem: SpaceTimeProblem<Force>,
+  goal: ClipGoal,
+  frequency: number,
+  method: Method,
+): Solution {
   const { steps, step } = problem.setting;
-  const { position, velocity, inertia } = problem.stencil;
+  const { position, velocity } = problem.stencil;
   const keyAt = (time: number, weight: number) =>
     problem.target(time / step, position, shapeAt(goal.curve, time), weight);
-  const weak = goal.inertia
-    ? problem.frames.map((frame) => keyAt(frame * step, WEAK_KEY * body.frequency ** 4 * step))
-    : [];
-  // A control that moves the body by e within a time 1/pace costs about pace³ e².
-  const pace = Math.max(body.frequency, (Math.PI * Math.max(1, goal.keys.length)) / (steps * step));
+  const weak = goal.inertia ? problem.frames.map((frame) => keyAt(frame * step, WEAK_KEY * frequency ** 4 * step)) : [];
+  const pace = paceOf(problem, goal, frequency);
   const still = new Float64Array(problem.rank);
 
   const firstWeight = 30 * pace ** 3;
@@ -107,49 +139,62 @@ export function planClip(body: ReducedBody, goal: ClipGoal): Plan {
   });
   // A keyed clip ends as its last keys ask, and an authored one on its animation.
   const last = goal.inertia ? [] : goal.keys.filter(({ time }) => time === goal.keys.at(-1)?.time);
-  const pdGains = (raises: number) => ({
-    frequency: goal.pd?.frequency ?? (pace * PD_FIRMING ** raises) / (2 * Math.PI),
-    damping: goal.pd?.damping ?? 1,
-  });
-  let path = start;
-  if (goal.guess !== 'curve')
-    path = pdPath(problem, start, goal.guess === 'pd' ? pdGains(1) : { frequency: 0, damping: 0 });
-  const solve = (raises: number) => {
-    if (goal.method === 'optimal') return OPTIMIZERS[goal.optimizer](problem, path);
-    const baseline = goal.method === 'pd' ? pdPath(problem, start, pdGains(raises)) : splinePath(problem, goal.curve);
-    return { ...problem.evaluate(baseline), iterations: 0 };
-  };
-  const canImprove = goal.method === 'optimal' || (goal.method === 'pd' && goal.pd?.frequency === undefined);
-  for (let raises = 0, iterations = 0; ; raises++) {
+  const history: number[] = [];
+  for (let raises = 0, iterations = 0, path = method.start; ; raises++) {
     const keys = goal.keys.map((key) => targetOf(key));
     // A clip that does not loop is held at its end, so it must arrive there at rest.
     const held = last.length > 0 ? last.map((key) => targetOf(key, steps * step)) : [keyAt(steps * step, weight)];
-    const ending = goal.loop ? [] : [...held, problem.target(steps, velocity, still, weight / pace ** 2)];
-    problem.targets = [...keys, ...ending, ...weak];
-    const solution = solve(raises);
+    const stop = { ...problem.target(steps, velocity, still, weight / pace ** 2), metric: goal.stopping };
+    problem.targets = [...keys, ...(goal.loop ? [] : [...held, stop]), ...weak];
+    const keyErrorOf = (motion: Path) =>
+      Math.max(
+        0,
+        ...goal.keys.map((key, i) => {
+          const miss = problem.miss(motion, keys[i]);
+          return key.weight === undefined ? (key.part?.length(miss) ?? goal.visibleLength(miss, key.time)) : 0;
+        }),
+      );
+    problem.onIteration =
+      goal.watch && ((reached) => goal.watch?.(attemptOf(problem, reached, keyErrorOf(reached.path))));
+    if (raises === 0) problem.onIteration?.(problem.evaluate(path));
+    const solution = method.solve(path, raises);
+    if (!Number.isFinite(solution.objective)) {
+      throw new QualityError(
+        `clip ${quote(goal.name)} cannot be solved: its motion grows without bound. Make its poses milder, lessen its "gravity" or "start", or leave "guess" out.`,
+        { path: ['clips', goal.name] },
+      );
+    }
     path = solution.path;
     iterations += solution.iterations;
-    const errors = goal.keys.map((key, i) => {
-      const miss = problem.miss(path, keys[i]);
-      return key.weight === undefined ? (key.part?.length(miss) ?? goal.visibleLength(miss, key.time)) : 0;
-    });
-    const excess = Math.max(0, ...errors) / (MARGIN * goal.tolerance);
-    if (excess > 1 && canImprove && raises < MAX_RAISES) {
-      weight *= Math.min(30, Math.max(3, 2 * excess));
-      continue;
-    }
-    const frames = Array.from({ length: steps + 1 }, (_, frame) => frame);
-    const states = problem.statesAt(path, frames);
-    return {
-      steps,
-      path: flatten(Array.from({ length: steps + 3 }, (_, point) => path[point % path.length])),
-      controls: flatten(
-        frames.map((frame) => combine([problem.at(path, frame, inertia), states[frame].force], [1, 1])),
-      ),
-      states,
-      effort: solution.effort,
-      objective: solution.objective,
-      iterations,
-    };
+    history.push(...solution.history);
+    if (solution.iterations === 0) problem.onIteration?.(solution);
+    const excess = keyErrorOf(path) / (MARGIN * goal.tolerance);
+    if (!(excess > 1 && method.canImprove && raises < MAX_RAISES)) return { ...solution, iterations, history };
+    weight *= Math.min(30, Math.max(3, 2 * excess));
   }
+}
+
+/** Finds a clip's motion, by default the one of least effort, and its controls. */
+export function planClip(body: ReducedBody, goal: ClipGoal): Plan {
+  const { problem, start } = createProblem(body, goal);
+  const { steps } = problem.setting;
+  const pace = paceOf(problem, goal, body.frequency);
+  const method = methodOf(goal, problem, { guide: start, curve: goal.curve, pace });
+  const { path, effort, objective, iterations, history } = meetKeys(problem, goal, body.frequency, method);
+  const frames = Array.from({ length: steps + 1 }, (_, frame) => frame);
+  const states = problem.statesAt(path, frames);
+  const controls = frames.map((frame) =>
+    addScaled(problem.at(path, frame, problem.stencil.inertia), states[frame].force, 1),
+  );
+  return {
+    steps,
+    path: flatten(Array.from({ length: steps + 3 }, (_, point) => path[point % path.length])),
+    controls: flatten(controls),
+    states,
+    effort,
+    objective,
+    iterations,
+    efforts: states.map(({ residual }) => dot(residual, residual) / 2),
+    objectives: history,
+  };
 }

@@ -1,4 +1,4 @@
-import { identity, solveDense } from '../../shared/algebra/matrix.js';
+import { identity, multiply, solveDense } from '../../shared/algebra/matrix.js';
 import { addScaled, combine, difference, dot } from '../../shared/algebra/vector.js';
 import { newmarkStencil, type Stencil } from '../../shared/newmark.js';
 import type { Linearization, ReducedForce } from '../cubic/reduced-force.js';
@@ -16,8 +16,10 @@ export interface Target {
   metric?: Float64Array;
 }
 
-export interface Setting {
-  force: ReducedForce;
+export type Force = Pick<ReducedForce, 'rank' | 'linearize'>;
+
+export interface Setting<F extends Force> {
+  force: F;
   damping: number;
   steps: number;
   /** Seconds. */
@@ -49,7 +51,7 @@ const SETTLING_FRAMES = 90;
  * Equation 4 of Barbič et al. 2009: the targets' costs plus the effort, step/2 × Σ |residual|². Every degree of freedom
  * has a control, so a path determines its controls, and the other way round.
  */
-export class SpaceTimeProblem {
+export class SpaceTimeProblem<F extends Force = ReducedForce> {
   readonly stencil: Stencil;
   readonly rank: number;
   readonly pointCount: number;
@@ -58,8 +60,10 @@ export class SpaceTimeProblem {
   /** The frames that have a control. */
   readonly frames: number[];
   targets: Target[] = [];
+  /** Optimizers call it with each motion that they reach. It may throw to stop them. */
+  onIteration?: (reached: Evaluated) => void;
 
-  constructor(readonly setting: Setting) {
+  constructor(readonly setting: Setting<F>) {
     const { steps, step, damping, loop, force } = setting;
     this.stencil = newmarkStencil(step, damping);
     this.rank = force.rank;
@@ -123,8 +127,12 @@ export class SpaceTimeProblem {
     return moves.map((move, point) => addScaled(move, path[point], 1));
   }
 
+  timesStiffness({ stiffness }: FrameState, vector: Float64Array): Float64Array {
+    return multiply(stiffness, vector, this.rank);
+  }
+
   /** Solves with the Newmark system matrix: the derivative of a frame's residual by its last control point. */
-  divide({ stiffness }: Linearization, vector: Float64Array): Float64Array {
+  divide({ stiffness }: FrameState, vector: Float64Array): Float64Array {
     const { rank, stencil } = this;
     const system = addScaled(identity(rank, stencil.inertia[2]), stiffness, stencil.position[2]);
     return solveDense(system, vector, rank) ?? new Float64Array(rank).fill(Number.NaN);
@@ -176,7 +184,7 @@ export class SpaceTimeProblem {
 
   /** Adds scale × Jᵀ vector to `gradient`, where J is the derivative of a frame's residual by the control points. */
   pullBack(frame: number, state: FrameState, vector: Float64Array, scale: number, gradient: Path): void {
-    const stiff = timesStiffness(state, vector);
+    const stiff = this.timesStiffness(state, vector);
     for (const [i, point] of this.pointsOf(frame).entries()) {
       addScaled(gradient[point], vector, scale * this.stencil.inertia[i]);
       addScaled(gradient[point], stiff, scale * this.stencil.position[i]);
@@ -185,28 +193,13 @@ export class SpaceTimeProblem {
 }
 
 function weighed({ metric }: Target, miss: Float64Array): Float64Array {
-  return metric ? timesStiffness({ stiffness: metric }, miss) : miss;
-}
-
-export function timesStiffness({ stiffness }: Pick<Linearization, 'stiffness'>, vector: Float64Array): Float64Array {
-  const rank = vector.length;
-  const result = new Float64Array(rank);
-  for (let i = 0; i < rank; i++) for (let j = 0; j < rank; j++) result[i] += stiffness[i * rank + j] * vector[j];
-  return result;
-}
-
-export function flatten(path: Path): Float64Array {
-  const flat = new Float64Array(path.length * path[0].length);
-  for (const [i, point] of path.entries()) flat.set(point, i * point.length);
-  return flat;
-}
-
-export function unflatten(flat: Float64Array, rank: number): Path {
-  return Array.from({ length: flat.length / rank }, (_, i) => flat.subarray(i * rank, (i + 1) * rank));
+  return metric ? multiply(metric, miss, miss.length) : miss;
 }
 
 export interface Solution extends Evaluated {
   iterations: number;
+  /** The objective at the start and after each iteration. */
+  history: number[];
 }
 
 export type Optimizer = (problem: SpaceTimeProblem, start: Path) => Solution;

@@ -1,6 +1,6 @@
 import { vec3 } from 'gl-matrix';
-import { bake } from 'supple/baker';
 import { expect, test } from 'vitest';
+import { bake } from '../fixtures/baked.js';
 import { folderWith } from '../fixtures/files.js';
 import { vegText } from '../fixtures/models.js';
 import { peak, times } from '../fixtures/motion.js';

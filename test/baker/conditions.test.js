@@ -1,8 +1,8 @@
 import { vec3 } from 'gl-matrix';
-import { bake } from 'supple/baker';
 import { expect, test } from 'vitest';
+import { bake } from '../fixtures/baked.js';
 import { folderWith } from '../fixtures/files.js';
-import { vegText } from '../fixtures/models.js';
+import { columnRecipe, vegText } from '../fixtures/models.js';
 import { draw, io, meanOf } from '../fixtures/player.js';
 
 const level = (y) => ({
@@ -102,4 +102,19 @@ test.each([
   [{ gravity: [0, -1e9, 0] }, /gravity of over 5000 times/],
 ])('refuses %j', async (clip, message) => {
   await expect(bar({ keys: [{ time: 0.25 }], ...clip })).rejects.toThrow(message);
+});
+
+test('a loop that is timed so that it resonates gets a warning, and a slower one none', async () => {
+  const warningsAt = async (duration) => {
+    const keys = [
+      { time: 0, pose: 'left' },
+      { time: duration / 2, pose: 'front' },
+    ];
+    const material = { frequency: 2, damping: 0.03 };
+    const loose = keys.map((key) => ({ ...key, weight: 1e-4 }));
+    return (await bake(columnRecipe({ material, clips: { sway: { duration, loop: true, keys: loose } } }))).report
+      .warnings;
+  };
+  expect(await warningsAt(0.5)).toEqual([expect.stringMatching(/"sway" swings.*"total"/)]);
+  expect(await warningsAt(2)).toEqual([]);
 });

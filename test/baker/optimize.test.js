@@ -1,10 +1,10 @@
-import { bake } from 'supple/baker';
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
 import { Shooting } from '../../baker/optimize/adjoint.ts';
 import { createProblem } from '../../baker/optimize/plan-clip.ts';
 import { dot } from '../../shared/algebra/vector.ts';
 import { BETA, GAMMA, STEP } from '../../shared/newmark.ts';
+import { bake } from '../fixtures/baked.js';
 import { COLUMN_CLIPS, columnRecipe, TOP } from '../fixtures/models.js';
 import { lone, peak } from '../fixtures/motion.js';
 import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';

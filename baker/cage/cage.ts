@@ -1,4 +1,5 @@
 import type { Solid } from '../elastic/body.js';
+import type { Sheet } from './sheet.js';
 
 /** A point as a weighted sum of cage vertices. */
 export interface Blend {
@@ -24,6 +25,8 @@ export interface Cage extends Solid {
   /** For each cage vertex: the share of its mass that each bone carries. */
   boneShares: Map<number, number>[];
   joints: Joint[];
+  /** The triangles that it is made of, if it is not a solid. */
+  sheet?: Sheet;
 }
 
 /** A field of `width` numbers for each cage vertex, at some points. */

@@ -1,6 +1,6 @@
 import { norm } from '../../shared/algebra/vector.js';
 import { cornersOf } from '../elastic/body.js';
-import { InputError } from '../errors.js';
+import { InputError, type RecipePath } from '../errors.js';
 import type { Selection } from '../recipe/schema.js';
 import type { Cage } from './cage.js';
 import { DisjointSets } from './disjoint-sets.js';
@@ -11,8 +11,12 @@ import type { Selector } from './selection.js';
 export interface Pins {
   /** 1 for each cage vertex that does not move. */
   cage: Uint8Array;
+  /** The same before a sheet's were widened. A simulation may hang one by two points, but the game needs it clamped. */
+  given: Uint8Array;
   /** Bones that carry pinned flesh, and so must get no joint offset. */
   bones: Set<number>;
+  /** Whether nothing holds the body. */
+  free: boolean;
 }
 
 /** A foot this much of the height above the lowest still stands. */
@@ -72,19 +76,36 @@ function standing({ surface }: Selector): number[] {
   });
 }
 
-/** Pins what the recipe selects or, if it does not say, what the model stands on. An empty list leaves it free. */
-export function choosePins(selector: Selector, selections: Selection[] | undefined, ownCage: boolean): Pins {
+/** Widens the pins on a piece of a sheet by rings of triangles, until it cannot turn. One with none gets its lowest. */
+function clamp({ positions, tetrahedra }: Cage, island: number[], pinned: Uint8Array): void {
+  const held = () => island.filter((vertex) => pinned[vertex]);
+  if (held().length === 0) for (const vertex of lowest(positions, island)) pinned[vertex] = 1;
+  while (!spanAPlane(positions, held()) && held().length < island.length) {
+    const inner = new Set(held());
+    for (let t = 0; 4 * t < tetrahedra.length; t++)
+      if (cornersOf(tetrahedra, t).some((vertex) => inner.has(vertex)))
+        for (const vertex of cornersOf(tetrahedra, t)) pinned[vertex] = 1;
+  }
+}
+
+/** Pins what the recipe selects or, if it does not say, what the model stands on. An empty list leaves it free. `still` are visible vertices to take in place of what it stands on. */
+export function choosePins(
+  selector: Selector,
+  selections: Selection[] | undefined,
+  ownCage: boolean,
+  { path = ['pins'], still }: { path?: RecipePath; still?: number[] } = {},
+): Pins {
   const { cage, surface } = selector;
-  const fail = (reason: string) => new InputError(reason, { path: ['pins'] });
+  const fail = (reason: string) => new InputError(reason, { path });
   const islands = islandsOf(cage);
   const free = selections?.length === 0;
   if (free && islands.length > 1)
     throw fail(`a free body must be one piece, and this mesh has ${islands.length}. Join them, or pin each.`);
   const chosen =
-    selections?.map((selection, i) => selector.select(selection, `pin ${i + 1}`, ['pins', i])) ??
+    selections?.map((selection, i) => selector.select(selection, `pin ${i + 1}`, [...path, i])) ??
     (ownCage
       ? islands.map((island) => ({ visible: [], cage: lowest(cage.positions, island) }))
-      : [{ visible: standing(selector), cage: [] }]);
+      : [{ visible: still ?? standing(selector), cage: [] }]);
   const pinned = Uint8Array.from(cage.masses, (mass) => Number(mass === 0));
   const bones = new Set<number>();
   for (const { visible, cage: inside } of chosen) {
@@ -94,6 +115,8 @@ export function choosePins(selector: Selector, selections: Selection[] | undefin
     for (const vertex of visible.length === 0 ? inside : [])
       for (const bone of cage.boneShares[vertex].keys()) bones.add(bone);
   }
+  const given = pinned.slice();
+  for (const island of cage.sheet && !free ? islands : []) clamp(cage, island, pinned);
   if (pinned.every(Boolean)) throw fail('the pins hold the whole model, so nothing can move. Pin less of it.');
   if (
     !free &&
@@ -108,5 +131,5 @@ export function choosePins(selector: Selector, selections: Selection[] | undefin
       'the pins leave the model, or a separate part of it, free to turn. Pin three vertices of each part that are not on a line.',
     );
   }
-  return { cage: pinned, bones };
+  return { cage: pinned, given, bones, free };
 }

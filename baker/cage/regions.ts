@@ -55,8 +55,8 @@ function painted(selector: Selector, attribute: string, channel: number, path: R
   return spreadInward(selector, sums, weights);
 }
 
-/** A factor on each tetrahedron's stiffness. Factors blend by their logarithms where a region ends or paint fades. */
-export function regionFactors(selector: Selector, regions: Recipe['regions'] = []): Float64Array {
+/** Of the factor on the stiffness at each cage vertex. Factors blend by these where a region ends or paint fades. */
+export function regionLogarithms(selector: Selector, regions: Recipe['regions'] = []): Float64Array {
   const { cage } = selector;
   const logarithms = new Float64Array(cage.masses.length);
   for (const [i, { at, attribute = '', channel = 0, stiffness }] of regions.entries()) {
@@ -68,6 +68,13 @@ export function regionFactors(selector: Selector, regions: Recipe['regions'] = [
     for (const [vertex, share] of shares.entries())
       logarithms[vertex] += share * (Math.log(factor) - logarithms[vertex]);
   }
+  return logarithms;
+}
+
+/** A factor on each tetrahedron's stiffness. */
+export function regionFactors(selector: Selector, regions: Recipe['regions']): Float64Array {
+  const { cage } = selector;
+  const logarithms = regionLogarithms(selector, regions);
   return cage.young.map((_, t) =>
     Math.exp(Array.from(cornersOf(cage.tetrahedra, t)).reduce((sum, vertex) => sum + logarithms[vertex] / 4, 0)),
   );

@@ -8,7 +8,7 @@ import { lineageOf, type Surface, toUnits } from '../read/surface.js';
 import type { Selection } from '../recipe/schema.js';
 import { quote, short, suggest } from '../wording.js';
 import { atVertex, type Blend, type Cage, meanOf } from './cage.js';
-import { boundsOf, leastBy, type Point, pointAt, range } from './points.js';
+import { boundsOf, leastBy, type Point, pointAt, range, squaredDistance } from './points.js';
 
 export interface Selected {
   /** Vertices of the visible surface. None where the model is its own cage. */
@@ -93,12 +93,16 @@ export class Selector {
     return this.numbered(selection, fail);
   }
 
-  /** For a box or a sphere: a point's distance from it, in units of size. */
-  private distanceTo({ box, sphere }: Selection): ((point: Point) => number) | undefined {
+  /** For a box or spheres: a point's distance from it, in units of size. */
+  private distanceTo({ box, sphere, spheres = sphere && [sphere] }: Selection): ((point: Point) => number) | undefined {
     const { frame } = this.surface;
-    if (sphere) {
-      const centre = toUnits(sphere.slice(0, 3), frame);
-      return (point) => norm(point.map((value, axis) => value - centre[axis])) - sphere[3] / frame.size;
+    if (spheres) {
+      const balls = spheres.map((ball) => ({ centre: toUnits(ball.slice(0, 3), frame), radius: ball[3] / frame.size }));
+      return (point) =>
+        balls.reduce(
+          (least, { centre, radius }) => Math.min(least, Math.sqrt(squaredDistance(centre, 0, point)) - radius),
+          Infinity,
+        );
     }
     if (!box) return undefined;
     const { low, high } = boundsOf(toUnits(box.flat(), frame), [0, 1]);
@@ -157,6 +161,6 @@ export class Selector {
     );
     const gap = short(distance(pointAt(positions, nearest)) * frame.size);
     const kind = selection.box ? 'box' : 'sphere';
-    return `its ${kind} is ${gap} units from the nearest vertex of the model, which spans (${from}) to (${to}). Move it, or make it larger.`;
+    return `its ${kind} is ${gap} units from the nearest vertex of the model, which spans (${from}) to (${to}). Move it, or make it larger; \`supple studio\` lets you pick the place.`;
   }
 }

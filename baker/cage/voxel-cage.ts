@@ -46,7 +46,7 @@ function findJoints(matter: Matter, cubes: Cubes): Joint[] {
 }
 
 /** A bone that outweighs no other anywhere, such as a twist bone, has no flesh. It is jointed to the bone that it helps. */
-function jointHelperBones({ joints, embedding }: Cage, { skin, skeleton }: Surface): void {
+export function jointHelperBones({ joints, embedding }: Cage, { skin, skeleton }: Surface): void {
   const helped = skeleton.bones.map((): number[] => []);
   for (const [vertex, influences] of skin.entries())
     for (const { bone } of influences.slice(1)) helped[bone].push(vertex);

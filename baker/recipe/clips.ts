@@ -1,8 +1,11 @@
 import type { Animation, Document } from '@gltf-transform/core';
+import { STEP } from '../../shared/newmark.js';
 import { InputError, type RecipePath } from '../errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
+import type { ClipReport, ClipTrace } from '../report.js';
 import { quote, short, suggest } from '../wording.js';
-import type { ClipRecipe, KeyRecipe, Recipe } from './schema.js';
+import { conflictIn, directorOf } from './conflicts.js';
+import type { ClipRecipe, KeyRecipe, Recipe, Selection } from './schema.js';
 
 export const REST = 'rest';
 
@@ -10,9 +13,16 @@ export interface Key extends KeyRecipe {
   path: RecipePath;
 }
 
+/** One step of a walk. It lasts a whole number of frames, and ends on a key. */
+export interface WindowSpec {
+  duration: number;
+  pins: Selection[];
+  keys: Key[];
+  path: RecipePath;
+}
+
 /** A clip with everything that the recipe left to the model filled in. */
-export interface ClipSpec
-  extends Pick<ClipRecipe, 'effort' | 'optimizer' | 'method' | 'guess' | 'pd' | 'gravity' | 'start' | 'path'> {
+export interface ClipSpec extends Omit<ClipRecipe, 'source' | 'windows' | 'keys'> {
   name: string;
   source?: Animation;
   duration: number;
@@ -20,11 +30,21 @@ export interface ClipSpec
   /** In order of time. */
   keys: Key[];
   followThrough: number;
+  windows?: WindowSpec[];
+  /** Set once a director's motion has become its source. */
+  directed?: { report: Partial<ClipReport>; trace?: Omit<ClipTrace, 'errors'>; keyTimes: number[] };
+}
+
+const DEFAULTS: ClipRecipe = { effort: 'dynamic', optimizer: 'gauss-newton', method: 'optimal', guess: 'curve' };
+
+/** A clip that only plays an animation. */
+export function plainClip({ name, duration, loop }: ClipSpec, source: Animation): ClipSpec {
+  return { ...DEFAULTS, name, duration, loop, source, keys: [], windows: undefined, followThrough: 1 };
 }
 
 /** An animation's times are single precision, so a key at its end may seem to be just past it. */
-const TIME_SLACK = 1e-3;
-const SAME_TIME = 1e-6;
+export const TIME_SLACK = 1e-3;
+export const SAME_TIME = 1e-6;
 
 export function durationOf(animation: Animation): number {
   return animation
@@ -32,10 +52,12 @@ export function durationOf(animation: Animation): number {
     .reduce((most, channel) => Math.max(most, channel.getSampler()?.getInput()?.getMax([])[0] ?? 0), 0);
 }
 
-function resolveKeys(name: string, clip: ClipRecipe, duration: number, loop: boolean, poses: string[]): Key[] {
-  const keys = (clip.keys ?? []).map((key, i) => {
+/** `owner` is the place of the clip or window in the recipe. */
+function resolveKeys(owner: RecipePath, given: KeyRecipe[], duration: number, loop: boolean, poses: string[]): Key[] {
+  const name = String(owner[1]);
+  const keys = given.map((key, i) => {
     const { time, pose } = key;
-    const path = ['clips', name, 'keys', i];
+    const path = [...owner, 'keys', i];
     if (!poses.includes(pose)) {
       throw new InputError(
         `clip ${quote(name)} has a key with the unknown pose ${quote(pose)}. ${suggest(pose, poses)}`,
@@ -67,6 +89,25 @@ function resolveKeys(name: string, clip: ClipRecipe, duration: number, loop: boo
   });
 }
 
+function resolveWindows(name: string, { windows }: ClipRecipe, poses: string[]): WindowSpec[] | undefined {
+  return windows?.map((window, i) => {
+    const path = ['clips', name, 'windows', i];
+    const duration = STEP * Math.round(window.duration / STEP);
+    const keys = resolveKeys(path, window.keys, window.duration, false, poses).map((key) => ({
+      ...key,
+      time: key.time === window.duration ? duration : (key.time * duration) / window.duration,
+    }));
+    const last = keys[keys.length - 1];
+    if (keys[0].time === 0 || last.time < duration || last.at || last.modes || last.weight) {
+      throw new InputError(
+        `window ${i + 1} of clip ${quote(name)} starts as the last one ends, so it needs no key at 0 s, and a plain key at its end, ${window.duration} s. Move its keys.`,
+        { path },
+      );
+    }
+    return { duration, pins: window.pins, keys, path };
+  });
+}
+
 /** `isLoop` says whether an animation ends as it starts. */
 export function resolveClips(
   recipe: Recipe,
@@ -95,8 +136,7 @@ export function resolveClips(
     (recipe.otherClips ?? !recipe.clips)
       ? [...animations.keys()].filter((name) => !named.some(([own]) => own === name))
       : [];
-  const defaults: ClipRecipe = { effort: 'dynamic', optimizer: 'gauss-newton', method: 'optimal', guess: 'curve' };
-  const entries = [...named, ...others.map((name): [string, ClipRecipe] => [name, defaults])];
+  const entries = [...named, ...others.map((name): [string, ClipRecipe] => [name, DEFAULTS])];
 
   const specs = entries
     .filter(([name]) => !excluded.includes(name))
@@ -106,12 +146,25 @@ export function resolveClips(
       const source = clip.source === undefined ? animations.get(name) : find(clip.source, [...path, 'source']);
       if (animations.has(name) && animations.get(name) !== source)
         throw fail('has the name of another animation of the model. Rename the clip.');
-      if (!source && (clip.duration === undefined || !clip.keys?.length)) {
+      if (!source && clip.method === 'shell' && animations.size > 0)
+        throw fail(
+          `is made by "shell", and needs a "source" animation as its guide. ${suggest(name, [...animations.keys()])}`,
+        );
+      const conflict = conflictIn(clip, source !== undefined);
+      if (conflict) throw fail(conflict);
+      const windows = resolveWindows(name, clip, poses);
+      if (
+        !source &&
+        (directorOf(clip) ?? 'unreduced') === 'unreduced' &&
+        (clip.duration === undefined || !clip.keys?.length)
+      ) {
         throw fail(
           `needs "duration" and "keys", or a "source" animation.${animations.size > 0 ? ` ${suggest(name, [...animations.keys()])}` : ''}`,
         );
       }
-      const duration = source ? durationOf(source) : (clip.duration ?? 0);
+      const duration = source
+        ? durationOf(source)
+        : (clip.duration ?? windows?.reduce((sum, window) => sum + window.duration, 0) ?? 0);
       if (!(Math.abs((clip.duration ?? duration) - duration) < 0.02)) {
         throw fail(
           `plays the model's animation ${quote(source?.getName() ?? '')}, which lasts ${short(duration)} s. Leave "duration" out, or rename the clip.`,
@@ -124,17 +177,14 @@ export function resolveClips(
         'Split it, or list it under "exclude".',
       );
       const loop = clip.loop ?? (source !== undefined && duration > 0 && isLoop(source));
-      if (source && (clip.gravity || clip.start || clip.path))
-        throw fail('plays an animation, and "gravity", "start" and "path" are for keyed clips. Remove them.');
-      if (loop && clip.start) throw fail('is a loop, which starts as it ends. Remove "start" or "loop".');
       if (clip.path?.some(({ time }, i, all) => time > duration || (i > 0 && time <= all[i - 1].time))) {
         throw fail(
           `needs the times of its "path" to rise, from 0 to at most ${short(duration)} s. Sort them, or lengthen the clip.`,
         );
       }
-      const keys = resolveKeys(name, clip, duration, loop, poses);
+      const keys = resolveKeys(path, clip.keys ?? [], duration, loop, poses);
       const followThrough = recipe.followThrough * (clip.followThrough ?? 1);
-      return { ...clip, name, source, duration, loop, keys, followThrough };
+      return { ...clip, name, source, duration, loop, keys, windows, followThrough };
     });
   checkLimit(
     specs.reduce((sum, { duration }) => sum + duration, 0),
@@ -152,37 +202,4 @@ export function resolveClips(
     );
   }
   return specs;
-}
-
-/** Seconds in which a pose laid over an authored clip comes, and goes, if no key says otherwise. */
-const OVERLAY_TIME = 0.25;
-
-/**
- * The keys that the motion passes near: the recipe's own, and rest poses where it implies them. A keyed clip starts at
- * rest, and a pose over an authored clip is a passing one.
- */
-export function guideKeys({ keys, source, loop, duration }: ClipSpec): Pick<Key, 'time' | 'pose'>[] {
-  const implied: number[] = loop && keys.length > 0 ? [] : [0];
-  if (source) {
-    if (!loop) implied.push(duration);
-    for (const [i, { time, pose }] of keys.entries()) {
-      for (const side of pose === REST ? [] : [-1, 1]) {
-        const next = loop ? keys.at((i + side) % keys.length) : keys[i + side];
-        const gap = next ? (side * (next.time - time) + duration) % duration || duration : Infinity;
-        const held = next !== keys[i] && (next?.pose === pose || next?.pose === REST);
-        if (held || (next !== keys[i] && gap < 2.5 * OVERLAY_TIME)) continue;
-        const edge = time + side * Math.min(OVERLAY_TIME, gap / 2.5);
-        implied.push(loop ? (edge + duration) % duration : edge);
-      }
-    }
-  }
-  // Several parts may be keyed at one time, all to the same pose.
-  const all: Pick<Key, 'time' | 'pose'>[] = keys.filter(
-    ({ time }, i) => i === 0 || time - keys[i - 1].time > SAME_TIME,
-  );
-  for (const time of implied) {
-    if (time >= 0 && time <= duration && all.every((key) => Math.abs(key.time - time) > TIME_SLACK))
-      all.push({ time, pose: REST });
-  }
-  return all.sort((a, b) => a.time - b.time);
 }

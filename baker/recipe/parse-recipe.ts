@@ -1,4 +1,12 @@
-import jsonc, { type Node, type ParseError } from 'jsonc-parser';
+import {
+  createScanner,
+  findNodeAtLocation,
+  getNodeValue,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from 'jsonc-parser';
 import { z } from 'zod';
 import { InputError, type RecipePath } from '../errors.js';
 import { quote, suggest } from '../wording.js';
@@ -91,8 +99,8 @@ export function checkRecipe(data: unknown): Recipe {
 }
 
 /** Windows paths are pasted with single backslashes, which JSON would take for escapes. */
-function mendPaths(text: string): string {
-  return text.replace(/("(?:model|file)"\s*:\s*")([^"\r\n]*)"/g, (_, field: string, path: string) => {
+export function mendPaths(text: string): string {
+  return text.replace(/("(?:model|file|mesh)"\s*:\s*")([^"\r\n]*)"/g, (_, field: string, path: string) => {
     const mended = path.replace(/\\\\|\\\/|\\(?!u[0-9a-fA-F]{4})/g, '/');
     return `${field}${mended}"${' '.repeat(path.length - mended.length)}`;
   });
@@ -112,7 +120,7 @@ function findBadField(node: Node): Node | undefined {
 }
 
 function offsetOfTooDeep(text: string): number | undefined {
-  const scanner = jsonc.createScanner(text, true);
+  const scanner = createScanner(text, true);
   for (let depth = 0; scanner.getPosition() < text.length; ) {
     scanner.scan();
     const token = text[scanner.getTokenOffset()];
@@ -133,9 +141,9 @@ export function parseRecipe(source: string, file: string): LocatedRecipe {
   if (tooDeep !== undefined)
     throw new InputError('this is nested too deeply for a recipe. Check its brackets.', { place: placeAt(tooDeep) });
   const errors: ParseError[] = [];
-  const tree = jsonc.parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  const tree = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   if (errors.length > 0) {
-    const hint = SYNTAX_HINTS[jsonc.printParseErrorCode(errors[0].error)] ?? 'this is not valid JSON. Correct it';
+    const hint = SYNTAX_HINTS[printParseErrorCode(errors[0].error)] ?? 'this is not valid JSON. Correct it';
     throw new InputError(`${hint}.`, { place: placeAt(errors[0].offset) });
   }
   if (!tree) throw new InputError('the recipe is empty. Write one with `supple init <model>`.', { place: file });
@@ -146,12 +154,12 @@ export function parseRecipe(source: string, file: string): LocatedRecipe {
     });
   }
   const placeOf = (path: RecipePath): string => {
-    const node = jsonc.findNodeAtLocation(tree, [...path]);
+    const node = findNodeAtLocation(tree, [...path]);
     if (!node) return placeOf(path.slice(0, -1));
     return placeAt(node.parent?.type === 'property' ? node.parent.offset : node.offset);
   };
   try {
-    return { recipe: checkRecipe(jsonc.getNodeValue(tree)), placeOf };
+    return { recipe: checkRecipe(getNodeValue(tree)), placeOf };
   } catch (error) {
     if (error instanceof InputError) error.locate(placeOf(error.path ?? []));
     throw error;

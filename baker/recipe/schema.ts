@@ -1,26 +1,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits.js';
-
-const coordinate = z.number().min(-1e15).max(1e15);
-const positive = z.number().positive().max(1e20);
-const vector = z.tuple([coordinate, coordinate, coordinate]);
-const names = z.array(z.string()).min(1);
-
-export const SELECTION_KINDS = ['box', 'sphere', 'bones', 'nodes', 'vertices', 'file'] as const;
-
-const selection = z
-  .strictObject({
-    box: z.tuple([vector, vector]).optional().describe('Two opposite corners.'),
-    sphere: z.tuple([coordinate, coordinate, coordinate, positive]).optional().describe('x, y, z and radius.'),
-    bones: names.optional().describe('What these bones carry, without their children.'),
-    nodes: names.optional().describe('The meshes on these nodes and under them.'),
-    vertices: z.array(z.int().min(0)).min(1).optional().describe('Numbered as the model file numbers them.'),
-    file: z.string().min(1).optional().describe('A list of vertices counted from 1, such as a Vega .bou file.'),
-  })
-  .refine((given) => SELECTION_KINDS.filter((kind) => given[kind]).length === 1, {
-    message: `needs exactly one of ${SELECTION_KINDS.join(', ')}`,
-  })
-  .meta({ id: 'selection', description: "A part of the model, in the model's scene space at rest." });
+import { directorFields } from './director-schema.js';
+import { names, positive, selection, vector } from './selection-schema.js';
 
 const followThrough = z.number().min(0).max(4).describe('Scales the secondary motion: 0 is none, 1 the default.');
 const stiffness = z
@@ -70,7 +51,9 @@ const loads = {
 
 const step = z
   .strictObject({ ...loads, hold: z.array(selection).optional().describe('Pinned where they are, from this step on.') })
-  .refine(({ forces = [], moves = [] }) => forces.length + moves.length > 0, { message: 'needs "forces" or "moves"' });
+  .refine(({ forces = [], moves = [], hold }) => hold || forces.length + moves.length > 0, {
+    message: 'needs "forces", "moves" or "hold"',
+  });
 
 const meshPose = z.union(
   [
@@ -114,11 +97,23 @@ const key = z
     message: 'has both "at" and "modes"; keep one',
   });
 
+const window = z.strictObject({
+  duration: z.number().min(0.1).max(LIMITS.clipSeconds).describe('Seconds.'),
+  pins: z.array(selection).min(1).describe('What stays where it is, such as the foot that bears the weight.'),
+  keys: z.array(key).min(1).max(100).describe("Timed from the window's start. Poses are solved on the window's pins."),
+});
+
 const clip = z.strictObject({
   source: z.string().optional().describe('An animation of the model, to play under the dynamics.'),
   duration: z.number().min(0.05).max(LIMITS.clipSeconds).optional().describe('Seconds.'),
   loop: z.boolean().optional(),
   keys: z.array(key).max(2000).optional(),
+  windows: z
+    .array(window)
+    .min(1)
+    .max(200)
+    .optional()
+    .describe('The steps of a walk, in place of "duration" and "keys".'),
   followThrough: followThrough.optional(),
   path: z
     .array(
@@ -131,20 +126,26 @@ const clip = z.strictObject({
     .min(1)
     .max(2000)
     .optional()
-    .describe('A rigid motion that carries a keyed clip.'),
-  gravity: vector.optional().describe('An acceleration that acts on a keyed clip and costs no effort.'),
+    .describe('A rigid motion that carries a keyed or a "rest-shape" clip.'),
+  gravity: vector.optional().describe('An acceleration, in units / s². On a keyed clip it costs no effort.'),
   start: z
-    .array(z.strictObject({ at: selection, velocity: vector }))
+    .array(
+      z.strictObject({
+        at: selection.optional().describe('By default the whole body.'),
+        velocity: vector.optional(),
+        spin: vector.optional().describe('Degrees a second about each axis.'),
+      }),
+    )
     .min(1)
     .max(20)
     .optional()
-    .describe('Mean velocities, in units a second, with which a keyed clip begins.'),
+    .describe('Mean velocities, in units a second, with which it begins.'),
   effort: z.enum(['dynamic', 'total']).default('dynamic'),
-  optimizer: z.enum(['gauss-newton', 'adjoint', 'steepest']).default('gauss-newton'),
+  optimizer: z.enum(['gauss-newton', 'adjoint', 'steepest', 'unreduced']).default('gauss-newton'),
   method: z
-    .enum(['optimal', 'spline', 'pd'])
+    .enum(['optimal', 'spline', 'pd', 'simulate', 'rest-shape', 'shell'])
     .default('optimal')
-    .describe('"spline" and "pd" are baselines to compare with.'),
+    .describe('"spline" and "pd" are baselines to compare with. The last three simulate.'),
   guess: z.enum(['curve', 'zero', 'pd']).default('curve').describe('The motion from which the optimizer starts.'),
   pd: z
     .strictObject({
@@ -153,6 +154,7 @@ const clip = z.strictObject({
     })
     .optional()
     .describe('The gains of "pd". By default critically damped, and as soft as meets the keys.'),
+  ...directorFields,
 });
 
 export const recipeSchema = z
@@ -165,6 +167,7 @@ export const recipeSchema = z
         tangents: z.boolean().optional().describe("The tangents of the keys' curve at each key."),
         samples: z.boolean().optional().describe('Shapes along that curve.'),
         modes: z.boolean().optional().describe('Vibration modes and their derivatives, by which the body reacts.'),
+        principalComponents: z.boolean().optional().describe('Without these, tangents and samples are kept whole.'),
         recorded: names.optional().describe('Poses that the body should be able to take, though no key uses them.'),
       })
       .optional()
@@ -173,6 +176,7 @@ export const recipeSchema = z
     mass: positive.optional().describe('In kg. By default from the density where one is given, else 1.'),
     cage: z
       .strictObject({
+        kind: z.enum(['solid', 'sheet']).optional().describe('Cubes around the model, or its own triangles.'),
         resolution: z.int().min(4).max(LIMITS.resolution).optional().describe("Cells along the model's diagonal."),
       })
       .optional(),
@@ -189,6 +193,15 @@ export const recipeSchema = z
       })
       .optional(),
     tolerance: z.number().positive().max(1).default(0.005).describe('The largest key error, as a share of size.'),
+    limits: z
+      .strictObject({
+        keyError: positive.optional().describe('As a share of size.'),
+        replayError: positive.optional().describe('As a share of size.'),
+        volumeChange: positive.optional().describe('As a share of the volume at rest.'),
+        bytes: positive.optional().describe('Of the baked file.'),
+      })
+      .optional()
+      .describe('A bake that passes any of these fails with exit code 3.'),
     poses: z.record(z.string(), pose).optional(),
     clips: z.record(z.string(), clip).optional().describe('By default every animation of the model.'),
     otherClips: z.boolean().optional().describe('Whether animations that "clips" does not use are baked too.'),
@@ -198,7 +211,7 @@ export const recipeSchema = z
 /** A recipe as it is written, and with its defaults filled in. */
 export type RecipeInput = z.input<typeof recipeSchema>;
 export type Recipe = z.output<typeof recipeSchema>;
-export type Selection = z.output<typeof selection>;
+export type { Selection } from './selection-schema.js';
 export type PoseRecipe = z.output<typeof pose>;
 export type PoseStep = z.output<typeof step>;
 export type MeshPose = z.output<typeof meshPose>;

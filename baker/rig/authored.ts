@@ -7,7 +7,7 @@ import { sampleTrack, type Track } from '../../shared/rig/track.js';
 import { pointAt } from '../cage/points.js';
 import { InputError } from '../errors.js';
 import { trackOf } from '../read/accessors.js';
-import { restWeights } from '../read/part.js';
+import { ownTargetCount, restWeights } from '../read/part.js';
 import type { Surface } from '../read/surface.js';
 import { durationOf } from '../recipe/clips.js';
 import { quote } from '../wording.js';
@@ -40,8 +40,12 @@ export class AuthoredMotion {
       const index = Object.hasOwn(TRS_OFFSETS, path) ? surface.rigNodes.indexOf(node) : -1;
       if (index < 0 && !(path === 'weights' && surface.parts.some((part) => part.node === node))) continue;
       const track = trackOf(sampler, path === 'rotation');
-      const width = index < 0 ? restWeights(node).length : track.isRotation ? 4 : 3;
-      if (track.width !== width || ![track.times, track.values].every((numbers) => Number.isFinite(maxAbs(numbers)))) {
+      // A director's targets come after the model's own, whose animations do not set them.
+      const widths = index < 0 ? [restWeights(node).length, ownTargetCount(node)] : [track.isRotation ? 4 : 3];
+      if (
+        !widths.includes(track.width) ||
+        ![track.times, track.values].every((numbers) => Number.isFinite(maxAbs(numbers)))
+      ) {
         const name = quote(animation?.getName() ?? '');
         throw new InputError(
           `the animation ${name} has keys for ${quote(node.getName())} that are missing or NaN. Export it again.`,

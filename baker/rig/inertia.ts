@@ -1,13 +1,11 @@
 import type { Node } from '@gltf-transform/core';
-import { addScaled, combine, difference, maxAbs, scaled } from '../../shared/algebra/vector.js';
-import { turn } from '../../shared/rig/affine.js';
+import { addScaled, combine, difference, dot, maxAbs, scaled } from '../../shared/algebra/vector.js';
 import type { Coupling } from '../../shared/rig/coupling.js';
 import type { Cage } from '../cage/cage.js';
-import { pointAt } from '../cage/points.js';
-import { numbersOf } from '../read/accessors.js';
 import { restWeights } from '../read/part.js';
 import type { Surface } from '../read/surface.js';
 import type { AuthoredMotion } from './authored.js';
+import { SurfacePlayer } from './surface-player.js';
 
 /** A bone whose matrix changes by more than this in one step has been cut to a new place, which is no motion. */
 const CUT = 1.2;
@@ -40,17 +38,15 @@ export function buildMorphInertia(surface: Surface, cage: Cage, visibleBasis: Fl
   const tables: MorphInertia = new Map();
   const morphed = surface.parts.filter(({ primitive }) => primitive.listTargets().length > 0);
   const masses = morphed.length > 0 ? surfaceMasses(cage) : [];
-  for (const { node, primitive, first, count, toScene } of morphed) {
+  const player = new SurfacePlayer(surface);
+  for (const part of morphed) {
+    const { node, first, count } = part;
     const rows = tables.get(node) ?? restWeights(node).map(() => new Float64Array(visibleBasis.length));
     tables.set(node, rows);
     for (const [target, row] of rows.entries()) {
-      const deltas = numbersOf(primitive.listTargets()[target]?.getAttribute('POSITION'));
-      for (let i = 0; i < Math.min(deltas.length, 3 * count); i++) {
-        const vertex = Math.floor(i / 3);
-        const moment =
-          (masses[first + vertex] * turn(toScene[vertex], 0, i % 3, ...pointAt(deltas, vertex))) / surface.frame.size;
-        for (let k = 0; moment !== 0 && k < row.length; k++) row[k] += moment * visibleBasis[k][3 * first + i];
-      }
+      const moments = player.targetOf(part, target).map((value, i) => value * masses[first + Math.floor(i / 3)]);
+      for (const [k, vector] of visibleBasis.entries())
+        row[k] += dot(moments, vector.subarray(3 * first, 3 * (first + count)));
     }
   }
   return tables;
@@ -87,10 +83,11 @@ export function inertiaOf(
     coupling.addInertia(motion.poseAt(times[frame]), accelerations, force);
     return force;
   });
-  for (const node of motion.weights.keys()) {
+  for (const [node, rows] of morphs) {
+    if (!motion.weights.has(node)) continue;
     const weights = times.map((time) => motion.weightsAt(node, time));
     for (const [frame, accelerations] of accelerationsOf(weights, timing).entries()) {
-      addScaled(forces[frame], combine(morphs.get(node) ?? [], accelerations), -1);
+      addScaled(forces[frame], combine(rows, accelerations), -1);
     }
   }
   return forces;

@@ -1,14 +1,13 @@
-import type { Accessor, Animation, AnimationSampler, Document, GLTF, Node } from '@gltf-transform/core';
+import type { Animation, AnimationSampler, Document, Node } from '@gltf-transform/core';
 import { clamp, combine, norm } from '../../shared/algebra/vector.js';
-import type { BakerMark } from '../../shared/format/glb.js';
 import { AFFINE } from '../../shared/rig/affine.js';
 import type { Coupling } from '../../shared/rig/coupling.js';
 import { Pose, TRS } from '../../shared/rig/pose.js';
 import { range } from '../cage/points.js';
-import { flatten } from '../optimize/problem.js';
 import type { Surface } from '../read/surface.js';
 import { durationOf } from '../recipe/clips.js';
 import type { AuthoredMotion } from '../rig/authored.js';
+import { AnimationWriter, createAddedAnimation } from './animation-writer.js';
 import { simplify, timesFor } from './key-times.js';
 
 export interface AnimatedClip {
@@ -31,40 +30,6 @@ export interface AnimationInput {
 
 /** A joint's track stays within this share of size of its offsets. The errors of a limb's joints add up. */
 const OFFSET_TOLERANCE = 1.5e-4;
-
-/** Writes one animation's samplers. What it replaces stays in the file, marked, so that a bake can be undone. */
-class AnimationWriter {
-  private readonly inputs = new Map<string, Accessor>();
-
-  constructor(
-    private readonly document: Document,
-    private readonly animation: Animation,
-  ) {}
-
-  sampler(times: number[], values: Float64Array[], type: GLTF.AccessorType): AnimationSampler {
-    const store = (numbers: ArrayLike<number>, kind: GLTF.AccessorType) =>
-      this.document.createAccessor().setType(kind).setArray(Float32Array.from(numbers));
-    const input = this.inputs.get(times.join()) ?? store(times, 'SCALAR');
-    this.inputs.set(times.join(), input);
-    const sampler = this.document
-      .createAnimationSampler()
-      .setInput(input)
-      .setOutput(store(flatten(values), type));
-    this.animation.addSampler(sampler);
-    return sampler;
-  }
-
-  drive(node: Node, path: GLTF.AnimationChannelTargetPath, sampler: AnimationSampler): void {
-    const existing = this.animation
-      .listChannels()
-      .find((channel) => channel.getTargetNode() === node && channel.getTargetPath() === path);
-    const mark: BakerMark = existing
-      ? { original: this.animation.listSamplers().indexOf(existing.getSampler() as AnimationSampler) }
-      : {};
-    const channel = existing ?? this.document.createAnimationChannel().setTargetNode(node).setTargetPath(path);
-    this.animation.addChannel(channel.setSampler(sampler).setExtras({ ...channel.getExtras(), supple: mark }));
-  }
-}
 
 function frameTimes({ duration, positions = [] }: AnimatedClip): number[] {
   const steps = Math.max(1, positions.length - 1);
@@ -122,9 +87,8 @@ function offsetTracks(clip: AnimatedClip, { surface, coupling, weightScales }: A
   });
 }
 
-function copyOf(document: Document, name: string, source: Animation | undefined): Animation {
-  const mark: BakerMark = {};
-  const animation = document.createAnimation(name).setExtras({ supple: mark });
+export function copyAnimation(document: Document, name: string, source: Animation | undefined): Animation {
+  const animation = createAddedAnimation(document, name);
   for (const channel of source?.listChannels() ?? []) {
     const sampler = (channel.getSampler() as AnimationSampler).clone();
     animation.addSampler(sampler).addChannel(channel.clone().setSampler(sampler));
@@ -152,7 +116,7 @@ export function addAnimations(
   // An engine leaves a node where the last animation put it, so a node that any clip offsets is set by all.
   const everOffset = rigNodes.map((_, node) => offsets.some((tracks) => tracks[node].visible));
   const animations = clips.map(({ name, source }) =>
-    source?.getName() === name ? source : copyOf(document, name, source),
+    source?.getName() === name ? source : copyAnimation(document, name, source),
   );
   for (const [c, clip] of clips.entries()) {
     const writer = new AnimationWriter(document, animations[c]);

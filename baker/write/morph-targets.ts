@@ -1,7 +1,7 @@
 import type { Accessor, Document, Node, Primitive } from '@gltf-transform/core';
 import { KHRMeshQuantization } from '@gltf-transform/extensions';
 import { maxAbs } from '../../shared/algebra/vector.js';
-import { type DeformedMesh, TARGET_PREFIX } from '../../shared/format/dynamics.js';
+import type { DeformedMesh } from '../../shared/format/dynamics.js';
 import { AFFINE, invert, pullBack, turn } from '../../shared/rig/affine.js';
 import { atVertex, type Blend, interpolate, meanOf } from '../cage/cage.js';
 import { numbersOf } from '../read/accessors.js';
@@ -16,6 +16,10 @@ export interface TargetInput {
   reach: Float32Array;
   /** From `fitNormalMaps`. */
   normalMaps: Float64Array[];
+  /** Of the targets' names. */
+  prefix: string;
+  /** Targets that would take more bytes than this as floats are stored as integers. */
+  floatBudget: number;
 }
 
 /** For z = 1, in the mesh's own space. */
@@ -26,8 +30,6 @@ interface Deltas {
 
 /** At weight 1 a target moves the surface by at most this share of size. Viewers widen a mesh's bounds by it. */
 const TARGET_REACH = 0.1;
-/** Targets that would take more bytes than this as floats are stored as integers. */
-const FLOAT_BUDGET = 2_000_000;
 /** Integer positions are used only where a step of theirs is under this share of size. */
 const COARSEST_STEP = 1e-4;
 const SHORT = 32767;
@@ -95,7 +97,7 @@ export function addMorphTargets(
   const floatBytes = deltas
     .flat()
     .reduce((sum, { positions, normals }) => sum + positions.byteLength + (normals?.byteLength ?? 0), 0);
-  const quantized = floatBytes > FLOAT_BUDGET;
+  const quantized = floatBytes > input.floatBudget;
   // Normalized integers reach only to 1, so a target is scaled down until its normals fit.
   const weightScales = reach.map((longest, k) =>
     Math.max(longest / TARGET_REACH, ...(quantized ? deltas.map((part) => maxAbs(part[k].normals ?? [])) : [])),
@@ -117,7 +119,7 @@ export function addMorphTargets(
     const longest = Math.max(...deltas[p].map(({ positions }, k) => maxAbs(positions) / weightScales[k]));
     const fits = quantized && longest <= 1 && TARGET_REACH / (longest * SHORT) < COARSEST_STEP;
     for (const [k, { positions, normals }] of deltas[p].entries()) {
-      const target = document.createPrimitiveTarget(`${TARGET_PREFIX}${k}`);
+      const target = document.createPrimitiveTarget(`${input.prefix}${k}`);
       target.setAttribute('POSITION', store(positions, weightScales[k], fits ? Int16Array : undefined));
       if (normals) target.setAttribute('NORMAL', store(normals, weightScales[k], quantized ? Int8Array : undefined));
       primitive.addTarget(target);

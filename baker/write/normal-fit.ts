@@ -1,19 +1,24 @@
 import { identity, solveDense, transpose } from '../../shared/algebra/matrix.js';
-import { addScaled, combine } from '../../shared/algebra/vector.js';
-import { cornersOf, displacementGradient, type ElasticBody, signedVolumes } from '../elastic/body.js';
+import { addScaled, flatten, rowOf } from '../../shared/algebra/vector.js';
+import { multiplyLarge } from '../../shared/kernels/dense-kernel.js';
+import { displacementGradient, type ElasticBody } from '../elastic/body.js';
 import { cofactors } from '../elastic/stvk.js';
 
 /** The fit is held to the derivative at rest as firmly as by this many samples of a push. */
 const PRIOR_SAMPLES = 0.05;
+/** Numbers of each map that are fitted at a time. */
+const CHUNK = 9 * 32;
 
 /** The displacement gradient at each cage vertex, nine numbers each: the mean of its tetrahedra's, so it is smooth. */
-function smoothGradients(body: ElasticBody, volumes: Float64Array, displacement: Float64Array): Float64Array {
+function smoothGradients(body: ElasticBody, displacement: Float64Array): Float64Array {
+  const { volumes } = body;
   const gradients = new Float64Array(9 * body.masses.length);
   const totals = new Float64Array(body.masses.length);
   const own = new Float64Array(9);
   for (let t = 0; t < volumes.length; t++) {
     displacementGradient(body, t, displacement, own);
-    for (const vertex of cornersOf(body.tetrahedra, t)) {
+    for (let corner = 4 * t; corner < 4 * t + (body.thickness ? 3 : 4); corner++) {
+      const vertex = body.tetrahedra[corner];
       totals[vertex] += volumes[t];
       for (let i = 0; i < 9; i++) gradients[9 * vertex + i] += volumes[t] * own[i];
     }
@@ -43,22 +48,27 @@ export function fitNormalMaps(
   pushes: number[],
 ): Float64Array[] {
   const rank = basis.length;
-  const volumes = signedVolumes(body.positions, body.tetrahedra).map(Math.abs);
-  const gradients = basis.map((vector) => smoothGradients(body, volumes, vector));
+  const gradients = basis.map((vector) => smoothGradients(body, vector));
   const maps = gradients.map(linearPart);
   if (samples.length === 0) return maps;
-  const stacked = Float64Array.from(samples.flatMap((z) => [...z]));
+  const stacked = flatten(samples);
   const normal = identity(rank).map((one, i) => {
     const [a, b] = [Math.floor(i / rank), i % rank];
     return samples.reduce((sum, z) => sum + z[a] * z[b], one * PRIOR_SAMPLES * samples.length * pushes[a] ** 2);
   });
   const shares = solveDense(normal, transpose(stacked, samples.length), rank);
-  for (const [s, z] of shares ? samples.entries() : []) {
-    const deformed = combine(gradients, z);
-    const quadratic = new Float64Array(deformed.length);
-    for (let at = 0; at < deformed.length; at += 9)
-      cofactors(deformed.subarray(at, at + 9), quadratic.subarray(at, at + 9));
-    for (const [k, map] of maps.entries()) addScaled(map, quadratic, shares?.[k * samples.length + s] ?? 0);
+  if (!shares) return maps;
+  const [deformed, quadratic] = [new Float64Array(9), new Float64Array(9)];
+  for (let first = 0; first < maps[0].length; first += CHUNK) {
+    const width = Math.min(CHUNK, maps[0].length - first);
+    const table = multiplyLarge(stacked, flatten(gradients.map((all) => all.subarray(first, first + width))), rank);
+    for (let at = 0; at < table.length; at += 9) {
+      for (let i = 0; i < 9; i++) deformed[i] = table[at + i];
+      cofactors(deformed, quadratic);
+      for (let i = 0; i < 9; i++) table[at + i] = quadratic[i];
+    }
+    const fitted = multiplyLarge(shares, table, samples.length);
+    for (const [k, map] of maps.entries()) addScaled(map.subarray(first, first + width), rowOf(fitted, k, width), 1);
   }
   return maps;
 }

@@ -1,9 +1,10 @@
-import type { Dynamics } from '../../shared/format/dynamics.js';
+import { type Dynamics, TARGET_PREFIX } from '../../shared/format/dynamics.js';
 import { Coupling } from '../../shared/rig/coupling.js';
+import type { Job } from '../job.js';
 import type { PlannedClip } from '../optimize/optimize-clips.js';
 import { AuthoredMotion } from '../rig/authored.js';
 import { flightOf } from '../rig/flight.js';
-import type { Caged, Job, Reduced, Source } from '../stages.js';
+import type { Caged, Reduced, Source } from '../stages.js';
 import type { Tracking } from '../track/track-clips.js';
 import { addAnimations } from './animations.js';
 import { writeGlb } from './glb.js';
@@ -14,6 +15,8 @@ import { fitNormalMaps } from './normal-fit.js';
 const NORMAL_SAMPLES = 96;
 /** A push moves the lowest mode by about this share of size, and faster ones by less. */
 const PUSH = 0.1;
+/** See `TargetInput`. */
+const FLOAT_BUDGET = 2_000_000;
 
 export interface Solved {
   forms: Float32Array;
@@ -32,7 +35,7 @@ function normalMapsOf({ solver }: Caged, { basis, reach }: Reduced, clips: Plann
 
 /** Adds the bake to the model's document, and packs it. */
 export async function writeAsset(
-  { recipe }: Job,
+  { recipe, compress }: Job,
   { model, surface }: Source,
   caged: Caged,
   reduced: Reduced,
@@ -54,6 +57,8 @@ export async function writeAsset(
     visibleBasis,
     reach,
     normalMaps,
+    prefix: TARGET_PREFIX,
+    floatBudget: compress ? 0 : FLOAT_BUDGET,
   });
   const nodes = document.getRoot().listNodes();
   const ownTargets = new Map(meshes.map(({ node, firstTarget }) => [nodes[node], firstTarget]));
@@ -85,7 +90,7 @@ export async function writeAsset(
     meshes,
     probes,
     rig,
-    clips: clips.map(({ name, duration, loop, posed, plan, keys }, i) => ({
+    clips: clips.map(({ name, duration, loop, posed, plan, keys, directed }, i) => ({
       name,
       animation: animations[i],
       duration,
@@ -95,8 +100,8 @@ export async function writeAsset(
       path: new Float32Array(plan.path),
       controls: new Float32Array(plan.controls),
       gains: tracking.clipGains[i],
-      keys: keys.map(({ time }) => time),
+      keys: directed?.keyTimes ?? keys.map(({ time }) => time),
     })),
   };
-  return writeGlb(document, dynamics);
+  return writeGlb(document, dynamics, compress);
 }

@@ -1,68 +1,69 @@
-import { extname, join } from 'node:path';
 import { formLength } from '../shared/algebra/strain-forms.js';
+import { findBake, keepBake } from './cache/whole-bakes.js';
 import { cubicStage } from './cubic/cubic-stage.js';
+import { directStage } from './directors/direct-stage.js';
 import { REPORTED_MODES } from './elastic/material.js';
-import { BakeError } from './errors.js';
-import { LIMITS } from './limits.js';
+import { QualityError } from './errors.js';
+import { type BakeOptions, type Job, locating, openJob } from './job.js';
 import { optimizeStage } from './optimize/optimize-clips.js';
 import { posesStage } from './poses/poses-stage.js';
-import { type Progress, StageClock } from './progress.js';
-import { readText, resolveBeside } from './read/files.js';
-import { checkRecipe, type LocatedRecipe, parseRecipe } from './recipe/parse-recipe.js';
+import { STAGES } from './progress.js';
+import { FileLog } from './read/file-log.js';
 import type { RecipeInput } from './recipe/schema.js';
-import type { BakeReport } from './report.js';
-import { basisStage, cageStage, type Job, readStage } from './stages.js';
+import type { BakeReport, ClipTrace } from './report.js';
+import { basisStage, cageStage, type Posed, type Reduced, readStage, type Source } from './stages.js';
 import { trackStage } from './track/track-clips.js';
+import { checkQuality } from './verify/quality-limits.js';
 import { verifyClips } from './verify/verify-clips.js';
 import { writeAsset } from './write/write-asset.js';
-
-export interface BakeOptions {
-  /** For a recipe given as an object: the folder that its paths are relative to. By default the working folder. */
-  folder?: string;
-  onProgress?(progress: Progress): void;
-}
 
 export interface Baked {
   /** The GLB. */
   bytes: Uint8Array;
   report: BakeReport;
-  /** The model that was read. */
-  modelPath: string;
+  /** For each clip of the report. */
+  traces: ClipTrace[];
+  /** The files that were read or looked for, the model first. */
+  files: string[];
 }
 
-export function isRecipePath(path: string): boolean {
-  return ['.json', '.jsonc'].includes(extname(path).toLowerCase());
-}
+/** The bake is done, but misses one of its recipe's `limits`. Its message has a line for each. */
+export class LimitError extends QualityError {
+  override name = 'LimitError';
 
-/** The recipe, and how to find the files that it names. */
-export function openRecipe(input: string | RecipeInput, folder = '.'): LocatedRecipe & Pick<Job, 'resolve'> {
-  if (typeof input !== 'string') {
-    const placeOf = (path: readonly (string | number)[]) => ['recipe', ...path].join('.');
-    return {
-      recipe: checkRecipe(input),
-      placeOf,
-      resolve: (reference) => resolveBeside(join(folder, 'recipe'), reference),
-    };
+  constructor(
+    message: string,
+    readonly baked: Baked,
+  ) {
+    super(message);
+    this.warnings = baked.report.warnings;
   }
-  if (!isRecipePath(input))
-    return { recipe: checkRecipe({ model: input }), placeOf: () => input, resolve: (path) => path };
-  const text = readText(input, undefined, LIMITS.recipeBytes);
-  return { ...parseRecipe(text, input), resolve: (reference) => resolveBeside(input, reference) };
 }
 
-async function runStages(job: Job) {
+/** @internal Sees what a bake has found so far. */
+export interface Onlooker {
+  directed(source: Source): void;
+  reduced(posed: Posed, reduced: Reduced, forms: Float32Array): void;
+}
+
+async function runStages(job: Job, onlooker?: Onlooker) {
   const { clock } = job;
-  const source = await clock.run('read', () => readStage(job));
-  const caged = await clock.run('cage', () => cageStage(job, source));
+  const read = await clock.run('read', () => readStage(job));
+  const caged = await clock.run('cage', () => cageStage(job, read));
+  if (job.cache.reused.size === 0) job.crew.prepare(caged.solver.body);
+  const source = await clock.run('direct', () => directStage(job, read, caged));
+  onlooker?.directed(source);
   const posed = await clock.run('poses', () => posesStage(job, source, caged));
   const reduced = await clock.run('basis', () => basisStage(job, source, caged, posed));
   const { forms, prestressed, energyError, forceError, body } = await clock.run('cubic', () =>
-    cubicStage(caged, posed, reduced),
+    cubicStage(job, caged, posed, reduced),
   );
+  onlooker?.reduced(posed, reduced, forms);
   const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, body));
   const tracking = await clock.run('track', () => trackStage(body, clips));
   return clock.run('write', async () => {
     const bytes = await writeAsset(job, source, caged, reduced, { forms, prestressed, clips, tracking });
+    const verified = await verifyClips(bytes, clips, caged, reduced, job.warn);
     const measured = {
       cage: { vertices: caged.cage.masses.length, tetrahedra: caged.cage.young.length },
       rank: body.force.rank,
@@ -70,36 +71,74 @@ async function runStages(job: Job) {
       energyError,
       forceError,
       frequencies: caged.modes.values.slice(0, REPORTED_MODES).map((value) => Math.sqrt(value) / (2 * Math.PI)),
-      clips: await verifyClips(bytes, clips, reduced.visibleBasis, job.warn),
+      clips: verified.map(({ report }) => report),
+      warnings: job.warnings,
     };
-    return { bytes, measured, modelPath: source.model.path };
+    return { bytes, measured, traces: verified.map(({ trace }) => trace) };
   });
 }
 
+type Result = Awaited<ReturnType<typeof runStages>>;
+
+/** All that the result depends on, beside the files that are read. Limits are checked afterwards. */
+const optionsOf = ({ recipe: { limits: _, $schema: __, ...recipe }, compress }: Job) => [recipe, compress];
+
+function finish(job: Job, { bytes, measured, traces }: Result, log: FileLog, start: number, cached: boolean): Baked {
+  const report = {
+    cached,
+    reused: cached ? [] : [...job.cache.reused].filter((kind) => kind !== 'bake'),
+    seconds: (performance.now() - start) / 1000,
+    bytes: bytes.length,
+    stages: Object.fromEntries(STAGES.map((stage) => [stage, job.clock.seconds[stage] ?? 0])),
+    ...measured,
+    limits: checkQuality({ clips: measured.clips, bytes: bytes.length }, job.recipe.limits),
+  };
+  const baked = { bytes, report, traces, files: [...log.uses.keys()] };
+  const misses = report.limits.flatMap(({ name, failure }) =>
+    failure ? [`${job.placeOf(['limits', name])}  ${failure}`] : [],
+  );
+  if (misses.length > 0) throw new LimitError(misses.join('\n'), baked);
+  return baked;
+}
+
+function recall(job: Job, log: FileLog): Baked | undefined {
+  const start = performance.now();
+  const found = findBake<Result>(job.cache, optionsOf(job), job.folder);
+  for (const [path, use] of found?.log.uses ?? []) log.uses.set(path, use);
+  return found && finish(job, found.result, log, start, true);
+}
+
+/** @internal What `bake` would return, if the cache holds it whole. */
+export function findCached(input: string | RecipeInput, options: BakeOptions, log: FileLog): Baked | undefined {
+  return recall(openJob(input, options), log);
+}
+
+/** @internal Runs every stage, whatever the cache holds whole. */
+export async function bakeJob(job: Job, log: FileLog, onlooker?: Onlooker): Promise<Baked> {
+  const start = performance.now();
+  job.cache.reused.clear();
+  const result = await locating(job, () => log.during(() => runStages(job, onlooker))).finally(() =>
+    job.crew.dismiss(),
+  );
+  await job.clock.breathe();
+  keepBake(job.cache, optionsOf(job), job.folder, log, result);
+  return finish(job, result, log, start, false);
+}
+
+/** @internal `log` receives the files that are read, even if the bake fails. */
+export async function bakeLogged(input: string | RecipeInput, options: BakeOptions, log: FileLog): Promise<Baked> {
+  options.signal?.throwIfAborted();
+  const job = openJob(input, options);
+  return recall(job, log) ?? bakeJob(job, log);
+}
+
 /**
- * Bakes a model with defaults, a recipe file, or a recipe given as an object. Writes nothing. Throws an `InputError`
- * for input that cannot be used, and a `QualityError` for a result that misses its limits.
+ * Bakes a model with defaults, a recipe file, or a recipe given as an object. Writes nothing but its cache. Throws an
+ * `InputError` for input that cannot be used, and a `QualityError` for a result that misses its keys or limits.
  *
  * @example
  * const { bytes, report } = await bake({ model: 'fox.glb', material: { preset: 'jelly' } });
  */
-export async function bake(input: string | RecipeInput, { folder, onProgress }: BakeOptions = {}): Promise<Baked> {
-  const start = performance.now();
-  const { recipe, placeOf, resolve } = openRecipe(input, folder);
-  const warnings: string[] = [];
-  const clock = new StageClock(onProgress);
-  try {
-    const { bytes, measured, modelPath } = await runStages({
-      recipe,
-      resolve,
-      clock,
-      warn: (message) => warnings.push(message),
-    });
-    const seconds = (performance.now() - start) / 1000;
-    return { bytes, modelPath, report: { seconds, bytes: bytes.length, stages: clock.seconds, ...measured, warnings } };
-  } catch (error) {
-    if (error instanceof BakeError && !error.place) error.locate(placeOf(error.path ?? []));
-    if (error instanceof BakeError) error.warnings = warnings;
-    throw error;
-  }
+export function bake(input: string | RecipeInput, options: BakeOptions = {}): Promise<Baked> {
+  return bakeLogged(input, options, new FileLog());
 }

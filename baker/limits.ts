@@ -14,6 +14,11 @@ export const LIMITS = {
   clipSeconds: 300,
   totalSeconds: 3600,
   bones: 1024,
+  sheetVertices: 60_000,
+  subdivisions: 6,
+  regions: 1000,
+  motionShapes: 128,
+  unreducedTetrahedra: 3000,
 } as const;
 
 export function checkLimit(count: number, limit: number, what: string, remedy: string, place?: string): void {

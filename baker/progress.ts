@@ -1,4 +1,4 @@
-export const STAGES = ['read', 'cage', 'poses', 'basis', 'cubic', 'optimize', 'track', 'write'] as const;
+export const STAGES = ['read', 'cage', 'direct', 'poses', 'basis', 'cubic', 'optimize', 'track', 'write'] as const;
 export type Stage = (typeof STAGES)[number];
 
 export interface Progress {
@@ -9,14 +9,26 @@ export interface Progress {
   share: number;
 }
 
-/** Times the stages of one bake, and reports them as they start. */
+export type Stop = Pick<AbortSignal, 'throwIfAborted'>;
+
+/** Milliseconds of work after which the event loop gets a turn. */
+const BREATH = 50;
+
+/** Times the stages of one bake, reports them as they start, and stops the bake if it is aborted. */
 export class StageClock {
   readonly seconds: Record<string, number> = {};
   private stage: Stage = 'read';
+  private lastBreath = performance.now();
+  /** Reports a share of the item in hand. */
+  private within: ((done: number) => void) | undefined;
 
-  constructor(private readonly listener: (progress: Progress) => void = () => {}) {}
+  constructor(
+    private readonly listener: (progress: Progress) => void = () => {},
+    private readonly signal?: Stop,
+  ) {}
 
   async run<T>(stage: Stage, work: () => T | Promise<T>): Promise<T> {
+    await this.breathe();
     this.stage = stage;
     this.listener({ stage, share: STAGES.indexOf(stage) / STAGES.length });
     const start = performance.now();
@@ -26,11 +38,33 @@ export class StageClock {
   }
 
   /** Maps a list within the current stage, reporting each item by name. */
-  each<Item extends { name: string }, T>(items: readonly Item[], work: (item: Item, index: number) => T): T[] {
+  async each<Item extends { name: string }, T>(
+    items: readonly Item[],
+    work: (item: Item, index: number) => T | Promise<T>,
+  ): Promise<T[]> {
     const { stage } = this;
-    return items.map((item, i) => {
-      this.listener({ stage, item: item.name, share: (STAGES.indexOf(stage) + i / items.length) / STAGES.length });
-      return work(item, i);
-    });
+    const results: T[] = [];
+    for (const [i, item] of items.entries()) {
+      await this.breathe();
+      this.within = (done) =>
+        this.listener({
+          stage,
+          item: item.name,
+          share: (STAGES.indexOf(stage) + (i + done) / items.length) / STAGES.length,
+        });
+      this.within(0);
+      results.push(await work(item, i));
+    }
+    return results;
+  }
+
+  /** Long loops await this, with the share of their item that is `done`. Throws the signal's reason once it is aborted. */
+  async breathe(done?: number): Promise<void> {
+    if (performance.now() - this.lastBreath > BREATH) {
+      if (done !== undefined) this.within?.(done);
+      await new Promise((resolve) => setImmediate(resolve));
+      this.lastBreath = performance.now();
+    }
+    this.signal?.throwIfAborted();
   }
 }

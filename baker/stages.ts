@@ -3,36 +3,32 @@ import type { Probes, Rig } from '../shared/format/dynamics.js';
 import { longestVector } from '../shared/rig/probe-skin.js';
 import { type Basis, buildBasis, DEFAULT_RANK } from './basis/basis.js';
 import { type Cage, interpolate } from './cage/cage.js';
+import { chooseCage } from './cage/choose-cage.js';
 import { choosePins, type Pins } from './cage/pins.js';
+import { pointAt, range, squaredDistance } from './cage/points.js';
 import { regionFactors } from './cage/regions.js';
 import { Selector } from './cage/selection.js';
-import { cageOfVolume } from './cage/volume-cage.js';
-import { buildVoxelCage } from './cage/voxel-cage.js';
+import { prepareShell, type ShellMeshes } from './directors/shell/prepare.js';
+import type { ElasticBody } from './elastic/body.js';
 import { applyMaterial, type Material, REPORTED_MODES } from './elastic/material.js';
+import { TangentSolver } from './elastic/tangent-solver.js';
 import { BakeError } from './errors.js';
+import type { Job } from './job.js';
 import type { Curve, StaticPose, TimedPose } from './poses/curve.js';
-import type { StageClock } from './progress.js';
 import { type Model, readModel } from './read/model.js';
 import { readSurface, type Surface } from './read/surface.js';
 import { type ClipSpec, resolveClips } from './recipe/clips.js';
-import type { Recipe } from './recipe/schema.js';
 import { AuthoredMotion } from './rig/authored.js';
-import { soleRoot } from './rig/flight.js';
+import { soleRoot } from './rig/root-motion.js';
+import { SurfacePlayer } from './rig/surface-player.js';
 import { buildRig } from './rig/tables.js';
 import { chooseProbes } from './write/probes.js';
-
-export interface Job {
-  recipe: Recipe;
-  /** Finds a file that the recipe names. */
-  resolve(reference: string): string;
-  warn(message: string): void;
-  clock: StageClock;
-}
 
 export interface Source {
   model: Model;
   surface: Surface;
   clips: ClipSpec[];
+  shell?: ShellMeshes;
 }
 
 export interface Caged extends Material {
@@ -66,10 +62,14 @@ function blamingModel<T>(path: string, work: () => T): T {
   }
 }
 
-export async function readStage({ recipe, resolve, warn }: Omit<Job, 'clock'>): Promise<Source> {
+export async function readStage({ recipe, resolve, warn }: Pick<Job, 'recipe' | 'resolve' | 'warn'>): Promise<Source> {
   const model = await readModel(resolve(recipe.model), warn);
   return blamingModel(model.path, () => {
-    const flies = Object.values(recipe.clips ?? {}).some(({ path }) => path);
+    const flies = Object.values(recipe.clips ?? {}).some(
+      ({ path, windows, method }) =>
+        path || windows || (recipe.pins?.length === 0 && (method === 'simulate' || method === 'rest-shape')),
+    );
+    const shell = prepareShell(recipe, model);
     const surface = readSurface(model.document, recipe.exclude?.meshes, flies ? soleRoot(model.document) : undefined);
     const clips = resolveClips(
       recipe,
@@ -77,39 +77,58 @@ export async function readStage({ recipe, resolve, warn }: Omit<Job, 'clock'>): 
       (animation) => new AuthoredMotion(surface, animation).isLoop(),
       warn,
     );
-    return { model, surface, clips };
+    return { model, surface, clips, shell };
   });
 }
 
-export function cageStage({ recipe, resolve }: Job, { model, surface }: Source): Caged {
-  const { volume } = model;
-  const cage = blamingModel(model.path, () =>
-    volume ? cageOfVolume(volume, surface, model.sources) : buildVoxelCage(surface, recipe.cage?.resolution),
+/** The visible vertices that no shell's guide moves, such as those at a flag's pole, if they are the lesser part. */
+function stillVertices({ surface, clips }: Source): number[] | undefined {
+  const player = new SurfacePlayer(surface);
+  const frames = clips.flatMap(({ method, source, duration }) => {
+    const motion = method === 'shell' && new AuthoredMotion(surface, source);
+    return motion ? [0.13, 0.37, 0.61, 0.89].map((share) => player.positionsAt(motion, share * duration)) : [];
+  });
+  const still = range(surface.skin.length).filter((vertex) =>
+    frames.every((frame) => squaredDistance(frame, vertex, pointAt(surface.positions, vertex)) < 1e-12),
   );
+  return still.length > 0 && still.length < surface.skin.length / 2 ? still : undefined;
+}
+
+export function cageStage(job: Job, source: Source): Caged {
+  const { recipe, resolve, cache } = job;
+  const { model, surface } = source;
+  const { volume } = model;
+  const cage = blamingModel(model.path, () => chooseCage(job, source));
   const selector = new Selector(model, surface, cage, resolve);
-  const pins = choosePins(selector, recipe.pins, volume !== undefined);
+  const pins = choosePins(selector, recipe.pins, volume !== undefined, { still: cage.sheet && stillVertices(source) });
   const factors = regionFactors(selector, recipe.regions);
   const modeCount = Math.max(REPORTED_MODES, recipe.rank ?? DEFAULT_RANK);
+  const { positions, tetrahedra, young, poisson, masses, thickness, links } = cage;
   const input = {
-    solid: cage,
+    solid: { positions, tetrahedra, young, poisson, masses, thickness, links, volume: cage.volume },
     pinned: pins.cage,
     factors,
     own: volume?.materials,
     size: surface.frame.size,
     modeCount,
-    rigged: cage.joints.length > 0 && recipe.pins?.length !== 0,
+    rigged: cage.joints.length > 0 && !pins.free && !cage.sheet,
   };
-  return { cage, pins, selector, ...applyMaterial(input, recipe) };
+  const key = cache.keyOf('material', [input, recipe.material, recipe.mass]);
+  const kept = cache.get<Omit<Material, 'solver'> & { body: ElasticBody }>(key);
+  if (kept) return { cage, pins, selector, ...kept, solver: new TangentSolver(kept.body) };
+  const { solver, ...material } = applyMaterial(input, recipe);
+  cache.set(key, { ...material, body: solver.body });
+  return { cage, pins, selector, solver, ...material };
 }
 
-export function basisStage(
-  { recipe }: Job,
+export async function basisStage(
+  { recipe, crew }: Job,
   { surface }: Source,
   { solver, modes, cage, pins }: Caged,
   { clips, poses }: Posed,
-): Reduced {
+): Promise<Reduced> {
   const recorded = (recipe.basis?.recorded ?? []).flatMap((name) => poses.get(name)?.shape ?? []);
-  const basis = buildBasis(solver, { modes, clips, recorded, rank: recipe.rank, include: recipe.basis });
+  const basis = await buildBasis(crew, solver, { modes, clips, recorded, rank: recipe.rank, include: recipe.basis });
   const visibleBasis = basis.vectors.map((vector) => new Float32Array(interpolate(cage.embedding, vector)));
   return {
     basis,

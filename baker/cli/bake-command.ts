@@ -1,85 +1,107 @@
-import { realpathSync, statSync } from 'node:fs';
-import { basename, extname, join, resolve } from 'node:path';
-import { bake } from '../bake.js';
-import { InputError, messageOf } from '../errors.js';
-import type { BakeReport } from '../report.js';
+import { availableParallelism } from 'node:os';
+import { setTimeout } from 'node:timers/promises';
+import { runBatch } from '../batch/run-batch.js';
+import type { Outcome } from '../batch/run-task.js';
+import { planTasks, type Shard, type Task } from '../batch/tasks.js';
+import { messageOf } from '../errors.js';
+import { stampOf } from '../read/file-log.js';
 import { percent, short } from '../wording.js';
 import { writeWhole } from '../write/output.js';
-import { EXIT, reportFailure, UsageError } from './exit-codes.js';
-import { say, showProgress } from './terminal.js';
+import { EXIT } from './exit-codes.js';
+import { say } from './terminal.js';
 
 export interface BakeFlags {
   output: string;
   report?: string;
+  junit?: string;
+  html?: string;
+  cache?: string;
+  shard?: Shard;
+  jobs?: number;
+  compress?: boolean;
+  watch?: boolean;
 }
 
-interface Task {
-  input: string;
-  output: string;
-}
+/** Where `--watch` keeps its cache unless `--cache` says. */
+const WATCH_CACHE = 'node_modules/.cache/supple';
+/** Milliseconds between looks. Polling sees every editor's way of saving, and works on network drives. */
+const WATCH_INTERVAL = 300;
 
-function identityOf(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return resolve(path);
-  }
-}
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-function planTasks(inputs: string[], { output, report }: BakeFlags): Task[] {
-  const isFolder = /[\\/]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory();
-  const isFile = !isFolder && extname(output).toLowerCase() === '.glb';
-  if (!isFolder && extname(output).toLowerCase() === '.gltf')
-    throw new UsageError('a baked file is a .glb. Give -o that ending.');
-  if (isFile && inputs.length > 1) throw new UsageError('several inputs need a folder for -o, not one file.');
-  const tasks = inputs.map((input) => {
-    const stem = basename(input, extname(input)).replace(/\.supple$/i, '');
-    return { input, output: isFile ? output : join(output, `${stem}.supple.glb`) };
-  });
-  const writers = new Map<string, string>();
-  for (const { input, output: path } of [...tasks, ...(report ? [{ input: '--report', output: report }] : [])]) {
-    const other = writers.get(identityOf(path).toLowerCase());
-    if (other) throw new UsageError(`${other} and ${input} would both write ${path}. Rename one.`);
-    if (inputs.some((source) => identityOf(source) === identityOf(path)))
-      throw new UsageError(`${path} is an input, and would be overwritten. Choose another path.`);
-    writers.set(identityOf(path).toLowerCase(), input);
-  }
-  return tasks;
-}
-
-function summarize({ output }: Task, { bytes, clips, rank, seconds }: BakeReport): string {
+function announce({ task, report, failure, warnings }: Outcome): void {
+  // Bad input stands alone; a missed limit often has its cause among the warnings.
+  if (failure?.exitCode !== EXIT.badInput) for (const warning of warnings) say(`warning: ${task.input}: ${warning}`);
+  for (const line of failure?.message.split('\n') ?? []) say(line);
+  if (failure || !report) return;
+  const { bytes, clips, rank, seconds, cached } = report;
   const keyError = Math.max(0, ...clips.map((clip) => clip.keyError));
   const keys = keyError > 0 ? `, keys within ${percent(keyError)} of size` : '';
-  return `Wrote ${output}: ${clips.length} clip${clips.length === 1 ? '' : 's'}, rank ${rank}${keys}, ${short(bytes / 1e6)} MB, in ${seconds.toFixed(1)} s`;
+  const time = cached ? 'from the cache' : `in ${seconds.toFixed(1)} s`;
+  say(`Wrote ${task.output}: ${counted(clips.length, 'clip')}, rank ${rank}${keys}, ${short(bytes / 1e6)} MB, ${time}`);
 }
 
-async function runTask(task: Task): Promise<BakeReport> {
-  const progress = showProgress(task.input);
-  const { bytes, report, modelPath } = await bake(task.input, { onProgress: progress.update }).finally(progress.close);
-  if (identityOf(modelPath) === identityOf(task.output)) {
-    throw new InputError(`its model is ${modelPath}, which the output would overwrite. Choose another path for -o.`, {
-      place: task.input,
-    });
+function summarize(outcomes: Outcome[]): string {
+  const failed = outcomes.filter(({ failure }) => failure).map(({ task }) => task.input);
+  const cached = outcomes.filter(({ report, failure }) => report?.cached && !failure).length;
+  const names = failed.length > 0 ? `: ${failed.join(', ')}` : '';
+  return `${counted(outcomes.length, 'asset')}: ${outcomes.length - cached - failed.length} baked, ${cached} from the cache, ${failed.length} failed${names}`;
+}
+
+async function writeReports(outcomes: Outcome[], { report, junit, html }: BakeFlags): Promise<void> {
+  const assets = outcomes.flatMap((outcome) => (outcome.failure ? [] : [{ ...outcome.task, ...outcome.report }]));
+  const failures = outcomes.flatMap((outcome) =>
+    outcome.failure ? [{ input: outcome.task.input, ...outcome.failure, report: outcome.report }] : [],
+  );
+  if (report) writeWhole(report, `${JSON.stringify({ assets, failures }, null, 2)}\n`);
+  if (junit) writeWhole(junit, (await import('../reports/junit.js')).junitOf(outcomes));
+  if (html) writeWhole(html, (await import('../reports/html.js')).htmlOf(outcomes, summarize(outcomes)));
+}
+
+/** Bakes again whatever reads a file that changes, and whatever appears, until the process is ended. */
+async function watch(
+  plan: () => Task[],
+  run: (tasks: Task[]) => Promise<Outcome[]>,
+  first: Outcome[],
+  flags: BakeFlags,
+): Promise<never> {
+  const latest = new Map(first.map((outcome) => [outcome.task.input, outcome]));
+  const isStale = ({ input }: Task) =>
+    latest.get(input)?.stamps.some(([path, stamp]) => stampOf(path) !== stamp) ?? true;
+  say('Watching for changes (Ctrl+C stops)');
+  for (let complaint = ''; ; await setTimeout(WATCH_INTERVAL)) {
+    try {
+      const tasks = plan();
+      const outcomes = await run(tasks.filter(isStale));
+      for (const outcome of outcomes) latest.set(outcome.task.input, outcome);
+      if (outcomes.length > 0)
+        await writeReports(
+          tasks.flatMap(({ input }) => latest.get(input) ?? []),
+          flags,
+        );
+      complaint = '';
+    } catch (error) {
+      if (messageOf(error) !== complaint) say(messageOf(error));
+      complaint = messageOf(error);
+    }
   }
-  for (const warning of report.warnings) say(`warning: ${warning}`);
-  writeWhole(task.output, bytes);
-  say(summarize(task, report));
-  return report;
 }
 
 /** One input that fails does not stop the others. Bad input outranks a missed limit in the exit code. */
 export async function bakeCommand(inputs: string[], flags: BakeFlags): Promise<number> {
-  const [assets, failures]: object[][] = [[], []];
-  const codes: number[] = [];
-  for (const task of planTasks(inputs, flags)) {
-    try {
-      assets.push({ ...task, cached: false, ...(await runTask(task)) });
-    } catch (error) {
-      const exitCode = reportFailure(error, task.input);
-      codes.push(exitCode);
-      failures.push({ input: task.input, exitCode, message: messageOf(error) });
-    }
-  }
-  if (flags.report) writeWhole(flags.report, `${JSON.stringify({ assets, failures }, null, 2)}\n`);
+  const { output, report, junit, html, shard, compress, jobs = availableParallelism() } = flags;
+  const options = { compress, cache: flags.cache ?? (flags.watch ? WATCH_CACHE : undefined) };
+  const plan = () => planTasks(inputs, output, { '--report': report, '--junit': junit, '--html': html }, shard);
+  const run = (tasks: Task[]) =>
+    runBatch(
+      tasks.map((task) => ({ ...task, options, pictures: html !== undefined })),
+      jobs,
+      announce,
+    );
+  const outcomes = await run(plan());
+  if (outcomes.length !== 1 || shard) say(summarize(outcomes));
+  await writeReports(outcomes, flags);
+  if (flags.watch) await watch(plan, run, outcomes, flags);
+  const codes = outcomes.flatMap(({ failure }) => failure?.exitCode ?? []);
   return codes.length > 0 ? Math.min(...codes) : EXIT.done;
 }

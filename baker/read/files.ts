@@ -2,14 +2,17 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { InputError, messageOf } from '../errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
+import { FileLog, stampOf } from './file-log.js';
 
 const LFS_POINTER = 'version https://git-lfs';
 
-function exists(path: string): boolean {
+/** A miss is noted, since the file may appear later. */
+export function exists(path: string): boolean {
   try {
     statSync(path);
     return true;
   } catch {
+    FileLog.current?.probe(path);
     return false;
   }
 }
@@ -30,7 +33,10 @@ function findLoosely(path: string): string {
 /** The path of a file that another file names. */
 export function resolveBeside(referrer: string, reference: string): string {
   const path = reference.replaceAll('\\', '/');
-  return findLoosely(isAbsolute(path) ? path : join(dirname(referrer), path));
+  const log = FileLog.current;
+  const found = findLoosely(isAbsolute(path) ? path : join(dirname(referrer), path));
+  if (isAbsolute(path) || log?.absolute.has(referrer)) log?.absolute.add(found);
+  return found;
 }
 
 /** `missing` is the remedy if there is no such file. */
@@ -38,14 +44,18 @@ export function readBytes(path: string, missing = 'Check the path.', limit: numb
   const fail = (reason: string) => new InputError(reason, { place: path });
   if (!exists(path)) throw fail(`there is no such file. ${missing}`);
   const stats = statSync(path);
+  const stamp = stampOf(path);
+  if (!stats.isFile() || stats.size > limit) FileLog.current?.note(path, stamp);
   if (!stats.isFile()) throw fail('this is not a file. Name the file itself.');
   checkLimit(stats.size, limit, 'bytes', 'Export a smaller file.', path);
   let bytes: Buffer;
   try {
     bytes = readFileSync(path);
   } catch (error) {
+    FileLog.current?.note(path, stamp);
     throw fail(`the file cannot be read (${messageOf(error)}). Check its permissions.`);
   }
+  FileLog.current?.note(path, stamp, bytes);
   if (bytes.toString('latin1', 0, LFS_POINTER.length) === LFS_POINTER) {
     throw fail(
       'this is a Git LFS pointer, not the file itself. Run `git lfs pull`, or turn on LFS in the checkout step.',

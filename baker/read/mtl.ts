@@ -1,8 +1,7 @@
-import { existsSync } from 'node:fs';
 import { type Document, ImageUtils, type Material } from '@gltf-transform/core';
 import { clamp } from '../../shared/algebra/vector.js';
 import { InputError } from '../errors.js';
-import { readBytes, readText, resolveBeside } from './files.js';
+import { exists, readBytes, readText, resolveBeside } from './files.js';
 import { type Line, linesOf } from './lines.js';
 import { createMatteMaterial } from './plain-mesh.js';
 
@@ -11,7 +10,7 @@ type Warn = (message: string) => void;
 function readTexture(document: Document, material: Material, line: Line, library: string, warn: Warn): void {
   // Options come before the name, which may itself hold spaces.
   const names = line.words.slice(1).map((_, i) => resolveBeside(library, line.words.slice(i + 1).join(' ')));
-  const path = names.find(existsSync);
+  const path = names.find(exists);
   const image = path ? new Uint8Array(readBytes(path)) : undefined;
   const mimeType = image && image.length > 16 ? ImageUtils.getMimeType(image) : null;
   if (image && (mimeType === 'image/png' || mimeType === 'image/jpeg')) {

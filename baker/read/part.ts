@@ -1,5 +1,6 @@
-import { type Node, Primitive } from '@gltf-transform/core';
+import { Mesh, type Node, Primitive } from '@gltf-transform/core';
 import { addScaled } from '../../shared/algebra/vector.js';
+import { MOTION_PREFIX, TARGET_PREFIX } from '../../shared/format/dynamics.js';
 import { AFFINE, chain, fromColumns, IDENTITY, place } from '../../shared/rig/affine.js';
 import { InputError } from '../errors.js';
 import { quote } from '../wording.js';
@@ -22,7 +23,7 @@ export interface PlacedPrimitive {
   toScene: Float64Array[];
 }
 
-function trianglesOf(primitive: Primitive, count: number): number[] {
+export function trianglesOf(primitive: Primitive, count: number): number[] {
   const indices = primitive.getIndices()?.getArray() ?? Array.from({ length: count }, (_, i) => i);
   const mode = primitive.getMode();
   const triangles: number[] = [];
@@ -89,6 +90,18 @@ export function restWeights(node: Node): number[] {
       ?.listTargets()
       .map((_, i) => given[i] ?? 0) ?? []
   );
+}
+
+/** How many of a mesh's morph targets come before any that the baker added. */
+export function ownTargetCount(holder: Node | Mesh): number {
+  const mesh = holder instanceof Mesh ? holder : holder.getMesh();
+  const names =
+    mesh
+      ?.listPrimitives()[0]
+      ?.listTargets()
+      .map((target) => target.getName()) ?? [];
+  const first = names.findIndex((name) => name === `${MOTION_PREFIX}0` || name === `${TARGET_PREFIX}0`);
+  return first < 0 ? names.length : first;
 }
 
 /** `carrier` is what moves the primitive if it has no skin. */

@@ -1,4 +1,4 @@
-import type { Document, Node } from '@gltf-transform/core';
+import type { Document, Node, Scene } from '@gltf-transform/core';
 import type { Skeleton } from '../../shared/format/dynamics.js';
 import { determinant } from '../../shared/rig/affine.js';
 import { type Frame, TRS_OFFSETS } from '../../shared/rig/pose.js';
@@ -36,13 +36,18 @@ export function lineageOf(node: Node | undefined): Node[] {
   return lineage;
 }
 
-function meshNodes(document: Document, excluded: readonly string[]): Node[] {
+export function shownScene(document: Document): Scene | undefined {
+  return document.getRoot().getDefaultScene() ?? document.getRoot().listScenes().at(0);
+}
+
+export const namesOf = (node: Node) => [node.getName(), node.getMesh()?.getName() ?? ''].filter((name) => name !== '');
+
+export function meshNodes(document: Document, excluded: readonly string[]): Node[] {
   const root = document.getRoot();
-  const tops = (root.getDefaultScene() ?? root.listScenes()[0])?.listChildren();
+  const tops = shownScene(document)?.listChildren();
   const shown = root
     .listNodes()
     .filter((node) => node.getMesh() && (!tops || lineageOf(node).some((up) => tops.includes(up))));
-  const namesOf = (node: Node) => [node.getName(), node.getMesh()?.getName() ?? ''].filter((name) => name !== '');
   const known = [...new Set(shown.flatMap(namesOf))];
   for (const [i, name] of excluded.entries()) {
     if (!known.includes(name))
@@ -56,7 +61,7 @@ function meshNodes(document: Document, excluded: readonly string[]): Node[] {
 }
 
 /** Each place where a mesh is shown deforms in its own way, so it needs morph targets of its own. */
-function unshareMesh(node: Node): void {
+export function unshareMesh(node: Node): void {
   const mesh = node.getMesh();
   if (!mesh?.listParents().some((parent) => parent.propertyType === node.propertyType && parent !== node)) return;
   const copy = mesh.clone();
@@ -176,4 +181,11 @@ export function readSurface(document: Document, excluded: readonly string[] = []
 /** Points of the scene, three numbers each, in units of size from the centre. */
 export function toUnits(points: ArrayLike<number>, { size, centre }: Frame): Float64Array {
   return Float64Array.from(points, (value, i) => (value - centre[i % 3]) / size);
+}
+
+export function fromUnits(
+  [x, y, z]: ArrayLike<number> & Iterable<number>,
+  { size, centre }: Frame,
+): [number, number, number] {
+  return [x * size + centre[0], y * size + centre[1], z * size + centre[2]];
 }

@@ -1,6 +1,6 @@
 import { type Accessor, type Document, PropertyType } from '@gltf-transform/core';
-import { TARGET_PREFIX } from '../../shared/format/dynamics.js';
 import type { BakerMark } from '../../shared/format/glb.js';
+import { ownTargetCount } from './part.js';
 
 function markOf(property: { getExtras(): Record<string, unknown> }): BakerMark | undefined {
   return property.getExtras()?.supple as BakerMark | undefined;
@@ -28,12 +28,8 @@ export function unbake(document: Document): void {
     if (markOf(animation)) animation.dispose();
   }
   for (const mesh of root.listMeshes()) {
-    const own =
-      mesh
-        .listPrimitives()[0]
-        ?.listTargets()
-        .findIndex((target) => target.getName() === `${TARGET_PREFIX}0`) ?? -1;
-    if (own < 0) continue;
+    const own = ownTargetCount(mesh);
+    if (own === (mesh.listPrimitives()[0]?.listTargets().length ?? 0)) continue;
     for (const target of mesh.listPrimitives().flatMap((primitive) => primitive.listTargets().slice(own))) {
       for (const accessor of target.listAttributes()) released.add(accessor);
       target.dispose();

@@ -13,6 +13,8 @@ export interface Replay {
   keyErrors: number[];
   /** The furthest that the simulated surface got from the baked motion. */
   replayError: number;
+  /** The same after each step of the clip's first run. */
+  errors: number[];
 }
 
 /** Plays each clip of a written file in the shipped runtime, with sleeping off; a loop twice, to cross its seam. */
@@ -23,13 +25,16 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
   const body = simulation.add(asset);
   return clips.map(({ name, keys }) => {
     const { duration, loop } = asset.clip(name);
+    const errors: number[] = [];
     let [now, replayError] = [0, 0];
     const runTo = (time: number) => {
       while (time - now > 1e-9) {
         const seconds = Math.min(STEP, time - now);
         simulation.advance(seconds);
         now += seconds;
-        replayError = Math.max(replayError, body.deviation);
+        const { deviation } = body;
+        replayError = Math.max(replayError, deviation);
+        if (now <= duration + STEP) errors.push(deviation);
       }
     };
     const { rescues } = body.instance.state;
@@ -42,6 +47,10 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
     });
     // Whole steps, so that the next clip starts on one.
     runTo(STEP * Math.ceil(((loop ? 2 : 1) * duration) / STEP));
-    return { keyErrors, replayError: body.instance.state.rescues > rescues ? Math.max(1, replayError) : replayError };
+    return {
+      keyErrors,
+      errors,
+      replayError: body.instance.state.rescues > rescues ? Math.max(1, replayError) : replayError,
+    };
   });
 }

@@ -1,16 +1,27 @@
 import { addScaled } from '../../shared/algebra/vector.js';
+import { combineMany } from '../../shared/kernels/dense-kernel.js';
 import { STEP } from '../../shared/newmark.js';
 import { longestVector } from '../../shared/rig/probe-skin.js';
 import { QualityError, type RecipePath } from '../errors.js';
 import type { PlannedClip } from '../optimize/optimize-clips.js';
 import type { ClipGoal } from '../optimize/plan-clip.js';
 import { shapeAt } from '../poses/curve.js';
-import type { ClipReport } from '../report.js';
+import type { ClipReport, ClipTrace } from '../report.js';
+import type { Caged, Reduced } from '../stages.js';
 import { percent, quote } from '../wording.js';
 import { replay } from './replay.js';
+import { someFrames, volumeMeter } from './volume.js';
 
 /** However loose or tight the keys' tolerance, a replay this far off, as a share of size, is unstable. */
 const UNSTABLE = 0.005;
+
+const PLOTTED_POINTS = 120;
+
+/** Few enough values to plot, each the greatest of those that it stands for. */
+function thinned(values: number[]): number[] {
+  const stride = Math.ceil(values.length / PLOTTED_POINTS);
+  return values.flatMap((_, i) => (i % stride === 0 ? [Math.max(...values.slice(i, i + stride))] : []));
+}
 
 /** A key with a weight is a wish, and is not checked. */
 const firmKeys = ({ keys }: ClipGoal) => keys.filter(({ weight }) => weight === undefined);
@@ -28,9 +39,11 @@ function adviceFor(clip: PlannedClip, time: number, error: number): string {
 export async function verifyClips(
   bytes: Uint8Array,
   clips: PlannedClip[],
-  visibleBasis: Float32Array[],
+  { solver }: Caged,
+  { visibleBasis, basis }: Reduced,
   warn: (message: string) => void,
-): Promise<ClipReport[]> {
+): Promise<{ report: ClipReport; trace: ClipTrace }[]> {
+  const volumeChangeOf = volumeMeter(solver.body);
   const atEveryVertex = (change: Float64Array) =>
     longestVector(
       visibleBasis.reduce(
@@ -46,7 +59,7 @@ export async function verifyClips(
       lengthOf: part?.length ?? (source ? (miss: Float64Array) => goal.visibleLength(miss, time) : atEveryVertex),
     })),
   }));
-  return (await replay(bytes, expected)).map(({ keyErrors, replayError }, i) => {
+  return (await replay(bytes, expected)).map(({ keyErrors, replayError, errors }, i) => {
     const clip = clips[i];
     const { name, duration, loop, goal, plan } = clip;
     // A baseline is there to be measured, so it is kept whatever it misses.
@@ -58,7 +71,7 @@ export async function verifyClips(
     if (!(keyError <= goal.tolerance)) {
       const worst = Math.max(0, keyErrors.indexOf(keyError));
       const { pose, time, path } = firmKeys(goal)[worst];
-      const missed = `misses its key ${quote(pose)} at ${time} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(goal.tolerance)}`;
+      const missed = `misses its key ${quote(pose)} at ${Number(time.toFixed(4))} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(goal.tolerance)}`;
       fail(`clip ${quote(name)} ${missed}. ${adviceFor(clip, time, keyError)}`, path);
     }
     if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
@@ -72,17 +85,22 @@ export async function verifyClips(
       ]);
     }
     const { effort, objective, iterations, secondaryMotion } = plan;
-    return {
+    const positions = someFrames(plan.states).map(({ position }) => position);
+    const report = {
       name,
       duration,
       loop,
       keyError,
       replayError,
+      volumeChange: volumeChangeOf(combineMany(basis.vectors, positions)),
       effort,
       objective,
       iterations,
       secondaryMotion,
       ...clip.timing,
+      ...clip.directed?.report,
     };
+    const { efforts, objectives } = clip.directed?.trace ?? plan;
+    return { report, trace: { errors: thinned(errors), efforts: thinned(efforts), objectives: thinned(objectives) } };
   });
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { vec3 } from 'gl-matrix';
 import { expect, test } from 'vitest';
-import { bakedCorpus } from '../fixtures/baked.js';
+import { bake, bakedCorpus } from '../fixtures/baked.js';
 import { corpus, describeCorpus } from '../fixtures/files.js';
 import { lone, peak, times } from '../fixtures/motion.js';
 import { draw, drawPose, furthest, io, meanOf, poseOf, validationErrors, withBody } from '../fixtures/player.js';
@@ -104,5 +104,30 @@ describeCorpus('as drawn', () => {
         );
       }
     }
+  });
+});
+
+describeCorpus('a rigid part that turns between keys', () => {
+  test('leaves the motion smooth, though a blend of its shapes is compressed', async () => {
+    const pull = (centre, by) => ({ moves: [{ at: { sphere: [...centre, 0.26] }, by }] });
+    const { bytes, report } = await bake({
+      model: corpus('spot.obj'),
+      regions: [{ at: { sphere: [0.208, 0.938, -0.297, 0.26] }, stiffness: 'rigid' }],
+      poses: {
+        a: pull([-0.026, 0.814, -0.193], [-0.31, -0.14, 0.02]),
+        b: pull([-0.214, 0.629, -0.485], [-0.11, 0.27, 0.24]),
+      },
+      clips: {
+        turn: { duration: 2, loop: true, keys: [{ time: 0 }, { time: 0.6, pose: 'a' }, { time: 1.3, pose: 'b' }] },
+      },
+    });
+    expect(report.warnings).toEqual([]);
+    const document = await io.readBinary(bytes);
+    const [first, second] = [0.6, 1.3].map((time) => draw(document, 'turn', time));
+    const frames = times(0.7, 42).map((time) => draw(document, 'turn', 0.6 + time));
+    // An eased move is at most 1.5 times as fast as its mean; an arc is longer than its chord.
+    expect(peak(frames.slice(1).map((frame, n) => furthest(frame, frames[n])))).toBeLessThan(
+      (3 * furthest(first, second)) / 42,
+    );
   });
 });

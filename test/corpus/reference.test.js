@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { openRecipe } from '../../baker/bake.ts';
 import { createElasticBody, signedVolumes } from '../../baker/elastic/body.ts';
 import { evaluateStvk } from '../../baker/elastic/stvk.ts';
+import { openJob } from '../../baker/job.ts';
 import { posesStage } from '../../baker/poses/poses-stage.ts';
-import { StageClock } from '../../baker/progress.ts';
 import { parseVeg } from '../../baker/read/veg.ts';
 import { cageStage, readStage } from '../../baker/stages.ts';
 import { bakedCorpus } from '../fixtures/baked.js';
@@ -52,7 +51,7 @@ describeCorpus.each([
 
 describeCorpus('the loaded beam', () => {
   test('has the four static tips of an independent solver', async () => {
-    const job = { ...openRecipe(corpus('beam.json')), warn() {}, clock: new StageClock() };
+    const job = openJob(corpus('beam.json'), { threads: 1 });
     const source = await readStage(job);
     const { poses } = await posesStage(job, source, cageStage(job, source));
     const { positions } = readMesh('beam3_tet.veg');

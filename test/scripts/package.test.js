@@ -2,12 +2,13 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
+import { parseRecipe } from '../../baker/recipe/parse-recipe.ts';
 import { bundleOf } from '../../bench/size.ts';
 import { folderWith } from '../fixtures/files.js';
 
 const PAGES = [
   'README.md',
-  ...readdirSync('docs')
+  ...readdirSync('docs', { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
@@ -48,6 +49,17 @@ test("the docs' code samples compile against the built types", () => {
   });
   expect(samples.length).toBeGreaterThan(5);
   expect([stdout, status]).toEqual(['', 0]);
+});
+
+test("the docs' recipes are valid", () => {
+  const recipes = PAGES.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/```jsonc\n(.*?)```/gs)].map(([, text]) => [page, text]),
+  );
+  expect(recipes.length).toBeGreaterThan(10);
+  for (const [page, text] of recipes) {
+    const whole = text.startsWith('{') ? text : `{ "model": "any.glb", ${text} }`;
+    expect(() => parseRecipe(whole, page)).not.toThrow();
+  }
 });
 
 test('the runtime needs no package but Babylon.js, and no file beside it', async () => {

@@ -1,0 +1,18 @@
+bake:
+  image: node:22
+  parallel: 4
+  cache:
+    key: supple-$CI_NODE_INDEX-of-$CI_NODE_TOTAL
+    paths: [.supple-cache]
+    when: always
+  script:
+    - npm ci
+    - >-
+      npx supple bake assets -o baked --cache .supple-cache
+      --shard $CI_NODE_INDEX/$CI_NODE_TOTAL
+      --junit reports/junit-$CI_NODE_INDEX.xml --html reports/bake-$CI_NODE_INDEX.html
+  artifacts:
+    when: always
+    paths: [baked, reports]
+    reports:
+      junit: reports/junit-*.xml

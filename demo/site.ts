@@ -1,53 +1,68 @@
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { NodeIO } from '@gltf-transform/core';
 import { build } from 'esbuild';
 import { bake } from 'supple/baker';
-import { buildFigure } from './samples/figure.js';
-import { mochi, mochiRecipe } from './samples/mochi.js';
-import { sprout, sproutling, sproutlingRecipe, sproutRecipe } from './samples/sprout.js';
+import { type Site, siteOf } from '../baker/cli/server.js';
+import { portrait } from '../baker/reports/filmstrip.js';
+import type { ModelEntry } from '../studio/viewer/exhibit.js';
+import { SAMPLES } from './samples/index.js';
+import { type Sample, stemOf, writeSample } from './samples/sample.js';
 
-const SAMPLES = [
-  { figure: mochi, recipe: mochiRecipe, note: 'keyed poses' },
-  { figure: sprout, recipe: sproutRecipe, note: 'rigged' },
-  { figure: sproutling, recipe: sproutlingRecipe, note: 'for crowds' },
-];
-const PAGES = { index: 'Poke', pit: 'Ball pit', crowd: 'Crowd' };
+const PAGES = { index: 'Gallery', pit: 'Ball pit', crowd: 'Crowd' };
 
-async function buildPages(folder: string): Promise<void> {
-  cpSync('dist/viewer', folder, { recursive: true });
-  cpSync('node_modules/@babylonjs/havok/lib/esm/HavokPhysics.wasm', join(folder, 'HavokPhysics.wasm'));
-  const entryPoints = ['pit', 'crowd'].flatMap((page) => [`demo/pages/${page}.ts`, `demo/pages/${page}.html`]);
-  await build({
-    entryPoints,
-    outdir: folder,
-    bundle: true,
-    format: 'esm',
-    minify: true,
-    loader: { '.html': 'copy' },
-    logLevel: 'warning',
-  });
-  for (const page of Object.keys(PAGES)) {
-    const links = Object.entries(PAGES).map(
-      ([other, title]) => `<a href="${other}.html"${other === page ? ' aria-current="page"' : ''}>${title}</a>`,
-    );
-    const path = join(folder, `${page}.html`);
-    writeFileSync(path, readFileSync(path, 'utf8').replace('</header>', `<nav>${links.join('')}</nav></header>`));
-  }
+function once<T>(make: () => Promise<T>): () => Promise<T> {
+  let made: Promise<T> | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
 }
 
-/** Writes the demo as a static site: the built viewer, the other pages, and each sample's model, recipe and baked file. */
-export async function buildSite(folder: string, log: (line: string) => void = () => {}): Promise<void> {
-  rmSync(folder, { recursive: true, force: true });
-  await buildPages(folder);
-  const models = [];
-  for (const { figure, recipe, note } of SAMPLES) {
-    const stem = figure.name.toLowerCase();
-    log(`Baking ${figure.name}…`);
-    await new NodeIO().write(join(folder, `${stem}.glb`), buildFigure(figure));
-    writeFileSync(join(folder, `${stem}.json`), JSON.stringify({ model: `${stem}.glb`, ...recipe }, null, 2));
-    writeFileSync(join(folder, `${stem}.supple.glb`), (await bake(join(folder, `${stem}.json`))).bytes);
-    models.push({ name: `${figure.name} (${note})`, url: `${stem}.supple.glb` });
+async function scriptOf(page: string): Promise<Uint8Array> {
+  const options = { bundle: true, format: 'esm', minify: true, write: false, logLevel: 'warning' } as const;
+  return (await build({ ...options, entryPoints: [`demo/pages/${page}.ts`] })).outputFiles[0].contents;
+}
+
+function withLinks(page: string): string {
+  const links = Object.entries(PAGES).map(
+    ([other, title]) => `<a href="${other}.html"${other === page ? ' aria-current="page"' : ''}>${title}</a>`,
+  );
+  const html = readFileSync(page === 'index' ? 'dist/viewer/index.html' : `demo/pages/${page}.html`, 'utf8');
+  return html.replace('</header>', `<nav>${links.join('')}</nav></header>`);
+}
+
+/**
+ * The demo's files: the built viewer, the other pages, and each sample's picture, model, recipe and baked file. Each is made when
+ * it is first asked for, in `folder`, which also holds the baker's cache.
+ */
+export function demoSite(folder: string, log: (line: string) => void = () => {}, samples: Sample[] = SAMPLES): Site {
+  const site = siteOf('dist/viewer');
+  site.set('HavokPhysics.wasm', () => readFileSync('node_modules/@babylonjs/havok/lib/esm/HavokPhysics.wasm'));
+  for (const page of Object.keys(PAGES)) site.set(`${page}.html`, () => withLinks(page));
+  for (const page of ['pit', 'crowd'])
+    site.set(
+      `${page}.js`,
+      once(() => scriptOf(page)),
+    );
+  for (const sample of samples) {
+    const stem = stemOf(sample);
+    const written = once(() => writeSample(sample, folder));
+    for (const name of [`${stem}.glb`, `${stem}.json`])
+      site.set(name, () => written().then(() => readFileSync(join(folder, name))));
+    site.set(`${stem}.png`, () => written().then(() => portrait(readFileSync(join(folder, `${stem}.glb`)))));
+    const baked = once(async () => {
+      log(`Baking ${sample.name}…`);
+      return (await bake(await written(), { cache: join(folder, 'cache') })).bytes;
+    });
+    site.set(`${stem}.supple.glb`, baked);
   }
-  writeFileSync(join(folder, 'models.json'), JSON.stringify(models));
+  const models: ModelEntry[] = samples.map((sample) => ({
+    name: sample.name,
+    note: sample.note,
+    picture: `${stemOf(sample)}.png`,
+    files: { model: `${stemOf(sample)}.glb`, recipe: `${stemOf(sample)}.json`, baked: `${stemOf(sample)}.supple.glb` },
+    url: `${stemOf(sample)}.supple.glb`,
+    beside: sample.beside,
+  }));
+  return site.set('models.json', () => JSON.stringify(models));
 }

@@ -3,8 +3,9 @@ import { Plane } from '@babylonjs/core/Maths/math.plane.js';
 import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { SuppleWorld } from 'supple';
 import { loadCrowd } from 'supple/crowd';
+import { byId } from '../../studio/viewer/dom.js';
 import type { Stage } from '../../studio/viewer/stage.js';
-import { byId, onTap, startPage } from './page.js';
+import { onTap, startPage } from './page.js';
 
 /** In metres: each member has about the square of this to itself. */
 const SPACING = 0.95;

@@ -1,6 +1,6 @@
+import type { Ray } from '@babylonjs/core/Culling/ray.js';
+import { byId } from '../../studio/viewer/dom.js';
 import { Stage } from '../../studio/viewer/stage.js';
-
-export const byId = <T extends HTMLElement>(id: string) => document.getElementById(id) as T;
 
 /** Sets up a scene of the demo, shows a failure on the page, and then draws. `setUp` returns what the console gets. */
 export async function startPage(
@@ -24,16 +24,13 @@ export async function startPage(
 }
 
 /** Calls back with the ray under a click or a tap that did not drag the camera. */
-export function onTap(
-  { canvas, scene, camera }: Stage,
-  act: (ray: ReturnType<Stage['scene']['createPickingRay']>) => void,
-): void {
+export function onTap(stage: Stage, act: (ray: Ray) => void): void {
+  const { canvas } = stage;
   let start = [0, 0];
   canvas.addEventListener('pointerdown', ({ clientX, clientY }) => {
     start = [clientX, clientY];
   });
-  canvas.addEventListener('pointerup', ({ clientX, clientY }) => {
-    if (Math.hypot(clientX - start[0], clientY - start[1]) < 6)
-      act(scene.createPickingRay(clientX, clientY, null, camera));
+  canvas.addEventListener('pointerup', (event) => {
+    if (Math.hypot(event.clientX - start[0], event.clientY - start[1]) < 6) act(stage.rayAt(event));
   });
 }

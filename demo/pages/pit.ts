@@ -13,8 +13,9 @@ import { PhysicsShapeBox, PhysicsShapeSphere } from '@babylonjs/core/Physics/v2/
 import HavokPhysics from '@babylonjs/havok';
 import { SuppleWorld } from 'supple';
 import { connectPhysics } from 'supple/havok';
+import { byId } from '../../studio/viewer/dom.js';
 import type { Stage } from '../../studio/viewer/stage.js';
-import { byId, onTap, startPage } from './page.js';
+import { onTap, startPage } from './page.js';
 
 const PIT_RADIUS = 1.05;
 const WALL_PIECES = 16;

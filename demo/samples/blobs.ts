@@ -12,6 +12,8 @@ export interface Blob {
   endRadius?: number;
   /** Squeezes or stretches its cross-section along each axis. */
   shape?: Triple;
+  /** Makes it a box of these half extents about `from`, rounded by the radius. */
+  half?: Triple;
   /** How far the melting reaches. */
   melt?: number;
   /** The bone that carries it. */
@@ -25,20 +27,24 @@ export interface Paint extends Blob {
 }
 
 const MELT = 0.05;
+const ROUND: Triple = [1, 1, 1];
+const SLIM: Triple = [0, 0, 0];
 
 /** About the signed distance. */
 export function distanceTo(
-  { from, to = from, radius, endRadius = radius, shape = [1, 1, 1] }: Blob,
+  { from, to = from, radius, endRadius = radius, shape = ROUND, half = SLIM }: Blob,
   point: Triple,
 ): number {
-  let [along, length] = [0, 0];
+  let along = 0;
+  let length = 0;
   for (let i = 0; i < 3; i++) {
     along += ((point[i] - from[i]) * (to[i] - from[i])) / shape[i] ** 2;
     length += ((to[i] - from[i]) / shape[i]) ** 2;
   }
   const share = length > 0 ? clamp(along / length, 0, 1) : 0;
   let squared = 0;
-  for (let i = 0; i < 3; i++) squared += ((point[i] - from[i] - share * (to[i] - from[i])) / shape[i]) ** 2;
+  for (let i = 0; i < 3; i++)
+    squared += (Math.max(0, Math.abs(point[i] - from[i] - share * (to[i] - from[i])) - half[i]) / shape[i]) ** 2;
   return (Math.sqrt(squared) - radius - share * (endRadius - radius)) * Math.min(shape[0], shape[1], shape[2]);
 }
 
@@ -46,11 +52,18 @@ export function distanceTo(
 export function fieldOf(blobs: Blob[]): (point: Triple) => number {
   const meltedMinimum = (a: number, b: number, melt: number) =>
     Math.min(a, b) - Math.max(0, melt - Math.abs(a - b)) ** 2 / (4 * melt);
+  // A ball around each blob spares measuring those that are too far off to matter.
+  const balls = blobs.map(({ from, to = from, radius, endRadius = 0, shape = ROUND, half = SLIM }) => ({
+    reach: vec3.distance(from, to) + Math.max(radius, endRadius) * Math.max(...shape) + vec3.length(half),
+    slope: Math.min(...shape) / Math.max(...shape),
+  }));
   return (point) => {
-    const body = blobs.reduce(
-      (least, blob) => meltedMinimum(least, distanceTo(blob, point), blob.melt ?? MELT),
-      Infinity,
-    );
+    let body = Infinity;
+    for (let i = 0; i < blobs.length; i++) {
+      const { from, melt = MELT } = blobs[i];
+      const least = (Math.sqrt(vec3.squaredDistance(point, from)) - balls[i].reach) * balls[i].slope;
+      if (least < Math.max(0, body + melt)) body = meltedMinimum(body, distanceTo(blobs[i], point), melt);
+    }
     return -meltedMinimum(-body, point[1], MELT / 2);
   };
 }

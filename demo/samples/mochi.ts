@@ -1,11 +1,11 @@
-import type { RecipeInput } from '../../baker/index.js';
 import { pair, type Triple } from './blobs.js';
-import type { Figure } from './figure.js';
+import { buildFigure, type Figure } from './figure.js';
+import { ball, beats, box, type Sample } from './sample.js';
 
 const [PINK, CREAM, ROSE, INK] = [0xff9db5, 0xfff1e2, 0xf2557f, 0x2b1b30];
 
 /** A jelly rabbit with no skeleton: all its motion comes from a few poses. */
-export const mochi: Figure = {
+export const mochiFigure: Figure = {
   name: 'Mochi',
   colour: PINK,
   body: [
@@ -39,41 +39,14 @@ export const mochi: Figure = {
   ],
 };
 
-const head = (by: Triple) => ({ at: { sphere: [0, 0.6, 0.02, 0.26] as [number, number, number, number] }, by });
-const belly = (by: Triple) => ({
-  at: {
-    box: [
-      [-0.3, 0.25, -0.3],
-      [0.3, 0.36, 0.3],
-    ] as [Triple, Triple],
-  },
-  by,
-});
-const ears = (by: Triple) => ({
-  at: {
-    box: [
-      [-0.3, 0.74, -0.3],
-      [0.3, 0.82, 0.3],
-    ] as [Triple, Triple],
-  },
-  by,
-});
-const beats = (beat: number, ...poses: string[]) => poses.map((pose, i) => ({ time: i * beat, pose }));
+const head = (by: Triple) => ({ at: ball([0, 0.6, 0.02], 0.26), by });
+const belly = (by: Triple) => ({ at: box([-0.3, 0.25, -0.3], [0.3, 0.36, 0.3]), by });
+const ears = (by: Triple) => ({ at: box([-0.3, 0.74, -0.3], [0.3, 0.82, 0.3]), by });
 
-export const mochiRecipe: Omit<RecipeInput, 'model'> = {
+const recipe: Sample['recipe'] = {
   material: { preset: 'jelly', frequency: 2.2 },
   cage: { resolution: 24 },
-  regions: [
-    {
-      at: {
-        box: [
-          [-1, 0.74, -1],
-          [1, 2, 1],
-        ],
-      },
-      stiffness: 1.5,
-    },
-  ],
+  regions: [{ at: box([-1, 0.74, -1], [1, 2, 1]), stiffness: 1.5 }],
   poses: {
     left: { moves: [head([0.17, 0, 0]), belly([0.03, 0.01, 0])] },
     right: { moves: [head([-0.17, 0, 0]), belly([-0.03, 0.01, 0])] },
@@ -87,3 +60,5 @@ export const mochiRecipe: Omit<RecipeInput, 'model'> = {
     bow: { duration: 2, keys: beats(0.45, 'rest', 'stretch', 'bow', 'bow', 'rest') },
   },
 };
+
+export const mochi: Sample = { name: 'Mochi', note: 'keyed poses', model: () => buildFigure(mochiFigure), recipe };

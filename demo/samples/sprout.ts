@@ -1,7 +1,8 @@
-import type { RecipeInput } from '../../baker/index.js';
 import { smoothstep } from '../../shared/algebra/vector.js';
 import { pair } from './blobs.js';
-import type { Bone, Figure, Stance } from './figure.js';
+import { buildFigure, type Figure } from './figure.js';
+import type { Bone, Stance } from './gltf.js';
+import type { Sample } from './sample.js';
 
 const [GREEN, CREAM, LEAF, ORANGE, INK] = [0x62cdb0, 0xfff3d0, 0x2f9e6a, 0xff9a52, 0x1d2430];
 
@@ -57,7 +58,7 @@ function jump(phase: number): Stance {
 }
 
 /** A small rigged dinosaur with a seedling on its head. No bone moves the seedling: the flesh does. */
-export const sprout: Figure = {
+const figure: Figure = {
   name: 'Sprout',
   colour: GREEN,
   bones: [
@@ -121,12 +122,18 @@ export const sprout: Figure = {
   ],
 };
 
-export const sproutRecipe: Omit<RecipeInput, 'model'> = {
+const recipe: Sample['recipe'] = {
   cage: { resolution: 30 },
   poses: { squash: { moves: [{ at: { bones: ['head'] }, by: [0, -0.05, 0] }] } },
   clips: { run: {}, walk: {}, jump: { keys: [{ time: JUMP.landing * JUMP.seconds + 0.1, pose: 'squash' }] } },
 };
 
-/** With a quarter of the triangles, for crowds. */
-export const sproutling: Figure = { ...sprout, name: 'Sproutling', cell: 0.04, beads: sprout.beads.slice(0, 2) };
-export const sproutlingRecipe: Omit<RecipeInput, 'model'> = { cage: { resolution: 26 }, rank: 16 };
+export const sprout: Sample = { name: 'Sprout', note: 'rigged', model: () => buildFigure(figure), recipe };
+
+/** With a quarter of the triangles. */
+export const sproutling: Sample = {
+  name: 'Sproutling',
+  note: 'for crowds',
+  model: () => buildFigure({ ...figure, name: 'Sproutling', cell: 0.04, beads: figure.beads.slice(0, 2) }),
+  recipe: { cage: { resolution: 26 }, rank: 16 },
+};

@@ -21,7 +21,14 @@ export function surfaceNets(field: Field, low: Triple, high: Triple, cell: numbe
   const strides = [1, counts[0], counts[0] * counts[1]];
   const pointOf = (node: number, offset: number) =>
     low.map((value, axis) => value + cell * (offset + (Math.floor(node / strides[axis]) % counts[axis]))) as Triple;
-  const inside = Array.from({ length: strides[2] * counts[2] }, (_, node) => field(pointOf(node, 0)) < 0);
+  const inside = new Uint8Array(strides[2] * counts[2]);
+  for (let node = 0; node < inside.length; ) {
+    // The field is at most the distance, so the nodes that lie nearer than that in this row are on the same side.
+    const value = field(pointOf(node, 0));
+    const run = Math.min(1 + Math.floor((0.9 * Math.abs(value)) / cell), counts[0] - (node % counts[0]));
+    inside.fill(Number(value < 0), node, node + run);
+    node += run;
+  }
   const skin: Skin = { points: [], normals: [], triangles: [] };
   const vertices = new Map<number, number>();
   const vertexIn = (node: number) => {

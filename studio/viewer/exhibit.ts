@@ -1,10 +1,23 @@
 import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
 import type { SuppleCharacter, SuppleWorld } from '../../runtime/babylon/index.js';
+import { unpackGlb } from '../../shared/format/glb.js';
 import type { Stage } from './stage.js';
 import { StandIn } from './stand-in.js';
 
 /** `plain` is the motion without Supple, `baked` the file's ordinary animation, and `live` the simulation. */
 export type MotionKind = 'plain' | 'baked' | 'live';
+
+/** An entry of `models.json`. */
+export interface ModelEntry {
+  name: string;
+  url: string;
+  /** For a gallery: what it shows, its picture, and files to download by what they are. */
+  note?: string;
+  picture?: string;
+  files?: Record<string, string>;
+  /** An animation of the file that stands for the plain motion, such as a shell's guide. */
+  beside?: { clip: string; label: string };
+}
 
 /** Seconds that a clip which does not loop is held before it plays again. */
 const PAUSE = 0.8;
@@ -17,23 +30,28 @@ export class Exhibit {
   private readonly standIns = new Map<MotionKind, Promise<StandIn>>();
   private shown: StandIn[] = [];
 
-  static async load(stage: Stage, world: SuppleWorld, url: string): Promise<Exhibit> {
+  static async load(stage: Stage, world: SuppleWorld, { url, beside }: ModelEntry): Promise<Exhibit> {
     const response = await fetch(url);
-    if (!response.ok) throw new Error(`${url} could not be loaded (${response.status}).`);
+    if (!response.ok) throw new Error(`${url} could not be loaded: ${await response.text()}`);
     const bytes = new Uint8Array(await response.arrayBuffer());
-    return new Exhibit(stage, bytes, await world.load(bytes));
+    return new Exhibit(stage, bytes, await world.load(bytes), beside);
   }
 
   private constructor(
     private readonly stage: Stage,
     private readonly bytes: Uint8Array,
     readonly character: SuppleCharacter,
+    private readonly beside: ModelEntry['beside'],
   ) {}
 
-  /** Whether the model brought its own animation, and not just keyed poses. */
-  get isAuthored(): boolean {
+  /** What the plain motion is called, and whether it is worth showing from the start. */
+  get plain(): { label: string; shown: boolean } {
+    if (this.beside) return { label: this.beside.label, shown: true };
     const { asset } = this.character;
-    return asset.clips.some((name) => !asset.motion(name).posed || asset.motion(name).tracks.length > 0);
+    const { animations = [] } = unpackGlb(this.bytes).json;
+    const isAuthored = asset.clips.some((name) => !animations[asset.motion(name).animation].extras?.supple);
+    const isKeyed = asset.clips.some((name) => asset.motion(name).posed);
+    return { label: isKeyed && !isAuthored ? 'Spline' : 'Authored', shown: isAuthored };
   }
 
   /** No clip is the rest pose. */
@@ -50,13 +68,13 @@ export class Exhibit {
     const standIns = await Promise.all(kinds.map((wanted) => (wanted === 'live' ? undefined : this.standIn(wanted))));
     for (const { root } of [character, ...this.shown]) root.setEnabled(false);
     this.shown = standIns.filter((standIn) => standIn !== undefined);
+    stage.frame(character.asset, kinds.length > 1);
     for (const [i, standIn] of standIns.entries()) {
       const { root } = standIn ?? character;
       root.setEnabled(true);
       stage.place(root, character.asset, kinds.length === 1 ? 0 : 2 * i - 1);
     }
     character.teleport();
-    stage.frame(character.asset, kinds.length > 1);
   }
 
   /** In each frame, after the animations. */
@@ -67,7 +85,8 @@ export class Exhibit {
     const time = group.isStarted
       ? group.getCurrentFrame() / group.targetedAnimations[0].animation.framePerSecond
       : duration;
-    for (const standIn of this.shown) standIn.show(group.name, time);
+    for (const standIn of this.shown)
+      standIn.show(standIn.baked ? group.name : (this.beside?.clip ?? group.name), time);
     this.held = group.isStarted ? 0 : this.held + seconds;
     if (this.held > PAUSE) character.play(group.name);
   }

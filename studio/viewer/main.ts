@@ -1,18 +1,20 @@
 // The page behind the demo and `supple preview`. It shows the models that `models.json` lists.
+import '../../runtime/babylon/meshopt.js';
 import { SuppleWorld } from '../../runtime/babylon/index.js';
-import { Exhibit, type MotionKind } from './exhibit.js';
+import { byId } from './dom.js';
+import { Exhibit, type ModelEntry, type MotionKind } from './exhibit.js';
+import { showGallery } from './gallery.js';
 import { enablePoking } from './poke.js';
 import { Stage } from './stage.js';
 
 const HINTS: Record<MotionKind, string> = {
   live: 'Click the character to hit it. Drag to pull it.',
   baked: 'The baked animation, as any glTF viewer plays it. Choose Live to poke it.',
-  plain: 'The same keys without any physics. Choose Live to poke it.',
+  plain: 'The motion to compare with. Choose Live to poke it.',
 };
 
-const byId = <T extends HTMLElement>(id: string) => document.getElementById(id) as T;
 const status = byId('status');
-const [modelList, clipList] = ['model', 'clip'].map(byId<HTMLSelectElement>);
+const clipList = byId<HTMLSelectElement>('clip');
 const compare = byId<HTMLInputElement>('compare');
 const motionKind = () => new FormData(byId<HTMLFormElement>('controls')).get('motion') as MotionKind;
 
@@ -37,6 +39,7 @@ perform(async () => {
   const stage = new Stage(byId('view'));
   const { scene } = stage;
   const world = new SuppleWorld(scene);
+  const models: ModelEntry[] = await (await fetch('models.json')).json();
   let exhibit: Exhibit | undefined;
 
   const arrange = async () => {
@@ -46,20 +49,20 @@ perform(async () => {
     status.textContent = HINTS[motionKind()];
   };
   const playChosen = () => exhibit?.play(exhibit.character.clips[clipList.selectedIndex]);
-  const open = async () => {
+  const open = async (model: ModelEntry) => {
     status.textContent = 'Loading…';
     const last = exhibit;
     exhibit = undefined;
     await last?.dispose();
-    exhibit = await Exhibit.load(stage, world, modelList.value);
+    exhibit = await Exhibit.load(stage, world, model);
     clipList.replaceChildren(...[...exhibit.character.clips, '(at rest)'].map((name) => new Option(name)));
-    compare.checked = exhibit.isAuthored;
-    byId('plain-name').textContent = byId('plain-label').textContent = exhibit.isAuthored ? 'Authored' : 'Spline';
+    const { label, shown } = exhibit.plain;
+    compare.checked = shown;
+    byId('plain-name').textContent = byId('plain-label').textContent = label;
     playChosen();
     await arrange();
   };
 
-  modelList.addEventListener('change', () => perform(open));
   clipList.addEventListener('change', playChosen);
   for (const control of [byId('motion'), compare]) control.addEventListener('change', () => perform(arrange));
   enablePoking(stage, () => exhibit?.character);
@@ -68,7 +71,5 @@ perform(async () => {
   // For the browser's console.
   Object.assign(window, { supple: { scene, world } });
 
-  const models: { name: string; url: string }[] = await (await fetch('models.json')).json();
-  modelList.replaceChildren(...models.map(({ name, url }) => new Option(name, url)));
-  await open();
+  await open(showGallery(models, (model) => perform(() => open(model))));
 });

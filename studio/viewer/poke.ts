@@ -13,19 +13,23 @@ interface Press {
   start: PointerEvent;
   point: Vector3;
   grab?: CharacterGrab;
+  hear?: ReturnType<PokeListener>;
 }
 
+/** Hears of a press on the character. What it returns hears how far, in the world, that place is then asked to go. */
+export type PokeListener = (character: SuppleCharacter, point: Vector3) => ((pull: Vector3) => void) | undefined;
+
 /** A click hits the character and a drag pulls it. Elsewhere the pointer turns the camera. */
-export function enablePoking({ canvas, scene, camera }: Stage, target: () => SuppleCharacter | undefined): void {
+export function enablePoking(stage: Stage, target: () => SuppleCharacter | undefined, listener?: PokeListener): void {
+  const { canvas, camera } = stage;
   let press: Press | undefined;
-  const rayAt = (event: PointerEvent) => scene.createPickingRay(event.clientX, event.clientY, null, camera);
 
   const begin = (event: PointerEvent) => {
     const character = event.target === canvas && event.button === 0 && !press ? target() : undefined;
-    const point = character?.pick(rayAt(event))?.pickedPoint;
+    const point = character?.pick(stage.rayAt(event))?.pickedPoint;
     if (!character || !point) return;
     event.stopPropagation();
-    press = { character, start: event, point };
+    press = { character, start: event, point, hear: listener?.(character, point) };
     canvas.style.cursor = 'grabbing';
   };
   const move = (event: PointerEvent) => {
@@ -33,17 +37,23 @@ export function enablePoking({ canvas, scene, camera }: Stage, target: () => Sup
     const { character, start, point } = press;
     if (Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > DRAG)
       press.grab ??= character.grab(point);
-    const ray = rayAt(event);
+    const ray = stage.rayAt(event);
     const distance = ray.intersectsPlane(Plane.FromPositionAndNormal(point, camera.getForwardRay().direction));
-    if (distance !== null) press.grab?.moveTo(ray.origin.add(ray.direction.scale(distance)));
+    if (distance === null || !press.grab) return;
+    const to = ray.origin.add(ray.direction.scale(distance));
+    press.grab.moveTo(to);
+    press.hear?.(to.subtract(point));
   };
   const end = (event: PointerEvent) => {
     if (press?.start.pointerId !== event.pointerId) return;
     const { character, point, grab } = press;
     const { mass, dynamics } = character.asset;
     if (grab) grab.release();
-    else if (event.type === 'pointerup')
-      character.applyImpulse(rayAt(event).direction.scale(BLOW * mass * dynamics.frequencies[0]), point);
+    else if (event.type === 'pointerup') {
+      const swing = stage.rayAt(event).direction.scale(BLOW);
+      character.applyImpulse(swing.scale(mass * dynamics.frequencies[0]), point);
+      press.hear?.(swing);
+    }
     press = undefined;
     canvas.style.cursor = '';
   };

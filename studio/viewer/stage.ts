@@ -1,5 +1,6 @@
 import '@babylonjs/core/Culling/ray.js';
 import { ArcRotateCamera } from '@babylonjs/core/Cameras/arcRotateCamera.js';
+import type { Ray } from '@babylonjs/core/Culling/ray.js';
 import { Engine } from '@babylonjs/core/Engines/engine.js';
 import { DirectionalLight } from '@babylonjs/core/Lights/directionalLight.js';
 import { HemisphericLight } from '@babylonjs/core/Lights/hemisphericLight.js';
@@ -12,24 +13,27 @@ import { CreateDisc } from '@babylonjs/core/Meshes/Builders/discBuilder.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { Scene } from '@babylonjs/core/scene.js';
 import type { Asset } from '../../runtime/babylon/index.js';
+import { type Reach, reachOf } from './reach.js';
 
 /** In sizes: from the middle of the stage to each of two characters. */
 const APART = 0.42;
 /** Characters are turned a little from the camera, which shows their depth. */
 const TURN = 0.5;
 const DISTANCE = 2;
+const FLOOR = 1.05;
 
 /** A lit floor with shadows, on which every model is shown at size 1. */
 export class Stage {
   readonly scene: Scene;
   readonly camera: ArcRotateCamera;
+  private reach: Reach | undefined;
   private readonly sun: DirectionalLight;
   private readonly shadows: ShadowGenerator;
   private readonly floor: AbstractMesh;
 
   constructor(
     readonly canvas: HTMLCanvasElement,
-    floorRadius = 1.05,
+    floorRadius = FLOOR,
   ) {
     const engine = new Engine(canvas, true, { alpha: true, adaptToDeviceRatio: true });
     const scene = new Scene(engine);
@@ -42,7 +46,6 @@ export class Stage {
       maxZ: 500,
       fov: 0.6,
       lowerRadiusLimit: 0.8,
-
       wheelDeltaPercentage: 0.02,
     });
     this.camera.attachControl();
@@ -61,7 +64,7 @@ export class Stage {
     paint.specularColor = Color3.Black();
     Object.assign(floor, { material: paint, receiveShadows: true, isPickable: false });
     floor.rotation.x = Math.PI / 2;
-    window.addEventListener('resize', () => engine.resize());
+    new ResizeObserver(() => engine.resize()).observe(canvas);
     this.floor = floor;
     this.resizeFloor(floorRadius);
   }
@@ -79,6 +82,11 @@ export class Stage {
     this.sun.forceProjectionMatrixCompute();
   }
 
+  rayAt({ clientX, clientY }: MouseEvent): Ray {
+    const { left, top } = this.canvas.getBoundingClientRect();
+    return this.scene.createPickingRay(clientX - left, clientY - top, null, this.camera);
+  }
+
   castShadows(meshes: readonly AbstractMesh[]): void {
     for (const mesh of meshes) this.shadows.addShadowCaster(mesh, false);
   }
@@ -90,25 +98,27 @@ export class Stage {
 
   /** Stands a model on the floor. `side` is -1 for the left, 0 for the middle and 1 for the right. */
   place(root: TransformNode, asset: Asset, side: number): void {
+    const { centre, width, lift, lengthwise } = this.reach ?? reachOf(asset);
     // Each of two is turned toward the camera, so that both are seen from the same side.
     const turn = Vector3.Up()
-      .scaleInPlace(TURN - Math.atan2(side * APART, DISTANCE))
+      .scaleInPlace((lengthwise ? 2.2 * TURN : TURN) - Math.atan2(side * APART, DISTANCE))
       .toQuaternion();
     const middle = Vector3.FromArray(asset.dynamics.centre)
+      .addInPlaceFromFloats(centre.x * asset.size, 0, centre.z * asset.size)
       .applyRotationQuaternion(turn)
       .scaleInPlace(1 / asset.size);
     root.rotationQuaternion = turn;
     root.scaling.setAll(1 / asset.size);
-    root.position.set(side * APART, halfHeight(asset), 0).subtractInPlace(middle);
+    root.position.set(side * APART * width, lift, 0).subtractInPlace(middle);
     this.castShadows(root.getChildMeshes());
   }
 
+  /** Fits the floor and the camera to one model or two, wherever their clips take them. Call it before `place`. */
   frame(asset: Asset, two: boolean): void {
-    this.camera.target.set(0, halfHeight(asset), 0);
-    this.camera.radius = this.distanceToSee(two ? 1.8 : 1);
+    this.reach = reachOf(asset);
+    const { centre, width, lift } = this.reach;
+    this.resizeFloor(FLOOR * width);
+    this.camera.target.set(0, lift + centre.y, 0);
+    this.camera.radius = this.distanceToSee(two ? 1.8 : 1) * (1 + 0.75 * (width - 1));
   }
-}
-
-function halfHeight({ dynamics }: Asset): number {
-  return -Math.min(...dynamics.probes.positions.filter((_, i) => i % 3 === 1));
 }

@@ -15,7 +15,10 @@ function withoutDynamics(bytes: Uint8Array, asset: Asset): Uint8Array {
   for (const animation of glb.json.animations ?? []) {
     animation.channels = animation.channels.flatMap((channel) => {
       const mark = channel.extras?.supple;
-      if (!mark || (channel.target.path === 'weights' && keepsWeights(channel.target.node))) return [channel];
+      const isRootMotion =
+        animation.extras?.supple && channel.target.node === asset.nodes[0] && mark?.original === undefined;
+      if (!mark || isRootMotion || (channel.target.path === 'weights' && keepsWeights(channel.target.node)))
+        return [channel];
       return mark.original === undefined ? [] : [{ ...channel, sampler: mark.original }];
     });
   }
@@ -57,7 +60,7 @@ export class StandIn {
   private constructor(
     private readonly container: AssetContainer,
     private readonly asset: Asset,
-    private readonly baked: boolean,
+    readonly baked: boolean,
   ) {
     this.root = container.meshes[0];
     this.root.setEnabled(false);
@@ -71,7 +74,7 @@ export class StandIn {
       if (!group.isStarted) group.start().pause();
       group.goToFrame(time * group.targetedAnimations[0].animation.framePerSecond);
     }
-    if (!this.baked) this.showSpline(clip, time);
+    if (!this.baked && this.asset.clips.includes(clip)) this.showSpline(clip, time);
   }
 
   dispose(): void {

@@ -1,6 +1,8 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { serve, siteOf } from '../../baker/cli/server.ts';
-import { buildSite } from '../../demo/site.ts';
+import { serve } from '../../baker/cli/server.ts';
+import { mochi } from '../../demo/samples/mochi.ts';
+import { sprout, sproutling } from '../../demo/samples/sprout.ts';
+import { demoSite } from '../../demo/site.ts';
 import { launch, open, settled, takeOverClock } from '../../scripts/chromium.ts';
 import { bakedRiggedColumn } from '../fixtures/baked.js';
 import { serving } from '../fixtures/cli.js';
@@ -11,9 +13,11 @@ const VIEWPORT = { width: 480, height: 400 };
 let browser, site;
 
 beforeAll(async () => {
-  const folder = folderWith()();
-  await buildSite(folder);
-  [browser, site] = [await launch(), await serve(siteOf(folder), 0)];
+  const coarse = [mochi, sprout, sproutling].map((sample) => ({
+    ...sample,
+    recipe: { ...sample.recipe, cage: { resolution: 16 }, rank: 12 },
+  }));
+  [browser, site] = [await launch(), await serve(demoSite(folderWith()(), undefined, coarse), 0)];
 });
 
 afterAll(async () => {
@@ -77,10 +81,13 @@ test('the demo switches between spline, baked and live motion, and shows a rigge
       await settled(page);
       expect(await shown()).toEqual([live]);
     }
-    await page.selectOption('#model', { index: 1 });
+    await page.getByRole('button', { name: 'Sprout', exact: true }).click();
     await settled(page);
     expect((await shown()).sort()).toEqual([false, true]);
     expect(await page.locator('#clip option').allTextContents()).toEqual(['run', 'walk', 'jump', '(at rest)']);
+    await page.reload();
+    await settled(page);
+    expect(await page.getByRole('link', { name: 'recipe' }).getAttribute('href')).toBe('sprout.json');
   }));
 
 test('in the ball pit a thrown ball deforms a character', () =>

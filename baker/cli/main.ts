@@ -1,15 +1,29 @@
 #!/usr/bin/env node
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import type { Shard } from '../batch/tasks.js';
 import { type BakeFlags, bakeCommand } from './bake-command.js';
-import { EXIT, reportFailure } from './exit-codes.js';
+import { describeFailure, EXIT } from './exit-codes.js';
 import { initCommand } from './init-command.js';
 import { inspectCommand } from './inspect-command.js';
 import { previewCommand } from './preview-command.js';
+import { studioCommand } from './studio-command.js';
+import { say } from './terminal.js';
 
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('Give a number from 0 to 65535.');
+}
+
+function parseJobs(text: string): number {
+  if (/^[1-9]\d{0,2}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a number from 1 to 999.');
+}
+
+function parseShard(text: string): Shard {
+  const [index, count] = /^(\d{1,6})\/(\d{1,6})$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError('Give i/n with i from 1 to n, such as 2/4.');
 }
 
 const program = new Command('supple')
@@ -21,9 +35,16 @@ const program = new Command('supple')
 program
   .command('bake')
   .description('bake models, with defaults, or recipes')
-  .argument('<input...>', '.glb, .gltf, .obj, .veg or .node models, or .json recipes')
+  .argument('<input...>', '.glb, .gltf, .obj, .veg or .node models, .json recipes, folders or globs')
   .requiredOption('-o, --output <path>', 'a .glb file, or a folder')
   .option('--report <file>', 'write measurements as JSON')
+  .option('--junit <file>', 'write the outcome as JUnit XML')
+  .option('--html <file>', "write one page with each clip's frames and plots")
+  .option('--cache <folder>', 'keep results there, and redo only what changed')
+  .option('--shard <i/n>', 'bake one of n stable parts of the inputs, counted from 1', parseShard)
+  .option('--jobs <n>', 'threads to use; by default one for each core', parseJobs)
+  .option('--compress', 'compress the meshes with meshopt')
+  .option('--watch', 'bake again whenever a file changes')
   .action(async (inputs: string[], flags: BakeFlags) => {
     process.exitCode = await bakeCommand(inputs, flags);
   });
@@ -49,6 +70,14 @@ program
   .option('-o, --output <file>', 'by default beside the model')
   .action(initCommand);
 
+program
+  .command('studio')
+  .description('pin, pose, key and bake a model in a browser')
+  .argument('<model or recipe>')
+  .option('-o, --output <file>', 'where to export; by default beside the recipe')
+  .option('--port <n>', 'on loopback; 0 is any free one', parsePort)
+  .action(studioCommand);
+
 // A reader that has seen enough, such as `head`, closes the pipe.
 process.stdout.on('error', () => process.exit());
 
@@ -56,5 +85,9 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.wrongUsage;
-  else process.exitCode = reportFailure(error, program.args[1]);
+  else {
+    const { exitCode, message } = describeFailure(error, program.args[1]);
+    say(message);
+    process.exitCode = exitCode;
+  }
 }

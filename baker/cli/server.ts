@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { createServer, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
 import { InputError, messageOf } from '../errors.js';
@@ -16,9 +16,11 @@ const TYPES: Record<string, string> = {
 /** Pages load nothing from another host. */
 const POLICY =
   "default-src 'self' blob: data:; script-src 'self' blob: 'wasm-unsafe-eval'; style-src 'self' 'unsafe-inline'";
+/** A page that can write files must not be laid under another's buttons. */
+const UNFRAMED = "; frame-ancestors 'none'";
 
 /** By name: how to get each file that may be served. */
-export type Site = Map<string, () => Uint8Array | string>;
+export type Site = Map<string, () => Uint8Array | string | Promise<Uint8Array | string>>;
 
 export function siteOf(folder: string): Site {
   return new Map(readdirSync(folder).map((name) => [name, () => readFileSync(join(folder, name))]));
@@ -28,22 +30,39 @@ function listen(server: Server, port: number): Promise<void> {
   return new Promise((resolve, reject) => server.once('error', reject).listen(port, LOOPBACK, resolve));
 }
 
+/** Another site's page could reach this server under its own name, by pointing that name here, or post to it. */
+function isOwn({ method, headers: { host = '', origin } }: IncomingMessage): boolean {
+  const isLocal = /^(127\.0\.0\.1|localhost)(:\d+)?$/i.test(host);
+  return isLocal && (origin === undefined ? method !== 'POST' : origin === `http://${host}`);
+}
+
+export type PostHandler = (name: string, request: IncomingMessage, response: ServerResponse) => Promise<void>;
+
 /** Serves a site on loopback. With `orAny`, a port that is taken gives way to a free one. */
-export async function serve(site: Site, port: number, orAny = false): Promise<{ url: string; server: Server }> {
-  const server = createServer((request, response) => {
+export async function serve(
+  site: Site,
+  port: number,
+  orAny = false,
+  onPost?: PostHandler,
+): Promise<{ url: string; server: Server }> {
+  const server = createServer(async (request, response) => {
     const name = (request.url ?? '/').split('?')[0].slice(1) || 'index.html';
-    // Another site's page could reach this server under its own name, by pointing that name here.
-    if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/i.test(request.headers.host ?? ''))
-      return void response.writeHead(403).end('Forbidden');
+    if (!isOwn(request)) return void response.writeHead(403).end('Forbidden');
     try {
-      const body = site.get(name)?.();
+      if (onPost && request.method === 'POST') return await onPost(name, request, response);
+      const body = await site.get(name)?.();
       if (body === undefined) return void response.writeHead(404).end('Not found');
       const type = TYPES[extname(name)] ?? 'application/octet-stream';
       response
-        .writeHead(200, { 'Content-Type': type, 'Cache-Control': 'no-store', 'Content-Security-Policy': POLICY })
+        .writeHead(200, {
+          'Content-Type': type,
+          'Cache-Control': 'no-store',
+          'Content-Security-Policy': POLICY + (onPost ? UNFRAMED : ''),
+        })
         .end(body);
-    } catch {
-      response.writeHead(404).end('Not found');
+    } catch (error) {
+      if (response.headersSent) return void response.destroy();
+      response.writeHead(500, { 'Content-Type': 'text/plain; charset=utf-8' }).end(messageOf(error));
     }
   });
   try {

@@ -1,0 +1,112 @@
+// Keeps the page and the files on disk in step, and never lets one overwrite the other unasked.
+import { messageOf } from '../../baker/errors.js';
+import { short } from '../../baker/wording.js';
+import { element } from '../viewer/dom.js';
+import { call, LostServer } from './api.js';
+import type { Studio } from './studio.js';
+
+/** Milliseconds between looks at the disk. */
+const POLL = 1500;
+
+export class Disk {
+  private isLost = false;
+  /** Counts saves, so that a look which began before one is not believed. */
+  private saves = 0;
+  private conflict: string | undefined;
+
+  /** `files` changes when a file that the recipe names does. */
+  constructor(
+    private readonly studio: Studio,
+    private readonly output: string,
+    private files: string,
+  ) {
+    studio.work.onLost = () => this.lose();
+    window.addEventListener('beforeunload', (event) => {
+      if (!studio.store.isSaved && !studio.store.isBackedUp) event.preventDefault();
+    });
+    void this.watch();
+  }
+
+  /** With `exporting`, the baked file too. The recipe goes first, so that the command line can bake the same. */
+  async save(exporting: boolean): Promise<void> {
+    const { store, notices, work } = this.studio;
+    await work.start('save', async (signal) => {
+      const { text, base } = store.state;
+      const { written, saved } = await call('save', { text, base }, signal).finally(() => this.saves++);
+      if (!written) return this.offerMerge(saved as string);
+      store.rebase(text);
+      if (!exporting) return notices.show('disk', { kind: 'done', text: `Saved ${store.name}.` });
+      const { bytes } = await call('export', { text }, signal);
+      notices.show('disk', {
+        kind: 'done',
+        text: `Saved ${store.name}, and wrote ${this.output} (${short(bytes / 1e6)} MB).`,
+      });
+    });
+  }
+
+  private async watch(): Promise<never> {
+    for (;;) {
+      try {
+        await this.look();
+        this.studio.notices.clear('status');
+      } catch (error) {
+        if (error instanceof LostServer) this.lose();
+        else this.studio.notices.show('status', { text: messageOf(error) });
+      }
+      await new Promise((resolve) => setTimeout(resolve, POLL));
+    }
+  }
+
+  private async look(): Promise<void> {
+    const { store, notices, work } = this.studio;
+    const saves = this.saves;
+    const { recipe, saved, files } = await call('status', {});
+    // Another project's studio may have taken the port.
+    if (recipe !== store.path) throw new LostServer();
+    if (this.isLost || files !== this.files) this.studio.solve(true);
+    [this.isLost, this.files] = [false, files];
+    notices.clear('server');
+    if (saves !== this.saves || work.isBusy('save') || saved === store.state.base) return;
+    if (saved === undefined || saved === store.text) store.rebase(saved);
+    else if (store.isSaved) this.take(saved);
+    else if (saved !== this.conflict) this.offerMerge(saved);
+  }
+
+  private take(saved: string): void {
+    const { store, notices } = this.studio;
+    store.setText(saved);
+    store.rebase(saved);
+    notices.show('disk', { kind: 'done', text: `Read ${store.name} again. Undo goes back to what was here.` });
+  }
+
+  private offerMerge(saved: string): void {
+    const { store, notices } = this.studio;
+    this.conflict = saved;
+    const merge = () => {
+      try {
+        const conflicts = store.mergeInto(saved);
+        const kept = conflicts.length > 0 ? ` Both changed ${conflicts.join(', ')}; there the file's stays.` : '';
+        notices.show('disk', { kind: kept ? 'warning' : 'done', text: `Merged, and not yet saved.${kept}` });
+      } catch (error) {
+        notices.show('edit', { text: `They cannot be merged: ${messageOf(error)}` });
+      }
+    };
+    notices.show('disk', {
+      text: `${store.name} has changed on disk, so your changes cannot be saved over it. They are still here.`,
+      actions: { 'Merge both': merge, "Take the file's": () => this.take(saved) },
+    });
+  }
+
+  private lose(): void {
+    const { store, notices } = this.studio;
+    const download = () => {
+      const href = URL.createObjectURL(new Blob([store.text], { type: 'application/json' }));
+      element('a', { href, download: store.name }).click();
+    };
+    this.isLost = true;
+    notices.show('server', {
+      text: 'The server is gone. Your work is kept in this browser: start `supple studio` again on the same port.',
+      actions: { 'Download the recipe': download },
+    });
+  }
+}

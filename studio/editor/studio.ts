@@ -1,0 +1,119 @@
+import { messageOf } from '../../baker/errors.js';
+import { type Progress, STAGES } from '../../baker/progress.js';
+import type { BakeReport } from '../../baker/report.js';
+import type { Body, ClipOutline } from '../../baker/studio/protocol.js';
+import { short } from '../../baker/wording.js';
+import { call } from './api.js';
+import { Places } from './recipe/places.js';
+import type { Change, RecipeStore } from './recipe/store.js';
+import { baseColoursOf, tintBody } from './view/colours.js';
+import type { Viewport } from './view/viewport.js';
+import type { Notices } from './widgets/notices.js';
+import type { Work } from './work.js';
+
+const STAGE_WORDS: Record<string, string> = {
+  poses: 'solving the poses',
+  optimize: 'finding the motion',
+  write: 'writing the file',
+};
+
+/** A simulation can take far longer than all else, so it counts by itself. */
+function wordsFor({ stage, share, item }: Progress): string {
+  if (stage === 'direct' && item)
+    return `Simulating, ${Math.round(100 * (share * STAGES.length - STAGES.indexOf(stage)))}%…`;
+  return `Baking, ${Math.round(100 * share)}%: ${STAGE_WORDS[stage] ?? 'preparing the body'}…`;
+}
+
+/** What the tabs share: the recipe, what the server has made of it, and what the user has in hand. */
+export class Studio {
+  places: Places | undefined;
+  /** The last that could be built. */
+  body: Body | undefined;
+  clips: ClipOutline[] = [];
+  animations: string[] = [];
+  /** Whether those are of the present text, and the bake of that text once it is done. */
+  isCurrent = false;
+  report: BakeReport | undefined;
+  progress = '';
+  /** `brush` is a radius, as a share of size. */
+  readonly hand = { pose: '', clip: '', brush: 0.1, pins: true, cage: false, strain: false };
+  /** Anything that a panel shows has changed; the server has answered for a new text; a bake has found more. */
+  onChange = () => {};
+  onSolved = () => {};
+  onFindings = () => {};
+  private baseColours = new Float32Array();
+  private solvedText: string | undefined;
+
+  constructor(
+    readonly store: RecipeStore,
+    readonly viewport: Viewport,
+    readonly notices: Notices,
+    readonly work: Work,
+  ) {}
+
+  /** Returns whether the change was made. If not, a notice says why. */
+  edit(change: Change): boolean {
+    try {
+      this.store.setText(this.store.preview(change));
+      this.notices.clear('edit');
+      return true;
+    } catch (error) {
+      this.notices.show('edit', { text: messageOf(error) });
+      return false;
+    }
+  }
+
+  /** Brings the model up to date with the text, if that has changed or with `always`. */
+  solve(always = false): void {
+    const { text, fault } = this.store;
+    if (text === this.solvedText && !always) return;
+    [this.solvedText, this.isCurrent, this.report, this.progress] = [text, false, undefined, ''];
+    this.work.stop('bake', 'sketch', 'pose', 'warnings');
+    void this.work.start('view', async (signal) => {
+      if (fault) throw new Error(fault);
+      const known = [this.places?.shape.id ?? '', this.body?.id ?? ''];
+      const { clips, animations } = await call('view', { text, known }, signal, async (event) => {
+        if ('body' in event) this.body = event.body;
+        else {
+          const colours = await baseColoursOf(event.shape);
+          signal.throwIfAborted();
+          Object.assign(this, { baseColours: colours, places: new Places(event.shape), body: undefined });
+          this.viewport.setShape(event.shape, colours);
+        }
+      });
+      Object.assign(this, { clips, animations, isCurrent: true });
+      if (!clips.some(({ name }) => name === this.hand.clip)) this.hand.clip = clips[0]?.name ?? '';
+      this.onSolved();
+    });
+  }
+
+  /** Bakes in the background, unless that is done or under way. */
+  bake(): void {
+    if (!this.isCurrent || this.report || this.work.isBusy('bake')) return;
+    void this.work.start('bake', async (signal) => {
+      this.progress = 'Baking…';
+      const report = await call('bake', { text: this.store.text }, signal, (event) => {
+        if ('sketchable' in event) return this.onFindings();
+        this.progress = wordsFor(event.progress);
+        this.onChange();
+      }).finally(() => {
+        if (!signal.aborted) this.progress = '';
+      });
+      [this.report, this.progress] = [report, `Baked: ${short(report.bytes / 1e6)} MB`];
+      this.warn(report.warnings);
+      this.onFindings();
+    });
+  }
+
+  warn(warnings: string[]): void {
+    if (warnings.length > 0) this.notices.show('warnings', { kind: 'advice', text: warnings.join('\n') });
+    else this.notices.clear('warnings');
+  }
+
+  /** The model's own, for the caller to tint further. */
+  colours(withBody = this.hand.pins): Float32Array {
+    const colours = this.baseColours.slice();
+    if (withBody && this.body) tintBody(colours, this.body);
+    return colours;
+  }
+}

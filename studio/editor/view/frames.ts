@@ -1,0 +1,32 @@
+import type { Flesh, Layer, Motion, Shape } from '../../../baker/studio/protocol.js';
+import { skinProbes } from '../../../shared/rig/probe-skin.js';
+
+/** A table with a row for each frame, between two of them. `phase` is from 0 to 1. */
+function rowAt(table: Float32Array, frames: number, phase: number): Float64Array {
+  const width = table.length / frames;
+  const frame = Math.min(frames - 2, Math.floor(phase * (frames - 1)));
+  const share = phase * (frames - 1) - frame;
+  return Float64Array.from(
+    { length: width },
+    (_, i) => (1 - share) * table[frame * width + i] + share * table[(frame + 1) * width + i],
+  );
+}
+
+/** The surface in a clip, with or without its flesh, whose shapes are `basis`. */
+export function positionsAt(
+  shape: Shape,
+  { frames, layers, bones }: Motion,
+  phase: number,
+  basis: Float32Array[],
+  flesh?: Flesh,
+): Float32Array {
+  const positions = shape.positions.slice();
+  const own: Layer[] = flesh ? [{ first: 0, shapes: basis, weights: flesh.weights }] : [];
+  for (const { first, shapes, weights } of [...layers, ...own]) {
+    for (const [k, weight] of rowAt(weights, frames, phase).entries())
+      for (let i = 0, values = shapes[k]; i < values.length; i++) positions[3 * first + i] += weight * values[i];
+  }
+  const offsets = flesh ? rowAt(flesh.offsets, frames, phase) : new Float64Array(3 * shape.bones.length);
+  skinProbes(shape.skin, { bones: rowAt(bones, frames, phase) }, offsets, 1, positions);
+  return positions;
+}

@@ -1,0 +1,63 @@
+import { VertexBuffer } from '@babylonjs/core/Buffers/buffer.js';
+import { StandardMaterial } from '@babylonjs/core/Materials/standardMaterial.js';
+import { Color3 } from '@babylonjs/core/Maths/math.color.js';
+import { CreateSphere } from '@babylonjs/core/Meshes/Builders/sphereBuilder.js';
+import { LinesMesh } from '@babylonjs/core/Meshes/linesMesh.js';
+import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import type { Point } from '../../../baker/cage/points.js';
+
+export interface Ball {
+  centre: Point;
+  radius: number;
+  colour: Point;
+}
+
+/** Coloured balls that are seen through the model. */
+export class Balls {
+  private readonly meshes: Mesh[] = [];
+
+  constructor(
+    private readonly parent: TransformNode,
+    private readonly alpha: number,
+  ) {}
+
+  show(balls: Ball[]): void {
+    while (this.meshes.length < balls.length) {
+      const scene = this.parent.getScene();
+      const material = Object.assign(new StandardMaterial('ball', scene), { disableLighting: true, alpha: this.alpha });
+      this.meshes.push(
+        Object.assign(CreateSphere('ball', { diameter: 2, segments: 10 }, scene), {
+          material,
+          parent: this.parent,
+          renderingGroupId: 1,
+        }),
+      );
+    }
+    for (const [i, mesh] of this.meshes.entries()) {
+      mesh.setEnabled(i < balls.length);
+      if (i >= balls.length) continue;
+      mesh.position.fromArray(balls[i].centre);
+      mesh.scaling.setAll(balls[i].radius);
+      (mesh.material as StandardMaterial).emissiveColor.fromArray(balls[i].colour);
+    }
+  }
+}
+
+/** The cage's edges. */
+export class Wires {
+  private mesh: LinesMesh | undefined;
+  private edges: Uint32Array | undefined;
+
+  constructor(private readonly parent: TransformNode) {}
+
+  show(wires?: { positions: Float32Array; edges: Uint32Array }): void {
+    if (wires && wires.edges === this.edges)
+      return void this.mesh?.updateVerticesData(VertexBuffer.PositionKind, wires.positions);
+    this.mesh?.dispose();
+    [this.mesh, this.edges] = [wires && new LinesMesh('cage', this.parent.getScene(), this.parent), wires?.edges];
+    if (!wires || !this.mesh) return;
+    Object.assign(this.mesh, { color: new Color3(0.3, 0.27, 0.45), alwaysSelectAsActiveMesh: true });
+    this.mesh.setVerticesData(VertexBuffer.PositionKind, wires.positions, true).setIndices(wires.edges, null);
+  }
+}

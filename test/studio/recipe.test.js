@@ -1,0 +1,125 @@
+import { expect, test } from 'vitest';
+import { deleteMark, moveMark, setKey, setMethod, stretch } from '../../studio/editor/recipe/clips.ts';
+import { Places } from '../../studio/editor/recipe/places.ts';
+import { deletePose, mirrored, renamePose } from '../../studio/editor/recipe/poses.ts';
+import { RecipeStore } from '../../studio/editor/recipe/store.ts';
+import { erase } from '../../studio/editor/recipe/strokes.ts';
+
+const SAVED = '{\n  "model": "a.obj", // mine\n  "rank": 8,\n  "mass": 1\n}\n';
+
+function storeIn(kept = new Map(), text = SAVED) {
+  const storage = { getItem: (key) => kept.get(key) ?? null, setItem: (key, value) => kept.set(key, value) };
+  const store = new RecipeStore('art/a.json', { text, base: text }, () => storage);
+  return Object.assign(store, {
+    set: (fields) => store.setText(store.preview((recipe) => Object.assign(recipe, fields))),
+  });
+}
+
+test('undo and redo go through each change, also after a reload', () => {
+  const kept = new Map();
+  const first = storeIn(kept);
+  for (const rank of [9, 10]) first.set({ rank });
+  const store = storeIn(kept);
+  expect([store.recipe.rank, store.isSaved]).toEqual([10, false]);
+  for (const _ of [1, 2, 3]) store.undo();
+  expect([store.text, store.isSaved]).toEqual([SAVED, true]);
+  store.redo();
+  expect(store.recipe.rank).toBe(9);
+});
+
+test('with nothing unsaved, a reload takes the file as it is now', () => {
+  const kept = new Map();
+  const store = storeIn(kept);
+  store.set({ rank: 9 });
+  store.rebase(store.text);
+  expect(storeIn(kept, SAVED.replace('8', '12')).recipe.rank).toBe(12);
+});
+
+test('a change that is no recipe is refused, and a browser without storage still works', () => {
+  const store = new RecipeStore('a.json', { text: SAVED }, () => undefined);
+  expect(() => store.preview((recipe) => Object.assign(recipe, { rank: 0 }))).toThrow(/a.json:3:3 {2}"rank" must be/);
+  store.setText('{ "model": ');
+  expect([store.recipe, store.isBackedUp]).toEqual([undefined, false]);
+  expect(() => store.preview(() => {})).toThrow(/Mend the recipe's text/);
+});
+
+test("a merge keeps both sides' changes, and the file's where they collide", () => {
+  const store = storeIn();
+  store.set({ rank: 9, mass: 2, followThrough: 3 });
+  const theirs = '{\n  // theirs\n  "model": "b.obj", // mine\n  "rank": 8,\n  "mass": 5\n}\n';
+  expect(store.mergeInto(theirs)).toEqual(['mass']);
+  expect(store.recipe).toEqual({ model: 'b.obj', rank: 9, mass: 5, followThrough: 3 });
+  expect([store.text.includes('// theirs'), store.state.base]).toEqual([true, theirs]);
+});
+
+/** Two arms across `axis`, and a nose along the other, at size 2 about (1, 0, 1). */
+function placesAcross(axis) {
+  const points = [
+    [-0.4, 0, 0],
+    [0.4, 0, 0],
+    [0, 0.1, 0.3],
+    [0, -0.1, -0.1],
+  ].map(([x, y, z]) => (axis === 0 ? [x, y, z] : [z, y, x]));
+  return new Places({
+    frame: { size: 2, centre: [1, 0, 1] },
+    positions: Float32Array.from(points.flat()),
+    triangles: Uint32Array.of(0, 1, 2, 0, 1, 3),
+    skin: { bones: Float32Array.from([0, 1, 2, 2].flatMap((bone) => [bone, 0, 0, 0])) },
+    bones: ['port', 'starboard', 'spine'],
+  });
+}
+
+test.each([
+  [0, [1.8, 0, 0.5, 0.1], [-1, 2, 3]],
+  [2, [0.2, 0, 1.5, 0.1], [1, 2, -3]],
+])('a pose is mirrored across the axis of symmetry, %i', (axis, sphere, by) => {
+  const pose = {
+    moves: [{ at: { sphere: [0.2, 0, 0.5, 0.1] }, by: [1, 2, 3] }],
+    steps: [{ hold: [{ bones: ['port', 'spine'] }] }],
+  };
+  expect(mirrored(pose, placesAcross(axis))).toEqual({
+    moves: [{ at: { sphere }, by }],
+    steps: [{ hold: [{ bones: ['starboard', 'spine'] }] }],
+  });
+  expect(() => mirrored({ mesh: 'bent.obj' }, placesAcross(axis))).toThrow(/can be mirrored/);
+});
+
+test('an eraser takes the dabs and bones that it passes, and the last pin gives way to the default', () => {
+  const [left, right] = [
+    [0.2, 0, 1, 0.1],
+    [1.8, 0, 1, 0.1],
+  ];
+  const painted = { attribute: 'COLOR_0', stiffness: 'soft' };
+  const recipe = { pins: [{ bones: ['port'] }], regions: [{ at: { spheres: [left, right] }, stiffness: 2 }, painted] };
+  erase(recipe, { vertices: [0], spheres: [left] }, placesAcross(0));
+  expect(recipe).toEqual({ regions: [{ at: { sphere: right }, stiffness: 2 }, painted] });
+});
+
+test('keys follow a pose that is renamed or deleted', () => {
+  const using = (pose) => ({ clips: { a: { keys: [{ pose }] }, b: { windows: [{ keys: [{ pose }] }] } } });
+  const recipe = { poses: { up: 1, down: 2 }, basis: { recorded: ['up'] }, ...using('up') };
+  for (const name of ['down', 'rest', ' ', '__proto__']) expect(() => renamePose(recipe, 'up', name)).toThrow(/name/);
+  renamePose(recipe, 'up', 'high');
+  expect(recipe).toEqual({ poses: { high: 1, down: 2 }, basis: { recorded: ['high'] }, ...using('high') });
+  deletePose(recipe, 'high');
+  expect(recipe).toEqual({ poses: { down: 2 }, basis: {}, ...using('rest') });
+});
+
+test('the timeline keeps a clip valid', () => {
+  const [clip, outline] = [
+    { duration: 2, loop: true, keys: [{ time: 0 }] },
+    { duration: 2, loop: true },
+  ];
+  setKey(clip, outline, 2, 'up');
+  setKey(clip, outline, 1, 'down');
+  expect(() => moveMark(clip, outline, 0, 0)).toThrow(/Another key/);
+  stretch(clip, 1);
+  expect(clip.keys).toEqual([
+    { time: 0.5, pose: 'down' },
+    { time: 1, pose: 'up' },
+  ]);
+  for (const _ of [1, 2]) deleteMark(clip, outline, 0);
+  expect(clip.keys).toEqual([{ time: 0, pose: 'rest' }]);
+  setMethod(clip, outline, 'simulate');
+  expect(clip).toEqual({ duration: 1, method: 'simulate' });
+});

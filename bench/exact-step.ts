@@ -1,9 +1,8 @@
 import { type Asset, Simulation } from 'supple/core';
-import { openRecipe } from '../baker/bake.js';
 import { cubicStage } from '../baker/cubic/cubic-stage.js';
 import type { ReducedForce } from '../baker/cubic/reduced-force.js';
+import { openJob } from '../baker/job.js';
 import { posesStage } from '../baker/poses/poses-stage.js';
-import { StageClock } from '../baker/progress.js';
 import { basisStage, cageStage, readStage } from '../baker/stages.js';
 import { identity, solveDense } from '../shared/algebra/matrix.js';
 import { addScaled, combine, maxAbs } from '../shared/algebra/vector.js';
@@ -14,11 +13,11 @@ const FRAMES = 90;
 
 /** A recipe's cubic force before it is compressed for the runtime. */
 export async function exactForce(recipe: string): Promise<ReducedForce> {
-  const job = { ...openRecipe(recipe), warn() {}, clock: new StageClock() };
+  const job = openJob(recipe, { threads: 1 });
   const source = await readStage(job);
   const caged = cageStage(job, source);
   const posed = await posesStage(job, source, caged);
-  return cubicStage(caged, posed, basisStage(job, source, caged, posed)).exact;
+  return (await cubicStage(job, caged, posed, await basisStage(job, source, caged, posed))).exact;
 }
 
 /**

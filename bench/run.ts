@@ -1,11 +1,28 @@
 // Prints the tables of docs/benchmarks.md. Name sections as arguments to run only those.
 import { cpus } from 'node:os';
 import { bakes } from './bakes.js';
+import { batch } from './batch.js';
+import { directors, shells } from './directors.js';
 import { frames } from './frames.js';
+import { growth, scenes, unreduced } from './scenes.js';
 import { size } from './size.js';
 import { peers, steps } from './steps.js';
+import { studio } from './studio.js';
 
-const SECTIONS: Record<string, () => Promise<void>> = { steps, peers, frames, size, bakes };
+const SECTIONS: Record<string, () => Promise<void>> = {
+  steps,
+  peers,
+  frames,
+  size,
+  bakes,
+  scenes,
+  unreduced,
+  growth,
+  directors,
+  shells,
+  batch,
+  studio,
+};
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));

@@ -1,11 +1,40 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { Bench } from 'tinybench';
+import type { BakeReport } from '../baker/index.js';
+import { type Sample, writeSample } from '../demo/samples/sample.js';
 
 export function corpus(name: string): string {
   const path = resolve(process.env.SUPPLE_CORPUS ?? '../shared/corpus', name);
   if (existsSync(path)) return path;
   throw new Error(`${path} is missing. Set SUPPLE_CORPUS to the folder of the corpus.`);
+}
+
+const BAKE = `
+  import { bake } from 'supple/baker';
+  const { report } = await bake(process.argv[1]);
+  console.log(JSON.stringify({ ...report, seconds: process.uptime(), megabytes: process.resourceUsage().maxRSS / 1000 }));`;
+
+/** Each bake has a process of its own, so that its peak memory is its own. */
+export function measureBake(path: string): BakeReport & { megabytes: number } {
+  return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', BAKE, path], { encoding: 'utf8' }));
+}
+
+export async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), 'supple-bench-'));
+  return work(folder).finally(() => rmSync(folder, { recursive: true, force: true }));
+}
+
+export function measureSample(sample: Sample) {
+  return inFolder(async (folder) => measureBake(await writeSample(sample, folder)));
+}
+
+export function secondsOf(run: () => unknown): number {
+  const start = performance.now();
+  run();
+  return (performance.now() - start) / 1000;
 }
 
 /** The mean microseconds of `run`, after as long again to warm up. */

@@ -17,6 +17,8 @@ const STICKING = 1e-5;
 
 interface Touch {
   point: number;
+  /** Numbers the point and the obstacle together: a point in a corner has a pressure and a friction at each side. */
+  pair: number;
   depth: number;
   normal: Point;
 }
@@ -36,7 +38,7 @@ export class Contacts {
     const from = this.placesAt(start);
     let wanted = this.body.thickness ? STIFFEST : clamp(maxAbs(pressures ?? []) / SINK, SOFTEST, STIFFEST);
     let spring = wanted;
-    /** The points that the last stiffness had, each with the spring that stands for its friction. */
+    /** The pairs that the last stiffness had, each with the spring that stands for its friction. */
     const drags = new Map<number, number>();
     return {
       /** Without a stiffness, friction stays as the last one had it. */
@@ -45,27 +47,27 @@ export class Contacts {
         if (stiffness) drags.clear();
         spring = wanted;
         for (const touch of this.touchesAt(places)) {
-          const { point, normal } = touch;
+          const { point, pair, normal } = touch;
           const slip = vec3.subtract([0, 0, 0], pointAt(places, point), pointAt(from, point)) as Point;
           vec3.scaleAndAdd(slip, slip, normal, -vec3.dot(slip, normal));
           if (stiffness)
-            drags.set(point, (this.friction * (pressures?.[point] ?? 0)) / Math.max(STICKING, vec3.length(slip)));
-          const drag = drags.get(point);
+            drags.set(pair, (this.friction * (pressures?.[pair] ?? 0)) / Math.max(STICKING, vec3.length(slip)));
+          const drag = drags.get(pair);
           if (drag !== undefined) this.addTouch(touch, slip, { spring, drag }, force, stiffness);
         }
       },
       /** Whether the stiffness is needed anew: a point has gone in that it lacks, or one has gone too deep. */
       hasChanged: (displacement: Float64Array) => {
         const touches = this.touchesAt(this.placesAt(displacement));
-        const deepest = touches.reduce((most, { point, depth }) => Math.max(most, drags.has(point) ? depth : 0), 0);
+        const deepest = touches.reduce((most, { pair, depth }) => Math.max(most, drags.has(pair) ? depth : 0), 0);
         const isTooSoft = deepest > 2 * SINK && spring < STIFFEST;
         if (isTooSoft) wanted = Math.min(STIFFEST, (spring * deepest) / SINK);
-        return isTooSoft || touches.some(({ point, depth }) => !drags.has(point) && depth > 10 * STICKING);
+        return isTooSoft || touches.some(({ pair, depth }) => !drags.has(pair) && depth > 10 * STICKING);
       },
       pressures: (displacement: Float64Array) => {
-        const all = new Float64Array(this.points.length);
-        for (const { point, depth } of this.touchesAt(this.placesAt(displacement)))
-          if (drags.has(point)) all[point] += spring * depth;
+        const all = new Float64Array(this.points.length * this.obstacles.length);
+        for (const { pair, depth } of this.touchesAt(this.placesAt(displacement)))
+          if (drags.has(pair)) all[pair] = spring * depth;
         return all;
       },
     };
@@ -79,9 +81,9 @@ export class Contacts {
     const touches: Touch[] = [];
     const normal: Point = [0, 0, 0];
     for (let point = 0; point < this.points.length; point++) {
-      for (const obstacle of this.obstacles) {
-        const depth = obstacle(pointAt(places, point), normal);
-        if (depth > 0) touches.push({ point, depth, normal: [...normal] });
+      for (let i = 0; i < this.obstacles.length; i++) {
+        const depth = this.obstacles[i](pointAt(places, point), normal);
+        if (depth > 0) touches.push({ point, pair: point * this.obstacles.length + i, depth, normal: [...normal] });
       }
     }
     return touches;

@@ -22,7 +22,7 @@ export interface State {
   velocity: Float64Array;
   /** The state of a step earlier, for BDF2. */
   before?: Pick<State, 'displacement' | 'velocity'>;
-  /** The normal force at each contact point, which bounds its friction in the next step. */
+  /** The normal force between each contact point and each obstacle, which bounds its friction in the next step. */
   pressures?: Float64Array;
   /** The force that held each constraint. */
   reactions?: Float64Array;

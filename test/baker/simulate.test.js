@@ -33,6 +33,7 @@ describe('a free block', () => {
         deflected: simulated({ gravity: GRAVITY, friction: 0, colliders: [{ sphere: [-1, -3.1, 0.25, 3] }] }),
         slippery: sliding(0),
         rough: sliding(0.25),
+        paved: { ...sliding(0.25), colliders: [box([-2, -2, -2], [2, 0, 2])] },
         blown: simulated({ wind: [0, 0, 3], gusts: 0 }),
         // About the diagonal that its tetrahedra share, a principal axis: a third of a turn in half a second.
         spinning: simulated({ duration: 2, start: [{ spin: [1, 1, 1].map(() => 240 / Math.sqrt(3)) }] }),
@@ -62,6 +63,9 @@ describe('a free block', () => {
     expect(centreAt('slippery', 1)[0]).toBeCloseTo(1, 2);
     expect(Math.abs(centreAt('rough', 1)[0] / 0.2 - 1)).toBeLessThan(0.15);
   });
+
+  test('stops after the same distance where two obstacles share its weight', () =>
+    expect(Math.abs(centreAt('paved', 1)[0] / 0.2 - 1)).toBeLessThan(0.15));
 
   test('drifts with the wind, and no faster', () => {
     expect(centreAt('blown', 1)[2]).toBeGreaterThan(0.3);

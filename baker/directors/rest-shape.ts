@@ -17,7 +17,15 @@ import { bestTurn, placed, splitRigid } from '../rig/rigid-fit.js';
 import type { Placing } from '../rig/root-motion.js';
 import { type State, Stepper } from '../simulate/stepper.js';
 import { Warping } from '../simulate/warping.js';
-import { checkState, contactPointsOf, contactsOf, loadOf, startOf } from '../simulate/world.js';
+import {
+  checkClearance,
+  checkState,
+  contactPointsOf,
+  contactsOf,
+  DEEPEST,
+  loadOf,
+  startOf,
+} from '../simulate/world.js';
 import type { Caged, Source } from '../stages.js';
 import { quote, short } from '../wording.js';
 import { creepBetween, type Interpolation, straightBetween } from './interpolation.js';
@@ -59,7 +67,15 @@ function courseOf({ selector, solver }: Caged, clip: ClipSpec, timeline: Timelin
     ? selector.centreOf(selector.select(clip.carry, `clip ${quote(clip.name)}`, ['clips', clip.name, 'carry']))
     : { vertices: range(body.masses.length), weights: body.masses };
   const home = pointAt(interpolate([point], body.positions), 0);
-  const path = pathOf(clip, fromUnits(home, frame));
+  const origin = fromUnits(home, frame);
+  const floor = (clip.ground ?? -Infinity) - DEEPEST * frame.size;
+  const buried = clip.path?.findIndex(({ position }) => position && position[1] < floor) ?? -1;
+  if (buried >= 0)
+    throw new InputError(
+      `clip ${quote(clip.name)} has a "path" that leads under its "ground". Its positions are places in the model, not offsets: it carries the point at [${Array.from(origin, (value) => short(value)).join(', ')}].`,
+      { path: ['clips', clip.name, 'path', buried] },
+    );
+  const path = pathOf(clip, origin);
   const positionAt = (time: number) => pointAt(toUnits(path(time).position, frame), 0);
   const travel = vec3.subtract([0, 0, 0], positionAt(clip.duration), positionAt(0));
   const at = (time: number): Placing => {
@@ -153,7 +169,7 @@ export async function restShape(job: Job, source: Source, caged: Caged, clip: Cl
       const [now, next] = [course.at(start), course.at(start + step)];
       state.displacement = placed(body.positions, state.displacement, carried, now);
       state.velocity = state.velocity.map((value, i) => value + (next.position[i % 3] - now.position[i % 3]) / step);
-    }
+    } else checkClearance(body, points, clip, source.surface, state);
     const frames = [state.displacement];
     for (let n = 1; n <= SUBSTEPS * (timeline.last - timeline.first); n++) {
       await job.clock.breathe((pass + n / (SUBSTEPS * (timeline.last - timeline.first))) / (clip.lead ? 2 : 1));

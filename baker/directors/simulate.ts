@@ -7,7 +7,7 @@ import type { ClipSpec } from '../recipe/clips.js';
 import { Cloth } from '../simulate/cloth.js';
 import { SelfCollision } from '../simulate/self-collision.js';
 import { type Elasticity, Stepper } from '../simulate/stepper.js';
-import { checkState, contactPointsOf, contactsOf, loadOf, startOf } from '../simulate/world.js';
+import { checkClearance, checkState, contactPointsOf, contactsOf, loadOf, startOf } from '../simulate/world.js';
 import type { Caged, Source } from '../stages.js';
 import { applyEdits, type Run } from './edits.js';
 import type { DirectedMotion } from './motion.js';
@@ -66,7 +66,9 @@ export function runOf(
       return next;
     };
   };
-  return { body, step, start: startOf(clip, body, caged.selector), advance: holding([], []), holding };
+  const start = startOf(clip, body, caged.selector);
+  checkClearance(body, points, clip, surface, start);
+  return { body, step, start, advance: holding([], []), holding };
 }
 
 export async function simulate(job: Job, source: Source, caged: Caged, clip: ClipSpec): Promise<DirectedMotion> {

@@ -2,11 +2,11 @@
 import { vec3 } from 'gl-matrix';
 import { addScaled, scaled } from '../../shared/algebra/vector.js';
 import { longestVector } from '../../shared/rig/probe-skin.js';
-import { atVertex, type Blend, type Cage } from '../cage/cage.js';
+import { atVertex, type Blend, type Cage, interpolate } from '../cage/cage.js';
 import { type Point, pointAt, range } from '../cage/points.js';
 import type { Selector } from '../cage/selection.js';
-import type { ElasticBody } from '../elastic/body.js';
-import { QualityError } from '../errors.js';
+import { type ElasticBody, isFree } from '../elastic/body.js';
+import { InputError, QualityError } from '../errors.js';
 import type { Surface } from '../read/surface.js';
 import type { ClipSpec } from '../recipe/clips.js';
 import { massMean } from '../rig/root-motion.js';
@@ -25,6 +25,8 @@ const CONTACT_SPACING = 0.025;
 const SOLID_DRAG = 0.5;
 /** A body that is stretched to this many sizes has blown up. */
 const FURTHEST = 1e4;
+/** As a share of size: a start or a path that is deeper than this in an obstacle is a mistake. */
+export const DEEPEST = 0.01;
 
 /** The points at which a cage touches a clip's obstacles: those of the visible surface, thinned out. */
 export function contactPointsOf(cage: Cage, surface: Surface, { ground, colliders }: ClipSpec): Blend[] {
@@ -52,6 +54,27 @@ export function contactsOf(body: ElasticBody, points: Blend[], clip: ClipSpec, s
   return points.length > 0
     ? new Contacts(body, points, obstaclesOf(clip, surface), clip.friction ?? FRICTION)
     : undefined;
+}
+
+/** Contacts would throw a free body out of what it starts in, far faster than anything else moves it. */
+export function checkClearance(
+  body: ElasticBody,
+  points: Blend[],
+  clip: ClipSpec,
+  surface: Surface,
+  { displacement }: State,
+): void {
+  if (!isFree(body)) return;
+  const places = interpolate(points, addScaled(displacement.slice(), body.positions, 1));
+  for (const [i, obstacle] of obstaclesOf(clip, surface).entries()) {
+    const depth = points.reduce((most, _, point) => Math.max(most, obstacle(pointAt(places, point), [0, 0, 0])), 0);
+    if (depth <= DEEPEST) continue;
+    const isGround = i >= (clip.colliders?.length ?? 0);
+    throw new InputError(
+      `clip ${quote(clip.name)} starts ${short(depth * surface.frame.size)} units deep in ${isGround ? 'its "ground". Lower that by as much' : 'this collider. Move it clear of the model'}.`,
+      { path: ['clips', clip.name, ...(isGround ? ['ground'] : ['colliders', i])] },
+    );
+  }
 }
 
 /** Gravity and the air's drag at a time. */
@@ -104,10 +127,10 @@ export function startOf({ start = [], name }: ClipSpec, body: ElasticBody, selec
 }
 
 /** Throws if a step has failed. */
-export function checkState(state: State, { name }: ClipSpec, time: number): State {
+export function checkState(state: State, { name, path }: ClipSpec, time: number): State {
   if (longestVector(state.displacement) < FURTHEST) return state;
   throw new QualityError(
-    `clip ${quote(name)} blows up ${short(Math.max(0, time))} s into its simulation. Lessen its "gravity", "wind" or "start", which are in the model's units, or slow its motion.`,
+    `clip ${quote(name)} blows up ${short(Math.max(0, time))} s into its simulation. Lessen its "gravity", "wind" or "start", which are in the model's units, or slow its ${path ? '"path"' : 'motion'}.`,
     { path: ['clips', name] },
   );
 }

@@ -105,6 +105,25 @@ test.each([3, 15])(
   },
 );
 
+test.each([
+  [simulated({ ground: 0.2 }), /starts 0.2 units deep in its "ground"/],
+  [simulated({ ground: -1, colliders: [box([-2, -2, -2], [2, 0.1, 2])] }), /colliders.0 .* 0.1 units deep/],
+  [{ method: 'rest-shape', duration: 1, keys: [{ time: 1 }], ground: 0.2 }, /starts 0.2 units deep/],
+  [
+    {
+      method: 'rest-shape',
+      duration: 1,
+      keys: [{ time: 1 }],
+      ground: 0,
+      path: [{ time: 0 }, { time: 1, position: [0, -1, 0] }],
+    },
+    /path.1 .* under its "ground".*\[0.25, 0.25, 0.25\]/,
+  ],
+])('a free body that starts in an obstacle, or is led under the ground, is refused: %#', async (clip, message) => {
+  const model = folderWith({ 'block.veg': vegText({ cubes: 1, edge: 0.5 }) })('block.veg');
+  await expect(bake({ model, pins: [], rank: 6, clips: { clip } })).rejects.toThrow(message);
+});
+
 const curtain = async (clips) => ({
   model: await saved(square({ quads: 8 })),
   material: { law: 'springs', frequency: 2 },

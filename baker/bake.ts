@@ -139,6 +139,8 @@ export async function bakeLogged(input: string | RecipeInput, options: BakeOptio
  * @example
  * const { bytes, report } = await bake({ model: 'fox.glb', material: { preset: 'jelly' } });
  */
-export function bake(input: string | RecipeInput, options: BakeOptions = {}): Promise<Baked> {
-  return bakeLogged(input, options, new FileLog());
+export async function bake(input: string | RecipeInput, options: BakeOptions = {}): Promise<Baked> {
+  const baked = await bakeLogged(input, options, new FileLog());
+  options.onProgress?.({ stage: 'write', share: 1 });
+  return baked;
 }

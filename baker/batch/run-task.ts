@@ -34,7 +34,10 @@ async function picturesOf({ bytes, report, traces }: Baked, folder?: string) {
   return { traces, strips: kept ?? cache.set(key, await filmstrips(bytes, report.clips)) };
 }
 
-async function settle({ input, output, options, pictures }: Order, bake: (log: FileLog) => Promise<Baked | undefined>) {
+async function settle(
+  { input, output, warning, options, pictures }: Order,
+  bake: (log: FileLog) => Promise<Baked | undefined>,
+) {
   const [log, stamp] = [new FileLog(), stampOf(input)];
   const outcome: Outcome = { task: { input, output }, warnings: [], stamps: [] };
   let baked: Baked | undefined;
@@ -53,6 +56,7 @@ async function settle({ input, output, options, pictures }: Order, bake: (log: F
     if (error instanceof LimitError) baked = error.baked;
   }
   if (baked) Object.assign(outcome, { report: baked.report, warnings: baked.report.warnings });
+  if (warning) outcome.warnings = [warning, ...outcome.warnings];
   if (baked && pictures) Object.assign(outcome, await picturesOf(baked, options.cache));
   outcome.stamps = [[input, stamp], ...[...log.uses.values()].map((use): [string, string] => [use.path, use.stamp])];
   return outcome;

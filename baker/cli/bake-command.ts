@@ -1,13 +1,14 @@
+import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
 import { runBatch } from '../batch/run-batch.js';
 import type { Outcome } from '../batch/run-task.js';
-import { planTasks, type Shard, type Task } from '../batch/tasks.js';
+import { identityOf, planTasks, type Shard, type Task } from '../batch/tasks.js';
 import { messageOf } from '../errors.js';
 import { stampOf } from '../read/file-log.js';
 import { percent, short } from '../wording.js';
 import { writeWhole } from '../write/output.js';
-import { EXIT } from './exit-codes.js';
+import { EXIT, UsageError } from './exit-codes.js';
 import { say } from './terminal.js';
 
 export interface BakeFlags {
@@ -49,6 +50,9 @@ function summarize(outcomes: Outcome[]): string {
 }
 
 async function writeReports(outcomes: Outcome[], { report, junit, html }: BakeFlags): Promise<void> {
+  const read = new Set(outcomes.flatMap(({ stamps }) => stamps.map(([path]) => identityOf(path))));
+  const taken = [report, junit, html].find((path) => path !== undefined && read.has(identityOf(path)));
+  if (taken) throw new UsageError(`a bake reads ${taken}, which a report would overwrite. Choose another path.`);
   const assets = outcomes.flatMap((outcome) => (outcome.failure ? [] : [{ ...outcome.task, ...outcome.report }]));
   const failures = outcomes.flatMap((outcome) =>
     outcome.failure ? [{ input: outcome.task.input, ...outcome.failure, report: outcome.report }] : [],
@@ -58,6 +62,11 @@ async function writeReports(outcomes: Outcome[], { report, junit, html }: BakeFl
   if (html) writeWhole(html, (await import('../reports/html.js')).htmlOf(outcomes, summarize(outcomes)));
 }
 
+function isCurrent({ task, failure, stamps }: Outcome): boolean {
+  const isWritten = failure !== undefined || existsSync(task.output);
+  return isWritten && stamps.every(([path, stamp]) => stampOf(path) === stamp);
+}
+
 /** Bakes again whatever reads a file that changes, and whatever appears, until the process is ended. */
 async function watch(
   plan: () => Task[],
@@ -65,20 +74,18 @@ async function watch(
   first: Outcome[],
   flags: BakeFlags,
 ): Promise<never> {
-  const latest = new Map(first.map((outcome) => [outcome.task.input, outcome]));
-  const isStale = ({ input }: Task) =>
-    latest.get(input)?.stamps.some(([path, stamp]) => stampOf(path) !== stamp) ?? true;
+  let latest = first;
   say('Watching for changes (Ctrl+C stops)');
   for (let complaint = ''; ; await setTimeout(WATCH_INTERVAL)) {
     try {
       const tasks = plan();
-      const outcomes = await run(tasks.filter(isStale));
-      for (const outcome of outcomes) latest.set(outcome.task.input, outcome);
-      if (outcomes.length > 0)
-        await writeReports(
-          tasks.flatMap(({ input }) => latest.get(input) ?? []),
-          flags,
-        );
+      const current = new Map(latest.filter(isCurrent).map((outcome) => [outcome.task.input, outcome]));
+      const fresh = await run(tasks.filter(({ input }) => !current.has(input)));
+      for (const outcome of fresh) current.set(outcome.task.input, outcome);
+      const hasChanged = fresh.length > 0 || tasks.length !== latest.length;
+      // An input that has left is forgotten: another may write its output before it is back.
+      latest = tasks.flatMap(({ input }) => current.get(input) ?? []);
+      if (hasChanged) await writeReports(latest, flags);
       complaint = '';
     } catch (error) {
       if (messageOf(error) !== complaint) say(messageOf(error));

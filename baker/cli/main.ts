@@ -10,6 +10,12 @@ import { previewCommand } from './preview-command.js';
 import { studioCommand } from './studio-command.js';
 import { say } from './terminal.js';
 
+/** An unset variable of a CI job would otherwise stand for the working folder. */
+function parsePath(text: string): string {
+  if (text !== '') return text;
+  throw new InvalidArgumentError('Give a path.');
+}
+
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('Give a number from 0 to 65535.');
@@ -36,11 +42,11 @@ program
   .command('bake')
   .description('bake models, with defaults, or recipes')
   .argument('<input...>', '.glb, .gltf, .obj, .veg or .node models, .json recipes, folders or globs')
-  .requiredOption('-o, --output <path>', 'a .glb file, or a folder')
-  .option('--report <file>', 'write measurements as JSON')
-  .option('--junit <file>', 'write the outcome as JUnit XML')
-  .option('--html <file>', "write one page with each clip's frames and plots")
-  .option('--cache <folder>', 'keep results there, and redo only what changed')
+  .requiredOption('-o, --output <path>', 'a .glb file, or a folder', parsePath)
+  .option('--report <file>', 'write measurements as JSON', parsePath)
+  .option('--junit <file>', 'write the outcome as JUnit XML', parsePath)
+  .option('--html <file>', "write one page with each clip's frames and plots", parsePath)
+  .option('--cache <folder>', 'keep results there, and redo only what changed', parsePath)
   .option('--shard <i/n>', 'bake one of n stable parts of the inputs, counted from 1', parseShard)
   .option('--jobs <n>', 'threads to use; by default one for each core', parseJobs)
   .option('--compress', 'compress the meshes with meshopt')
@@ -67,14 +73,14 @@ program
   .command('init')
   .description("write a commented recipe with a model's clips and bones")
   .argument('<model>')
-  .option('-o, --output <file>', 'by default beside the model')
+  .option('-o, --output <file>', 'by default beside the model', parsePath)
   .action(initCommand);
 
 program
   .command('studio')
   .description('pin, pose, key and bake a model in a browser')
   .argument('<model or recipe>')
-  .option('-o, --output <file>', 'where to export; by default beside the recipe')
+  .option('-o, --output <file>', 'where to export; by default beside the recipe', parsePath)
   .option('--port <n>', 'on loopback; 0 is any free one', parsePort)
   .action(studioCommand);
 

@@ -179,6 +179,18 @@ describe('a folder of assets', () => {
       expect([text.includes('<b>&'), text.includes('&#60;b&#62;&#38;')]).toEqual([false, true]);
   });
 
+  test.each([
+    ['assets/column.json', '--report'],
+    ['assets/bent.obj', '--html'],
+    ['assets/props/bar.bou', '--junit'],
+  ])('keeps %s from being overwritten by %s', async (name, flag) => {
+    const path = warmCopy();
+    const before = readFileSync(path(name), 'utf8');
+    const { code, stderr } = await cli(['bake', 'assets/props', '-o', 'out', '--cache', 'cache', flag, name], path());
+    expect([code, readFileSync(path(name), 'utf8')]).toEqual([2, before]);
+    expect(stderr).toMatch(/would overwrite/);
+  });
+
   test('is watched: a changed file bakes its reader again, and a broken one does not end the watch', async () => {
     const path = warmCopy();
     const child = startCli(['bake', 'assets', '-o', 'out', '--cache', 'cache', '--watch'], path());
@@ -196,6 +208,12 @@ describe('a folder of assets', () => {
       await seeing(() => writeFileSync(path('assets/props/bar.bou'), '99'), /lists vertex 99/);
       await seeing(() => writeFileSync(path('assets/props/bar.bou'), '1,2,3,4,5'), /Wrote/);
       expect(outputsIn(path).map((bytes, i) => bytes === expected[i])).toEqual([true, true, false]);
+      await seeing(() => rmSync(path(`out/${OUTPUTS[0]}`)), /Wrote/);
+      const bar = (change) => seeing(change, /Wrote/).then(() => outputsIn(path)[2]);
+      const plain = await bar(() => rmSync(path('assets/props/bar.json')));
+      const recipe = JSON.stringify(GAME['assets/props/bar.json']);
+      expect(await bar(() => writeFileSync(path('assets/props/bar.json'), recipe))).not.toBe(plain);
+      expect(await bar(() => rmSync(path('assets/props/bar.json')))).toBe(plain);
     } finally {
       child.kill();
     }
@@ -211,6 +229,34 @@ describe('inputs', () => {
     expect(inputsOf([`${path('assets')}\\**\\*.json`], 'out', {})).toHaveLength(3);
     expect(() => inputsOf([path('assets/*.glb')], 'out', {})).toThrow(/matches no model or recipe/);
     expect(() => inputsOf([path('assets/column.*')], 'out', {})).toThrow(/would both write/);
+  });
+
+  test('may be globs in a folder with brackets in its name', () => {
+    const path = folderWith({ 'Art (old)/[a]/box.obj': '' });
+    expect(inputsOf([path('Art (old)/[a]/*.obj')], 'out', {})).toEqual([path('Art (old)/[a]/box.obj')]);
+  });
+
+  test.each([
+    ['{ "Model": "a.obj" }', ['a.json', 'b.obj']],
+    ["{ model: 'a.obj' }", ['a.json', 'b.obj']],
+    ['{ "clips": { "nod": {}, "model": "a.obj" }', ['a.json', 'b.obj']],
+    ['{ "model": "a.obj" } // "model": "b.obj"', ['a.json', 'b.obj']],
+    ['{ "props": [{ "model": "b.obj" }] }', ['a.obj', 'b.obj']],
+  ])('of a folder with %s are %j', (text, expected) => {
+    const path = folderWith({ 'a.json': text, 'a.obj': '', 'b.obj': '' });
+    expect(inputsOf([path()], 'out', {})).toEqual(expected.map(path));
+  });
+
+  test('warn of a model whose namesake is no recipe', async () => {
+    const path = folderWith({ 'bar.veg': vegText({ cubes: 3 }), 'bar.json': { modle: 'bar.veg' } });
+    const { code, stderr } = await cli(['bake', '.', '-o', 'out'], path());
+    expect(code).toBe(0);
+    expect(stderr).toMatch(/warning: bar.veg: it is baked with defaults: bar.json has no "model"/);
+  });
+
+  test('are not baked with an empty path for a flag', async () => {
+    const { code, stderr } = await cli(['bake', 'a.obj', '-o', 'out', '--cache', ''], folderWith({})());
+    expect([code, stderr]).toEqual([2, expect.stringMatching(/--cache.*Give a path/)]);
   });
 
   test('fall into shards that hold each once, and that do not change as others come', () => {
@@ -236,6 +282,16 @@ test('the library reports progress, and stops when its signal is aborted', async
     bake(columnRecipe(), { ...SHARED, cache: undefined, signal: controller.signal, onProgress }),
   ).rejects.toThrow('Enough.');
   expect(stages).toEqual(['read', 'cage', 'direct', 'poses']);
+});
+
+test('progress ends at 1, from the cache too', async () => {
+  const path = folderWith(GAME);
+  for (const cached of [false, true]) {
+    const shares = [];
+    const onProgress = ({ share }) => shares.push(share);
+    const { report } = await bake(path('assets/props/bar.json'), { cache: path('cache'), onProgress });
+    expect([report.cached, shares.at(-1)]).toEqual([cached, 1]);
+  }
 });
 
 test('the volume change of a stretched bar is that of its material', async () => {

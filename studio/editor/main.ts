@@ -3,6 +3,7 @@ import './no-eval.js';
 import { byId } from '../viewer/dom.js';
 import { call } from './api.js';
 import { Disk } from './disk.js';
+import { claimBackup, thisTab } from './recipe/backup.js';
 import { RecipeStore } from './recipe/store.js';
 import { Shell } from './shell.js';
 import { Studio } from './studio.js';
@@ -21,11 +22,14 @@ work.onLost = () => notices.show('server', { text: 'The server is gone. Start `s
 
 void work.start('start', async () => {
   const { recipe, output, saved, files } = await call('status', {});
-  const store = new RecipeStore(
-    recipe,
-    { text: saved ?? (await call('template', {})), base: saved },
-    () => localStorage,
-  );
+  const text = saved ?? (await call('template', {}));
+  const { backup, waiting } = await claimBackup(recipe, thisTab);
+  const store = new RecipeStore(recipe, { text, base: saved }, backup);
+  if (waiting > 0)
+    notices.show('waiting', {
+      kind: 'warning',
+      text: 'A tab that is now closed left other unsaved work. Open this address in a new tab to see it.',
+    });
   const studio = new Studio(store, new Viewport(), notices, work);
   const [body, pose, motion, play] = [
     new BodyTab(studio),

@@ -8,8 +8,8 @@ import { erase } from '../../studio/editor/recipe/strokes.ts';
 const SAVED = '{\n  "model": "a.obj", // mine\n  "rank": 8,\n  "mass": 1\n}\n';
 
 function storeIn(kept = new Map(), text = SAVED) {
-  const storage = { getItem: (key) => kept.get(key) ?? null, setItem: (key, value) => kept.set(key, value) };
-  const store = new RecipeStore('art/a.json', { text, base: text }, () => storage);
+  const backup = { kept: kept.get('slot'), write: (history) => kept.set('slot', JSON.parse(JSON.stringify(history))) };
+  const store = new RecipeStore('art/a.json', { text, base: text }, backup);
   return Object.assign(store, {
     set: (fields) => store.setText(store.preview((recipe) => Object.assign(recipe, fields))),
   });
@@ -36,7 +36,7 @@ test('with nothing unsaved, a reload takes the file as it is now', () => {
 });
 
 test('a change that is no recipe is refused, and a browser without storage still works', () => {
-  const store = new RecipeStore('a.json', { text: SAVED }, () => undefined);
+  const store = new RecipeStore('a.json', { text: SAVED });
   expect(() => store.preview((recipe) => Object.assign(recipe, { rank: 0 }))).toThrow(/a.json:3:3 {2}"rank" must be/);
   store.setText('{ "model": ');
   expect([store.recipe, store.isBackedUp]).toEqual([undefined, false]);

@@ -6,12 +6,20 @@ import { dataOf, rewrite } from './rewrite.js';
 
 export type Change = (recipe: RecipeInput) => void;
 
-interface History {
+export interface History {
   text: string;
   /** What the file held when it was last read or written; undefined if there was none. */
   base?: string;
   past: string[];
   future: string[];
+}
+
+/** A copy that outlives the page. */
+export interface Backup {
+  /** What an earlier page left. */
+  kept?: History;
+  /** Throws if there is no room. */
+  write(history: History): void;
 }
 
 const MOST_UNDOS = 200;
@@ -32,9 +40,9 @@ export class RecipeStore {
   constructor(
     readonly path: string,
     fresh: Pick<History, 'text' | 'base'>,
-    private readonly storage: () => Pick<Storage, 'getItem' | 'setItem'>,
+    private readonly backup?: Backup,
   ) {
-    const kept = this.recall();
+    const kept = backup?.kept;
     this.history =
       kept && (kept.text !== kept.base || kept.text === fresh.text) ? kept : { ...fresh, past: [], future: [] };
     this.read();
@@ -101,8 +109,8 @@ export class RecipeStore {
     const { past, future } = this.history;
     try {
       const kept = { ...this.history, past: past.slice(-STORED_UNDOS), future: future.slice(0, STORED_UNDOS) };
-      this.storage().setItem(`supple:${this.path}`, JSON.stringify(kept));
-      this.isBackedUp = true;
+      this.backup?.write(kept);
+      this.isBackedUp = this.backup !== undefined;
     } catch {
       this.isBackedUp = false;
     }
@@ -115,14 +123,6 @@ export class RecipeStore {
       [this.recipe, this.fault] = [dataOf(this.text) as RecipeInput, undefined];
     } catch (error) {
       [this.recipe, this.fault] = [undefined, messageOf(error)];
-    }
-  }
-
-  private recall(): History | undefined {
-    try {
-      return JSON.parse(this.storage().getItem(`supple:${this.path}`) ?? 'null') ?? undefined;
-    } catch {
-      return undefined;
     }
   }
 }

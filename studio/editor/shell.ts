@@ -77,7 +77,7 @@ export class Shell {
         ? 'Writing…'
         : progress;
     this.drawTools();
-    this.panel.show(tab.panel());
+    this.panel.show(() => tab.panel());
     tab.draw?.();
     studio.viewport.redraw();
     document.body.ariaBusy = String(work.isBusy());

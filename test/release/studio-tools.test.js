@@ -44,6 +44,19 @@ test('a pose follows the pointer, holds points, and can be renamed, mirrored and
     expect(Object.keys((await recipe()).poses)).toEqual(['pose 1']);
     await hand.press('Redo');
     expect([Object.keys((await recipe()).poses), await page.locator('img').count()]).toEqual([[name], 0]);
+
+    // A name that is typed but not confirmed is the pose's before the next press acts.
+    const names = async () => Object.keys((await recipe()).poses);
+    const field = page.getByLabel('Name', { exact: true });
+    await hand.choose('Pose', name);
+    await field.fill('bow');
+    await hand.drag(await hand.pixelOf(HIGH), [[20, 0]]);
+    expect(await names()).toEqual(['bow']);
+    await field.fill('nod');
+    // Both in one task, as the quickest click is.
+    await field.evaluate((input) => input.blur() ?? document.querySelector('[aria-label=Duplicate]').click());
+    await settled(page);
+    expect(await names()).toEqual(['nod', 'nod copy']);
   }));
 
 test('a bad model, a failed solve, a lost server and a change on disk each show a message, and lose no work', () =>

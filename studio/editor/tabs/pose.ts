@@ -58,6 +58,8 @@ export class PoseTab implements Tab {
   open(): void {
     const { studio } = this;
     studio.viewport.arrange(['']);
+    // A drag shows its own solves, and opens the pose when it ends.
+    if (this.pulled) return;
     if (!this.pose) {
       studio.work.stop('pose');
       this.show(undefined);

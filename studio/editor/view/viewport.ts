@@ -148,6 +148,8 @@ export class Viewport {
 
   private press(event: PointerEvent): void {
     const isOwn = event.target === this.stage.canvas && event.button === 0 && event.isPrimary;
+    // A field takes in its text when it loses the focus, which would else be after the tool has read the recipe.
+    if (isOwn) document.querySelector<HTMLElement>('input:focus, textarea:focus')?.blur();
     const gesture = isOwn ? this.onPress(this.pointerOf(event)) : undefined;
     if (!gesture) return;
     event.stopPropagation();

@@ -23,7 +23,7 @@ export const plainChoices = (names: readonly string[]) => names.map((name): [str
 /** A Tweakpane that is described anew after each change, and rebuilt only if that looks different. */
 export class Panel {
   private pane: Pane | undefined;
-  private wanted: Sections = {};
+  private describe: () => Sections = () => ({});
   private drawn = '';
   private isPressed = false;
 
@@ -39,29 +39,30 @@ export class Panel {
       });
   }
 
-  show(sections: Sections): void {
-    this.wanted = sections;
+  show(describe: () => Sections): void {
+    this.describe = describe;
     // Not within a control's own event.
     queueMicrotask(() => this.draw());
   }
 
   private draw(): void {
-    const description = JSON.stringify(this.wanted);
+    const sections = this.describe();
+    const description = JSON.stringify(sections);
     if (this.isPressed || description === this.drawn) return;
     this.drawn = description;
     const focused = this.container.contains(document.activeElement) ? document.activeElement?.ariaLabel : undefined;
     this.pane?.dispose();
     this.pane = new Pane({ container: this.container });
-    for (const [title, controls] of Object.entries(this.wanted)) {
+    for (const [title, controls] of Object.entries(sections)) {
       const folder = controls && this.pane.addFolder({ title });
       for (const [i, control] of (controls || []).entries())
-        if (folder && control) this.add(folder, control, () => (this.wanted[title] || [])[i] || control);
+        if (folder && control) this.add(folder, control, () => (this.describe()[title] || [])[i] || control);
     }
     const inputs = this.container.querySelectorAll<HTMLElement>('[aria-label]');
     [...inputs].find(({ ariaLabel }) => ariaLabel === focused)?.focus({ preventScroll: true });
   }
 
-  /** `latest` gives the control as it was last described, whose functions know the present state. */
+  /** `latest` describes the control anew: the press that works it may just have confirmed another field. */
   private add(folder: FolderApi, control: Control, latest: () => Control): void {
     if ('note' in control) {
       folder.addBlade({ view: 'separator' }).element.replaceChildren(element('p', { className: 'note' }, control.note));
@@ -87,7 +88,7 @@ export class Panel {
         // A value that is refused goes back to what it was.
         this.drawn = '';
         (latest() as Field<typeof value>).set(event.value);
-        this.show(this.wanted);
+        this.show(this.describe);
       });
       (made.element.querySelector('input, select') as HTMLElement).ariaLabel = label;
     }

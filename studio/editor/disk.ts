@@ -22,7 +22,7 @@ export class Disk {
   ) {
     studio.work.onLost = () => this.lose();
     window.addEventListener('beforeunload', (event) => {
-      if (!studio.store.isSaved && !studio.store.isBackedUp) event.preventDefault();
+      if (studio.draft || (!studio.store.isSaved && !studio.store.isBackedUp)) event.preventDefault();
     });
     void this.watch();
   }
@@ -31,16 +31,15 @@ export class Disk {
   async save(exporting: boolean): Promise<void> {
     const { store, notices, work } = this.studio;
     await work.start('save', async (signal) => {
+      const isWhole = (await this.studio.draft?.keep()) ?? true;
       const { text, base } = store.state;
       const { written, saved } = await call('save', { text, base }, signal).finally(() => this.saves++);
       if (!written) return this.offerMerge(saved as string);
       store.rebase(text);
-      if (!exporting) return notices.show('disk', { kind: 'done', text: `Saved ${store.name}.` });
-      const { bytes } = await call('export', { text }, signal);
-      notices.show('disk', {
-        kind: 'done',
-        text: `Saved ${store.name}, and wrote ${this.output} (${short(bytes / 1e6)} MB).`,
-      });
+      const exported = exporting ? await call('export', { text }, signal) : undefined;
+      const wrote = exported ? `, and wrote ${this.output} (${short(exported.bytes / 1e6)} MB)` : '';
+      const without = isWhole ? '' : ' The recording is not in it: press Keep under Play, and save again.';
+      notices.show('disk', { kind: isWhole ? 'done' : 'warning', text: `Saved ${store.name}${wrote}.${without}` });
     });
   }
 

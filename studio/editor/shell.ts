@@ -65,8 +65,9 @@ export class Shell {
     const { studio, tab } = this;
     const { store, work } = studio;
     document.body.dataset.tab = tab.title;
-    document.title = `${store.isSaved ? '' : '• '}${store.name} – Supple studio`;
-    byId('name').textContent = `${store.name}${store.isSaved ? '' : ' (not saved)'}`;
+    const isSaved = store.isSaved && !studio.draft;
+    document.title = `${isSaved ? '' : '• '}${store.name} – Supple studio`;
+    byId('name').textContent = `${store.name}${isSaved ? '' : ' (not saved)'}`;
     for (const [i, own] of [...byId('tabs').children].entries()) own.ariaSelected = String(this.tabs[i] === tab);
     byId<HTMLButtonElement>('undo').disabled = store.state.past.length === 0;
     byId<HTMLButtonElement>('redo').disabled = store.state.future.length === 0;

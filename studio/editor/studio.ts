@@ -24,6 +24,12 @@ function wordsFor({ stage, share, item }: Progress): string {
   return `Baking, ${Math.round(100 * share)}%: ${STAGE_WORDS[stage] ?? 'preparing the body'}…`;
 }
 
+/** Work that the recipe does not have yet. */
+export interface Draft {
+  /** Puts it into the recipe. Resolves to whether that worked; if not, it is still a draft. */
+  keep(): Promise<boolean>;
+}
+
 /** What the tabs share: the recipe, what the server has made of it, and what the user has in hand. */
 export class Studio {
   places: Places | undefined;
@@ -35,6 +41,8 @@ export class Studio {
   isCurrent = false;
   report: BakeReport | undefined;
   progress = '';
+  /** A recording that has takes. */
+  draft: Draft | undefined;
   /** `brush` is a radius, as a share of size. */
   readonly hand = { pose: '', clip: '', brush: 0.1, pins: true, cage: false, strain: false };
   /** Anything that a panel shows has changed; the server has answered for a new text; a bake has found more. */

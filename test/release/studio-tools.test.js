@@ -105,7 +105,7 @@ test('the optimizer shows its iterations and stops early; a drawn path carries t
   const clip = { duration: 4, loop: true, optimizer: 'steepest', keys: [{ time: 0 }, { time: 0.3, pose: 'lean' }] };
   const poses = { lean: { moves: [{ at: { sphere: [0, 1, 0, 0.2] }, by: [0.3, 0, 0] }] } };
   const files = { ...COLUMN, 'column.json': { model: 'column.obj', ...COARSE, poses, clips: { slow: clip } } };
-  return inStudio(files, async ({ page, hand, recipe }) => {
+  return inStudio(files, async ({ at, page, hand, recipe }) => {
     await hand.press('Motion', false);
     await page.waitForFunction(
       () => supple.motion.sketch?.keyErrors.length > 3 && !document.querySelector('#stop').click(),
@@ -137,6 +137,15 @@ test('the optimizer shows its iterations and stops early; a drawn path carries t
     expect(basis.recorded).toEqual(['recorded 1']);
     expect(recorded['recorded 1'].moves[0].at.sphere[1]).toBeGreaterThan(0.7);
     expect(await page.textContent('#progress')).toMatch(/^Baked/);
+
+    const asksToLeave = () => page.evaluate(() => !dispatchEvent(new Event('beforeunload', { cancelable: true })));
+    await hand.press('Record');
+    await hand.drag(await hand.pixelOf(HIGH));
+    expect(await asksToLeave()).toBe(true);
+    await hand.press('Save', false);
+    await shows(page, 'Saved column.json');
+    expect(JSON.parse(readFileSync(at('column.json'), 'utf8')).basis.recorded).toEqual(['recorded 1', 'recorded 2']);
+    expect(await asksToLeave()).toBe(false);
   });
 });
 

@@ -24,6 +24,7 @@ export class PlayTab implements Tab {
   private readonly trial = { tracking: 1, wind: 0 };
   private loaded: BakeReport | undefined;
   private recording: Recording | undefined;
+  private keeping: Promise<boolean> | undefined;
   private isAtRest = false;
   private isOpen = false;
   private held = 0;
@@ -31,7 +32,9 @@ export class PlayTab implements Tab {
   constructor(private readonly studio: Studio) {
     this.world = new SuppleWorld(studio.viewport.stage.scene);
     const record = (character: SuppleCharacter, point: Vector3) => {
-      const hear = this.recording?.take(character, point);
+      const recording = this.keeping ? undefined : this.recording;
+      const hear = recording?.take(character, point);
+      if (recording) studio.draft = { keep: () => this.keep(recording) };
       studio.onChange();
       return hear;
     };
@@ -158,7 +161,7 @@ export class PlayTab implements Tab {
       Recording: [
         {
           button: recording ? `Keep ${recording.count} recorded` : 'Record',
-          disabled: !this.character,
+          disabled: !this.character || this.keeping !== undefined,
           run: () => this.toggleRecording(),
         },
         { note: 'Hit and pull it as your game will. It then gives better at those places.' },
@@ -175,13 +178,27 @@ export class PlayTab implements Tab {
 
   private toggleRecording(): void {
     const { studio, recording } = this;
-    this.recording = recording || !studio.places ? undefined : new Recording(studio.places);
+    if (recording?.count) void this.keep(recording);
+    else this.recording = recording || !studio.places ? undefined : new Recording(studio.places);
     studio.onChange();
-    if (!recording?.count) return;
-    void studio.work.start('record', async (signal) => {
-      const kept = await recording.keep(studio, signal);
-      const others = kept < recording.count ? ' The others were too near a pin.' : '';
-      studio.notices.show('recorded', { kind: 'done', text: `Kept ${kept} of ${recording.count}, as poses.${others}` });
-    });
+  }
+
+  /** The takes stay until the recipe has them. A save that comes meanwhile waits for the same work. */
+  private keep(recording: Recording): Promise<boolean> {
+    const { studio } = this;
+    this.keeping ??= studio.work
+      .start('record', async (signal) => {
+        const kept = await recording.keep(studio, signal);
+        [this.recording, studio.draft] = [undefined, undefined];
+        const others = kept < recording.count ? ' The others were too near a pin.' : '';
+        studio.notices.show('recorded', {
+          kind: 'done',
+          text: `Kept ${kept} of ${recording.count}, as poses.${others}`,
+        });
+      })
+      .finally(() => {
+        this.keeping = undefined;
+      });
+    return this.keeping;
   }
 }

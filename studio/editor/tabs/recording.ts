@@ -52,14 +52,16 @@ export class Recording {
       const by: Point = this.places.vectorOf(pull.scale(Math.min(1, FURTHEST / pull.length())).asArray());
       const pose = { moves: [{ at: { sphere: this.places.sphereAt(vertex, GRIP) }, by }] };
       const name = freshName('recorded', poseNames(studio.store.recipe));
+      // A fault in the recipe is not the take's, and must not cost it.
+      const text = studio.store.preview(adding([pose]));
       try {
-        await call('pose', { text: studio.store.preview(adding([pose])), name, dragging: false }, signal);
+        await call('pose', { text, name, dragging: false }, signal);
         kept.push(pose);
       } catch (error) {
         if (error instanceof LostServer || signal.aborted) throw error;
       }
     }
-    studio.edit(adding(kept));
+    studio.store.setText(studio.store.preview(adding(kept)));
     return kept.length;
   }
 }

@@ -52,6 +52,24 @@ test("a merge keeps both sides' changes, and the file's where they collide", () 
   expect([store.text.includes('// theirs'), store.state.base]).toEqual([true, theirs]);
 });
 
+test.each(['\n', '\r\n'])('a merge keeps the comments that were typed, each in its place, with line ends %j', (end) => {
+  const lines = (text) => text.replaceAll('\n', end);
+  const store = storeIn(new Map(), lines(SAVED));
+  const mine =
+    '// top\n{\n  "model": "a.obj", // reworded\n  // one\n  /* two */\n  "rank": 8, // enough\n  "mass": 1\n  // three\n  // four\n}\n';
+  store.setText(lines(mine));
+  const theirs = (text) => text.replace('"mass": 1', '// theirs\n  "mass": 5');
+  expect(store.mergeInto(lines(theirs(SAVED)))).toEqual([]);
+  expect(store.text).toBe(lines(theirs(mine)));
+});
+
+test('a merge keeps a comment whose field the file has lost, and one that both sides typed only once', () => {
+  const store = storeIn();
+  store.setText(SAVED.replace('"rank": 8,', '"rank": 8, // why').replace('{', '// same\n{'));
+  store.mergeInto('// same\n{ "model": "a.obj" }');
+  expect([store.recipe, store.text.match(/\/\/.*/g).sort()]).toEqual([{ model: 'a.obj' }, ['// same', '// why']]);
+});
+
 /** Two arms across `axis`, and a nose along the other, at size 2 about (1, 0, 1). */
 function placesAcross(axis) {
   const points = [

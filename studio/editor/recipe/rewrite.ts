@@ -1,48 +1,15 @@
 // Changes a recipe's text as little as it can. jsonc-parser's own `modify` drops the comments beside what it removes.
-import { createScanner, getNodeValue, type Node, parseTree } from 'jsonc-parser';
-import { mendPaths } from '../../../baker/recipe/parse-recipe.js';
+import { getNodeValue, type Node } from 'jsonc-parser';
 import { type Fields, fieldOf, isFields, isSame, namesIn, print } from './json.js';
-
-const treeOf = (text: string) => parseTree(mendPaths(text), [], { allowTrailingComma: true }) as Node;
-const endOf = ({ offset, length }: Node) => offset + length;
-const lineStart = (text: string, at: number) => text.slice(0, at).lastIndexOf('\n') + 1;
-const indentAt = (text: string, at: number) => /^[ \t]*/.exec(text.slice(lineStart(text, at)))?.[0] ?? '';
-const splice = (text: string, from: number, to: number, content = '') => text.slice(0, from) + content + text.slice(to);
+import { commaAfter, endOf, indentAt, isComment, lineEndAfter, lineStart, splice, tokensOf, treeOf } from './syntax.js';
 
 /** The recipe's data, without defaults. The text must be valid. */
 export const dataOf = (text: string): unknown => JSON.parse(JSON.stringify(getNodeValue(treeOf(text))));
-
-function* tokensOf(text: string, from: number, to = text.length): Generator<{ token: string; at: number }> {
-  const scanner = createScanner(mendPaths(text));
-  for (scanner.setPosition(from); scanner.getPosition() < to; ) {
-    scanner.scan();
-    const token = text.slice(scanner.getTokenOffset(), scanner.getPosition());
-    yield { token, at: scanner.getTokenOffset() };
-  }
-}
-
-const isComment = (token: string) => token.startsWith('/');
 
 /** Those within a node, each followed by a new line. */
 function commentsIn(text: string, node: Node): string {
   const comments = [...tokensOf(text, node.offset, endOf(node))].filter(({ token }) => isComment(token));
   return comments.map(({ token }) => `${token}\n${indentAt(text, node.offset)}`).join('');
-}
-
-/** Where the comma after an item is, if it has one. */
-function commaAfter(text: string, item: Node): number | undefined {
-  for (const { token, at } of tokensOf(text, endOf(item)))
-    if (token.trim() && !isComment(token)) return token === ',' ? at : undefined;
-  return undefined;
-}
-
-/** Past the comments that follow a place on its line. */
-function lineEndAfter(text: string, from: number): number | undefined {
-  for (const { token, at } of tokensOf(text, from)) {
-    if (token === '\n') return at;
-    if (token.trim() && !isComment(token)) break;
-  }
-  return undefined;
 }
 
 function replace(text: string, node: Node, value: unknown): string {

@@ -1,6 +1,7 @@
 import { messageOf } from '../../../baker/errors.js';
 import { parseRecipe } from '../../../baker/recipe/parse-recipe.js';
 import type { RecipeInput } from '../../../baker/recipe/schema.js';
+import { mergeComments } from './comments.js';
 import { merge } from './json.js';
 import { dataOf, rewrite } from './rewrite.js';
 
@@ -98,7 +99,7 @@ export class RecipeStore {
     const conflicts: string[] = [];
     const [theirs, mine] = [saved, this.text].map((text) => parseRecipe(text, this.name) && dataOf(text));
     const merged = merge(dataOf(this.history.base?.trim() || '{}'), mine, theirs, conflicts);
-    this.setText(rewrite(saved, merged));
+    this.setText(mergeComments(this.history.base ?? '', this.text, rewrite(saved, merged)));
     this.rebase(saved);
     return conflicts;
   }

@@ -36,6 +36,7 @@ export class Disk {
       const { written, saved } = await call('save', { text, base }, signal).finally(() => this.saves++);
       if (!written) return this.offerMerge(saved as string);
       store.rebase(text);
+      this.endConflict();
       const exported = exporting ? await call('export', { text }, signal) : undefined;
       const wrote = exported ? `, and wrote ${this.output} (${short(exported.bytes / 1e6)} MB)` : '';
       const without = isWhole ? '' : ' The recording is not in it: press Keep under Play, and save again.';
@@ -65,17 +66,25 @@ export class Disk {
     if (this.isLost || files !== this.files) this.studio.solve(true);
     [this.isLost, this.files] = [false, files];
     notices.clear('server');
-    if (saves !== this.saves || work.isBusy('save') || saved === store.state.base) return;
-    if (saved === undefined || saved === store.text) store.rebase(saved);
-    else if (store.isSaved) this.take(saved);
+    if (saves !== this.saves || work.isBusy('save')) return;
+    if (saved === undefined || saved === store.text || saved === store.state.base) {
+      store.rebase(saved);
+      this.endConflict();
+    } else if (store.isSaved) this.take(saved);
     else if (saved !== this.conflict) this.offerMerge(saved);
   }
 
   private take(saved: string): void {
     const { store, notices } = this.studio;
-    store.setText(saved);
-    store.rebase(saved);
+    store.take(saved);
+    this.endConflict();
     notices.show('disk', { kind: 'done', text: `Read ${store.name} again. Undo goes back to what was here.` });
+  }
+
+  /** So that it is offered again if Undo brings it back. */
+  private endConflict(): void {
+    if (this.conflict !== undefined) this.studio.notices.clear('disk');
+    this.conflict = undefined;
   }
 
   private offerMerge(saved: string): void {
@@ -84,15 +93,20 @@ export class Disk {
     const merge = () => {
       try {
         const conflicts = store.mergeInto(saved);
+        this.endConflict();
         const kept = conflicts.length > 0 ? ` Both changed ${conflicts.join(', ')}; there the file's stays.` : '';
         notices.show('disk', { kind: kept ? 'warning' : 'done', text: `Merged, and not yet saved.${kept}` });
       } catch (error) {
         notices.show('edit', { text: `They cannot be merged: ${messageOf(error)}` });
       }
     };
+    const overwrite = () => {
+      store.rebase(saved);
+      void this.save(false);
+    };
     notices.show('disk', {
-      text: `${store.name} has changed on disk, so your changes cannot be saved over it. They are still here.`,
-      actions: { 'Merge both': merge, "Take the file's": () => this.take(saved) },
+      text: `${store.name} has changed on disk, so saving would overwrite that. Your changes are still here.`,
+      actions: { 'Merge both': merge, "Take the file's": () => this.take(saved), 'Save mine over it': overwrite },
     });
   }
 

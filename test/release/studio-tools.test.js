@@ -96,6 +96,11 @@ test('a bad model, a failed solve, a lost server and a change on disk each show 
     await shows(page, 'has changed on disk');
     expect(readFileSync(at('column.json'), 'utf8')).toBe(theirs);
     await hand.press('Merge both');
+    await hand.press('Undo');
+    await hand.press('Save');
+    await shows(page, 'has changed on disk');
+    expect(readFileSync(at('column.json'), 'utf8')).toBe(theirs);
+    await hand.press('Merge both');
     await hand.press('Save');
     expect(await recipe()).toMatchObject({ regions, rank: 8 });
     expect(readFileSync(at('column.json'), 'utf8')).toMatch(/coarse, for speed.*by a colleague.*"spheres"/s);

@@ -70,6 +70,30 @@ test('a merge keeps a comment whose field the file has lost, and one that both s
   expect([store.recipe, store.text.match(/\/\/.*/g).sort()]).toEqual([{ model: 'a.obj' }, ['// same', '// why']]);
 });
 
+test.each(['mergeInto', 'take'])("after %s is undone, the text may not be saved over the file's change", (way) => {
+  const [kept, theirs] = [new Map(), SAVED.replace('"mass": 1', '"mass": 5')];
+  const first = storeIn(kept);
+  first.set({ rank: 9 });
+  first[way](theirs);
+  first.undo();
+  const store = storeIn(kept, theirs);
+  expect([store.recipe.rank, store.recipe.mass, store.state.base]).toEqual([9, 1, SAVED]);
+  // If this passed for saved, the page would read the file again, and Redo would be lost.
+  store.undo();
+  expect([store.text, store.isSaved]).toEqual([SAVED, false]);
+  for (const _ of [1, 2]) store.redo();
+  expect([store.recipe.mass, store.state.base]).toEqual([5, theirs]);
+});
+
+test('what is undone after a save may be saved over it', () => {
+  const store = storeIn();
+  store.set({ rank: 9 });
+  const { text } = store;
+  store.rebase(text);
+  store.undo();
+  expect([store.isSaved, store.state.base]).toEqual([false, text]);
+});
+
 /** Two arms across `axis`, and a nose along the other, at size 2 about (1, 0, 1). */
 function placesAcross(axis) {
   const points = [

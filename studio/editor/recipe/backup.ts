@@ -50,7 +50,7 @@ async function abandonedSlots(tab: BrowserTab, prefix: string) {
     const release = await tab.lock(key, 0);
     if (!release) continue;
     const { history, time = 0 } = slotAt(tab, key) ?? {};
-    found.push({ key, release, time, isUnsaved: history?.text !== history?.base });
+    found.push({ key, release, time, isUnsaved: history?.text !== history?.file });
   }
   return found.sort((a, b) => Number(b.isUnsaved) - Number(a.isUnsaved) || b.time - a.time);
 }

@@ -7,12 +7,20 @@ import { dataOf, rewrite } from './rewrite.js';
 
 export type Change = (recipe: RecipeInput) => void;
 
+interface Step {
+  text: string;
+  /** If the step took in a change on disk: the `base` on its other side. */
+  across?: { base?: string };
+}
+
 export interface History {
   text: string;
   /** What the file held when it was last read or written; undefined if there was none. */
+  file?: string;
+  /** What `text` may be saved over. It is `file`, until Undo takes a change on disk out of the text again. */
   base?: string;
-  past: string[];
-  future: string[];
+  past: Step[];
+  future: Step[];
 }
 
 /** A copy that outlives the page. */
@@ -45,7 +53,9 @@ export class RecipeStore {
   ) {
     const kept = backup?.kept;
     this.history =
-      kept && (kept.text !== kept.base || kept.text === fresh.text) ? kept : { ...fresh, past: [], future: [] };
+      kept && (kept.text !== kept.file || kept.text === fresh.text)
+        ? kept
+        : { ...fresh, file: fresh.base, past: [], future: [] };
     this.read();
   }
 
@@ -62,7 +72,7 @@ export class RecipeStore {
   }
 
   get isSaved(): boolean {
-    return this.history.text === this.history.base;
+    return this.history.text === this.history.file;
   }
 
   /** The text that a change would give. Throws if that is no recipe, or if the present text is none. */
@@ -76,22 +86,31 @@ export class RecipeStore {
   }
 
   setText(text: string): void {
-    if (text !== this.text) this.go({ text, past: [...this.history.past, this.text].slice(-MOST_UNDOS), future: [] });
+    if (text !== this.text) this.advance({ text: this.text }, { text });
   }
 
   undo(): void {
-    const { text, past, future } = this.history;
-    if (past.length > 0) this.go({ text: past[past.length - 1], past: past.slice(0, -1), future: [text, ...future] });
+    const { past, future } = this.history;
+    if (past.length === 0) return;
+    const [change, back] = this.cross(past[past.length - 1]);
+    this.go({ ...change, past: past.slice(0, -1), future: [back, ...future] });
   }
 
   redo(): void {
-    const { text, past, future } = this.history;
-    if (future.length > 0) this.go({ text: future[0], past: [...past, text], future: future.slice(1) });
+    const { past, future } = this.history;
+    if (future.length === 0) return;
+    const [change, back] = this.cross(future[0]);
+    this.go({ ...change, past: [...past, back], future: future.slice(1) });
   }
 
-  /** Notes what the file holds now. */
-  rebase(base: string | undefined): void {
-    this.go({ base });
+  /** Notes what the file holds now, and that the text may be saved over it. */
+  rebase(file: string | undefined): void {
+    if (file !== this.history.file || file !== this.history.base) this.go({ file, base: file });
+  }
+
+  /** Takes the file's new text, or a `text` made from it. */
+  take(file: string, text = file): void {
+    this.advance({ text: this.text, across: { base: this.history.base } }, { text, file, base: file });
   }
 
   /** Takes the file's new text, with the unsaved changes that do not touch its own. Returns the places of the others. */
@@ -99,9 +118,21 @@ export class RecipeStore {
     const conflicts: string[] = [];
     const [theirs, mine] = [saved, this.text].map((text) => parseRecipe(text, this.name) && dataOf(text));
     const merged = merge(dataOf(this.history.base?.trim() || '{}'), mine, theirs, conflicts);
-    this.setText(mergeComments(this.history.base ?? '', this.text, rewrite(saved, merged)));
-    this.rebase(saved);
+    this.take(saved, mergeComments(this.history.base ?? '', this.text, rewrite(saved, merged)));
     return conflicts;
+  }
+
+  private advance(step: Step, change: Partial<History>): void {
+    this.go({ ...change, past: [...this.history.past, step].slice(-MOST_UNDOS), future: [] });
+  }
+
+  /** What a step brings back, and the step that returns from there. */
+  private cross({ text, across }: Step): [Partial<History>, Step] {
+    const { base } = this.history;
+    return [
+      { text, base: across ? across.base : base },
+      { text: this.text, across: across && { base } },
+    ];
   }
 
   private go(change: Partial<History>): void {

@@ -162,6 +162,14 @@ test('the timeline keeps a clip valid', () => {
   ]);
   for (const _ of [1, 2]) deleteMark(clip, outline, 0);
   expect(clip.keys).toEqual([{ time: 0, pose: 'rest' }]);
-  setMethod(clip, outline, 'simulate');
-  expect(clip).toEqual({ duration: 1, method: 'simulate' });
+});
+
+test('another method keeps all that it can take, and names the rest', () => {
+  const keys = [{ time: 0.5, pose: 'up' }];
+  const common = { duration: 1, loop: true, gravity: [0, -1, 0] };
+  const clip = { ...common, keys };
+  expect(setMethod(clip, {}, 'rest-shape')).toEqual([]);
+  expect(clip).toEqual({ ...common, keys, method: 'rest-shape' });
+  expect(setMethod(clip, {}, 'simulate')).toEqual(['keys']);
+  expect(clip).toEqual({ ...common, method: 'simulate' });
 });

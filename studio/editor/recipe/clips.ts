@@ -63,11 +63,11 @@ export function stretch(clip: Clip, duration: number): void {
   clip.duration = duration;
 }
 
-/** Drops the fields that the new method does not read. */
-export function setMethod(clip: Clip, { authored }: ClipOutline, method: Clip['method']): void {
+/** Drops the fields that the new method does not read, and returns their names. */
+export function setMethod(clip: Clip, { authored }: ClipOutline, method: Clip['method']): string[] {
   clip.method = method === 'optimal' ? undefined : method;
-  for (const field of strayFields(clip, authored)) clip[field] = undefined;
+  const dropped = strayFields(clip, authored);
+  for (const field of dropped) clip[field] = undefined;
   if (!authored && method !== 'simulate') clip.keys ??= [{ time: 0, pose: REST }];
-  // A fall or a throw does not end as it began.
-  if (method === 'simulate') clip.loop = undefined;
+  return dropped;
 }

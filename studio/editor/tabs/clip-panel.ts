@@ -1,6 +1,7 @@
 // The controls of one clip.
 import { boundsOf, type Point } from '../../../baker/cage/points.js';
 import type { ClipOutline } from '../../../baker/studio/protocol.js';
+import { quote } from '../../../baker/wording.js';
 import { type Clip, clipIn, findClip, setMethod, stretch } from '../recipe/clips.js';
 import { checkName, freshName, renamed } from '../recipe/poses.js';
 import type { Studio } from '../studio.js';
@@ -28,6 +29,16 @@ export function editClip(studio: Studio, change: (clip: Clip, outline: ClipOutli
       clip,
       outlineOf(studio) ?? { name: hand.clip, duration: clip.duration ?? 0, loop: clip.loop ?? false, authored: false },
     );
+  });
+}
+
+function changeMethod(studio: Studio, method: Clip['method']): void {
+  const dropped: string[] = [];
+  if (!editClip(studio, (clip, outline) => dropped.push(...setMethod(clip, outline, method))) || !dropped.length)
+    return;
+  studio.notices.show('edit', {
+    kind: 'warning',
+    text: `Dropped the clip's ${dropped.map((field) => quote(field)).join(', ')}, which this method does not use. Undo restores what was dropped.`,
   });
 }
 
@@ -93,7 +104,7 @@ export function clipSections(studio: Studio, choose: (name: string) => void): Se
         label: 'Made from',
         value: method,
         choices: outline.authored ? OF_ANIMATIONS : OF_OTHERS,
-        set: (chosen: string) => editClip(studio, (own) => setMethod(own, outline, chosen as Clip['method'])),
+        set: (chosen: string) => changeMethod(studio, chosen as Clip['method']),
       },
       !outline.authored &&
         !clip.windows && {

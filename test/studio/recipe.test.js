@@ -4,6 +4,7 @@ import { Places } from '../../studio/editor/recipe/places.ts';
 import { deletePose, mirrored, renamePose } from '../../studio/editor/recipe/poses.ts';
 import { RecipeStore } from '../../studio/editor/recipe/store.ts';
 import { erase } from '../../studio/editor/recipe/strokes.ts';
+import { followMark } from '../../studio/editor/widgets/marks.ts';
 
 const SAVED = '{\n  "model": "a.obj", // mine\n  "rank": 8,\n  "mass": 1\n}\n';
 
@@ -172,4 +173,12 @@ test('another method keeps all that it can take, and names the rest', () => {
   expect(clip).toEqual({ ...common, keys, method: 'rest-shape' });
   expect(setMethod(clip, {}, 'simulate')).toEqual(['keys']);
   expect(clip).toEqual({ ...common, method: 'simulate' });
+});
+
+test('the selection stays on its key when others come and go or it moves, and ends when it goes', () => {
+  const [a, b, c] = [0, 1, 2].map((time) => ({ time, content: 'rest' }));
+  expect(followMark([a, b, c], [b, c], 1)).toBe(0);
+  expect(followMark([a, c], [a, b, c], 1)).toBe(2);
+  expect(followMark([a, b, c], [a, { ...b, time: 3 }, c], 1)).toBe(1);
+  expect(followMark([a, b, c], [a, c], 1)).toBeUndefined();
 });

@@ -97,7 +97,11 @@ export class MotionTab implements Tab {
   draw(): void {
     const { studio, clip, sketch, methods, timeline, poseList } = this;
     const { viewport, places, work } = studio;
-    const marks = marksOf(clip).map(({ time, pose = REST }) => ({ time, label: clip.edits ? 'edit' : pose }));
+    const marks = marksOf(clip).map(({ time, ...rest }) => ({
+      time,
+      label: clip.edits ? 'edit' : (rest.pose ?? REST),
+      content: JSON.stringify(rest),
+    }));
     timeline.show(clip.duration ?? outlineOf(studio)?.duration ?? 2, marks);
     const poses = [REST, ...poseNames(studio.store.recipe)];
     if (String(poses) !== String([...poseList.options].map(({ value }) => value)))

@@ -1,11 +1,7 @@
 import { clamp } from '../../../shared/algebra/vector.js';
 import { byId, element, track } from '../../viewer/dom.js';
 import { snap } from '../recipe/clips.js';
-
-export interface Mark {
-  time: number;
-  label: string;
-}
+import { followMark, type Mark } from './marks.js';
 
 /** Seconds that an arrow key moves by. */
 const NUDGE = 0.04;
@@ -22,6 +18,7 @@ export class Timeline {
   onDelete = (_index: number) => {};
   private duration = 1;
   private drawn = '';
+  private marks: Mark[] = [];
   private readonly ruler = byId('ruler');
   private readonly playhead = byId('playhead');
 
@@ -50,7 +47,8 @@ export class Timeline {
     );
     const hadFocus = byId('marks').contains(document.activeElement);
     byId('marks').replaceChildren(...marks.map((mark, i) => this.markOf(mark, i)), ...ticks);
-    this.select(this.selected !== undefined && this.selected < marks.length ? this.selected : undefined);
+    this.select(this.selected === undefined ? undefined : followMark(this.marks, marks, this.selected));
+    this.marks = marks;
     if (hadFocus) byId('marks').querySelector<HTMLElement>('[aria-pressed=true]')?.focus();
     this.seek(Math.min(this.time, this.duration), this.playing);
   }

@@ -1,10 +1,12 @@
 import { messageOf } from '../../baker/errors.js';
 import { type Progress, STAGES } from '../../baker/progress.js';
+import type { RecipeInput } from '../../baker/recipe/schema.js';
 import type { BakeReport } from '../../baker/report.js';
 import type { Body, ClipOutline } from '../../baker/studio/protocol.js';
 import { short } from '../../baker/wording.js';
 import { call } from './api.js';
 import { Places } from './recipe/places.js';
+import { nameAfter } from './recipe/poses.js';
 import type { Change, RecipeStore } from './recipe/store.js';
 import { baseColoursOf, tintBody } from './view/colours.js';
 import type { Viewport } from './view/viewport.js';
@@ -51,6 +53,8 @@ export class Studio {
   onFindings = () => {};
   private baseColours = new Float32Array();
   private solvedText: string | undefined;
+  /** The last valid one, whose names the hand holds. */
+  private heldRecipe: RecipeInput | undefined;
 
   constructor(
     readonly store: RecipeStore,
@@ -75,6 +79,9 @@ export class Studio {
   solve(always = false): void {
     const { text, fault } = this.store;
     if (text === this.solvedText && !always) return;
+    // A notice of an edit is about the text that it left.
+    if (text !== this.solvedText) this.notices.clear('edit');
+    this.followRenames();
     [this.solvedText, this.isCurrent, this.report, this.progress] = [text, false, undefined, ''];
     this.work.stop('bake', 'sketch', 'pose', 'warnings');
     void this.work.start('view', async (signal) => {
@@ -123,5 +130,15 @@ export class Studio {
     const colours = this.baseColours.slice();
     if (withBody && this.body) tintBody(colours, this.body);
     return colours;
+  }
+
+  /** Undo, the text and the disk rename things too. */
+  private followRenames(): void {
+    const { hand, heldRecipe } = this;
+    const { recipe } = this.store;
+    if (!recipe) return;
+    hand.pose = nameAfter(hand.pose, heldRecipe?.poses, recipe.poses);
+    hand.clip = nameAfter(hand.clip, heldRecipe?.clips, recipe.clips);
+    this.heldRecipe = recipe;
   }
 }

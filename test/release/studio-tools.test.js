@@ -57,6 +57,10 @@ test('a pose follows the pointer, holds points, and can be renamed, mirrored and
     await field.evaluate((input) => input.blur() ?? document.querySelector('[aria-label=Duplicate]').click());
     await settled(page);
     expect(await names()).toEqual(['nod', 'nod copy']);
+
+    await hand.type('Name', 'shake');
+    await hand.press('Undo');
+    expect(await field.inputValue()).toBe('nod copy');
   }));
 
 test('a bad model, a failed solve, a lost server and a change on disk each show a message, and lose no work', () =>

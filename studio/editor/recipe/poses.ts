@@ -4,6 +4,7 @@ import { leastBy, type Point, pointAt } from '../../../baker/cage/points.js';
 import type { PoseRecipe, PoseStep, RecipeInput } from '../../../baker/recipe/schema.js';
 import type { Selection } from '../../../baker/recipe/selection-schema.js';
 import { quote } from '../../../baker/wording.js';
+import { type Fields, isSame } from './json.js';
 import type { Places, Sphere } from './places.js';
 
 export const REST = 'rest';
@@ -20,6 +21,14 @@ export function checkName(name: string, taken: readonly string[]): void {
 
 export const renamed = <T>(named: Record<string, T>, from: string, to: string) =>
   Object.fromEntries(Object.entries(named).map(([name, value]) => [name === from ? to : name, value]));
+
+/** What an entry is called after a change: the new name with its value, if its own is gone. */
+export function nameAfter(name: string, before: Fields = {}, after: Fields = {}): string {
+  if (!Object.hasOwn(before, name) || Object.hasOwn(after, name)) return name;
+  return (
+    Object.keys(after).find((other) => !Object.hasOwn(before, other) && isSame(after[other], before[name])) ?? name
+  );
+}
 
 export const poseNames = (recipe?: RecipeInput) => Object.keys(recipe?.poses ?? {});
 

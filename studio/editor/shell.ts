@@ -5,7 +5,7 @@ import type { Studio } from './studio.js';
 import type { Tab } from './tabs/tab.js';
 import { TINTS } from './view/colours.js';
 import type { Pointer } from './view/viewport.js';
-import { Panel } from './widgets/panel.js';
+import { isBeingTyped, Panel } from './widgets/panel.js';
 
 /** The frame around the tabs: their buttons, tools and hints, undo, and saving. */
 export class Shell {
@@ -114,7 +114,8 @@ export class Shell {
     const { store } = this.studio;
     const key = event.ctrlKey || event.metaKey ? event.key.toLowerCase() : '';
     const field = document.activeElement as HTMLElement;
-    const isTyping = field.matches('textarea, input[type=text]');
+    // Only then has the field an undo of its own.
+    const isTyping = field.matches('textarea') || isBeingTyped(field);
     if (key === 's') {
       // What is being typed belongs in the file.
       if (isTyping) field.blur();

@@ -59,8 +59,9 @@ test('a pose follows the pointer, holds points, and can be renamed, mirrored and
     expect(await names()).toEqual(['nod', 'nod copy']);
 
     await hand.type('Name', 'shake');
-    await hand.press('Undo');
-    expect(await field.inputValue()).toBe('nod copy');
+    await page.keyboard.press('Control+z');
+    await settled(page);
+    expect([await names(), await field.inputValue()]).toEqual([['nod', 'nod copy'], 'nod copy']);
   }));
 
 test('a bad model, a failed solve, a lost server and a change on disk each show a message, and lose no work', () =>

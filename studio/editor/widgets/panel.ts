@@ -20,6 +20,9 @@ export type Sections = Record<string, (Control | false | undefined)[] | false | 
 
 export const plainChoices = (names: readonly string[]) => names.map((name): [string, string] => [name, name]);
 
+/** Whether a field of a panel has text that is not yet confirmed. */
+export const isBeingTyped = (field: Element) => field instanceof HTMLInputElement && field.value !== field.defaultValue;
+
 /** A Tweakpane that is described anew after each change, and rebuilt only if that looks different. */
 export class Panel {
   private pane: Pane | undefined;
@@ -90,7 +93,9 @@ export class Panel {
         (latest() as Field<typeof value>).set(event.value);
         this.show(this.describe);
       });
-      (made.element.querySelector('input, select') as HTMLElement).ariaLabel = label;
+      const field = made.element.querySelector('input, select') as HTMLElement;
+      field.ariaLabel = label;
+      if (field instanceof HTMLInputElement) field.defaultValue = field.value;
     }
   }
 }

@@ -100,13 +100,15 @@ export class Shell {
   }
 
   private hover(pointer?: Pointer): void {
-    const { viewport, hand } = this.studio;
+    const { viewport, hand, places } = this.studio;
     const hit = this.tab.brushes?.() ? pointer?.hit : undefined;
-    viewport.cursor.show(
-      hit
-        ? [{ centre: pointAt(viewport.figures[0].positions, hit.vertex), radius: hand.brush, colour: TINTS.pull }]
-        : [],
-    );
+    if (!hit || !places) viewport.cursor.show([]);
+    else {
+      const [centre, radius] = this.tab.grips
+        ? [pointAt(viewport.figures[0].positions, hit.vertex), hand.brush]
+        : [hit.point.asArray(), places.dabAt(hit.rest, hand.brush)[3] / places.shape.frame.size];
+      viewport.cursor.show([{ centre, radius, colour: TINTS.pull }]);
+    }
     viewport.redraw();
   }
 

@@ -127,6 +127,13 @@ test.each([
   expect(() => mirrored({ mesh: 'bent.obj' }, placesAcross(axis))).toThrow(/can be mirrored/);
 });
 
+test('a dab lies where it is put, and grows only if it would take no vertex', () => {
+  const places = placesAcross(0);
+  expect(places.dabAt([0.35, 0, 0], 0.1)).toEqual([1.7, 0, 1, 0.2]);
+  const sphere = places.dabAt([0.25, 0, 0], 0.02);
+  expect([sphere, places.verticesOf({ sphere })]).toEqual([[1.5, 0, 1, expect.closeTo(0.3, 2)], [1]]);
+});
+
 test('an eraser takes the dabs and bones that it passes, and the last pin gives way to the default', () => {
   const [left, right] = [
     [0.2, 0, 1, 0.1],

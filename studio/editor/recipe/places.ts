@@ -10,6 +10,9 @@ export type Sphere = [number, number, number, number];
 /** Vertices by which a model's symmetry is judged. */
 const SYMMETRY_SAMPLES = 100;
 
+/** In sizes: more than `round` takes off a length. */
+const ROUNDING = 0.001;
+
 export const spheresOf = ({ sphere, spheres = sphere ? [sphere] : [] }: Selection): Sphere[] => spheres;
 
 export class Places {
@@ -37,6 +40,13 @@ export class Places {
   /** Centred on a vertex, so that it is never empty. */
   sphereAt(vertex: number, radius: number): Sphere {
     return [...this.pointOf(pointAt(this.shape.positions, vertex)), this.round(radius * this.shape.frame.size)];
+  }
+
+  /** Centred on any point. Between vertices that lie far apart it grows to take the nearest, so that it is never empty. */
+  dabAt(units: Point, radius: number): Sphere {
+    const centre = this.pointOf(units);
+    const gap = vec3.distance(this.toUnits(centre), pointAt(this.shape.positions, this.nearest(units)));
+    return [...centre, this.round(Math.max(radius, gap + ROUNDING) * this.shape.frame.size)];
   }
 
   nearest(units: Point): number {

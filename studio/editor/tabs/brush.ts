@@ -1,4 +1,6 @@
-import { type Point, pointAt, squaredDistance } from '../../../baker/cage/points.js';
+import { vec3 } from 'gl-matrix';
+import type { Point } from '../../../baker/cage/points.js';
+import type { Sphere } from '../recipe/places.js';
 import { type Stroke, selectionOf } from '../recipe/strokes.js';
 import type { Studio } from '../studio.js';
 import { tint } from '../view/colours.js';
@@ -23,14 +25,12 @@ export function brushStroke(
   { colour, colours, byBone, finish }: Brush,
 ): Gesture | undefined {
   if (!places) return undefined;
-  const { positions } = places.shape;
   const stroke: Stroke = { vertices: [], spheres: [], bones: byBone ? [] : undefined };
   const move = ({ hit }: Pointer) => {
-    const isNear = (vertex: number) =>
-      hit && squaredDistance(positions, vertex, pointAt(positions, hit.vertex)) < (SPACING * hand.brush) ** 2;
+    const isNear = (dab: Sphere) => hit && vec3.distance(places.toUnits(dab), hit.rest) < SPACING * hand.brush;
     const bone = hit ? places.boneOf(hit.vertex) : '';
-    if (!hit || (byBone ? !bone || stroke.bones?.includes(bone) : stroke.vertices.some(isNear))) return;
-    const sphere = places.sphereAt(hit.vertex, hand.brush);
+    if (!hit || (byBone ? !bone || stroke.bones?.includes(bone) : stroke.spheres.some(isNear))) return;
+    const sphere = places.dabAt(hit.rest, hand.brush);
     stroke.vertices.push(hit.vertex);
     stroke.spheres.push(sphere);
     stroke.bones?.push(bone);

@@ -38,6 +38,7 @@ const SLIGHT = 0.004;
 /** Poses, through the baker's static solver. */
 export class PoseTab implements Tab {
   readonly title = 'Pose';
+  readonly grips = true;
   tool: keyof typeof TOOLS = 'Pull';
   /** How many of a drag's solves have settled. */
   solves = 0;

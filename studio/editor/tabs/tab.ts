@@ -20,4 +20,6 @@ export interface Tab {
   press?(pointer: Pointer): Gesture | undefined;
   /** Whether the tool in hand shows the brush under the pointer. */
   brushes?(): boolean;
+  /** Whether that is a grip, which is centred on a vertex, and not a dab. */
+  readonly grips?: boolean;
 }

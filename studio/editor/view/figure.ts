@@ -6,13 +6,16 @@ import { Color3 } from '@babylonjs/core/Maths/math.color.js';
 import type { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import { areaVector, leastBy, pointAt, squaredDistance } from '../../../baker/cage/points.js';
+import { vec3 } from 'gl-matrix';
+import { areaVector, leastBy, type Point, pointAt, squaredDistance } from '../../../baker/cage/points.js';
 import type { Shape } from '../../../baker/studio/protocol.js';
 
 export interface Hit {
   /** The nearest of the triangle that was hit. */
   vertex: number;
   point: Vector3;
+  /** Where that point of the surface is at rest. */
+  rest: Point;
 }
 
 /** The model's surface in any shape and colours, moved on the processor. */
@@ -61,7 +64,15 @@ export class Figure {
     const point = found?.pickedPoint?.subtract(this.mesh.getAbsolutePosition());
     if (!found || !point) return undefined;
     const corners = pointAt(this.shape.triangles, found.faceId);
-    return { point, vertex: leastBy(corners, (vertex) => squaredDistance(this.positions, vertex, point.asArray())) };
+    const weights = [found.bu, found.bv, 1 - found.bu - found.bv];
+    const rest: Point = [0, 0, 0];
+    for (const [i, corner] of corners.entries())
+      vec3.scaleAndAdd(rest, rest, pointAt(this.shape.positions, corner), weights[i]);
+    return {
+      point,
+      rest,
+      vertex: leastBy(corners, (vertex) => squaredDistance(this.positions, vertex, point.asArray())),
+    };
   }
 
   /** The shader makes them unit vectors. */

@@ -67,7 +67,8 @@ export class Shell {
     document.body.dataset.tab = tab.title;
     const isSaved = store.isSaved && !studio.draft;
     document.title = `${isSaved ? '' : '• '}${store.name} – Supple studio`;
-    byId('name').textContent = `${store.name}${isSaved ? '' : ' (not saved)'}`;
+    byId('name').textContent = store.name;
+    byId('unsaved').textContent = isSaved ? '' : '(not saved)';
     for (const [i, own] of [...byId('tabs').children].entries()) own.ariaSelected = String(this.tabs[i] === tab);
     byId<HTMLButtonElement>('undo').disabled = store.state.past.length === 0;
     byId<HTMLButtonElement>('redo').disabled = store.state.future.length === 0;

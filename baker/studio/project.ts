@@ -1,4 +1,4 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { filesNamedBy } from '../batch/inputs.js';
 import { identityOf, planTasks } from '../batch/tasks.js';
@@ -7,6 +7,8 @@ import { isRecipePath } from '../job.js';
 import { LIMITS } from '../limits.js';
 import { readText } from '../read/files.js';
 import { writeWhole } from '../write/output.js';
+
+const BYTE_ORDER_MARK = '\uFEFF';
 
 /** A model's recipe is `fox.json` beside it, unless that is some other file; then it is `fox.glb.json`. */
 function recipeBeside(model: string): string {
@@ -39,8 +41,11 @@ export class Project {
   save(text: string, base: string | undefined): { written: boolean; saved?: string } {
     const saved = this.read();
     if (saved !== undefined && saved !== base && saved !== text) return { written: false, saved };
+    // Reading takes the mark off, but the user's other tools may need it.
+    const mark =
+      saved !== undefined && readFileSync(this.recipe, 'utf8').startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : '';
     // Through a link, not in its place.
-    if (saved !== text) writeWhole(identityOf(this.recipe), text);
+    if (saved !== text) writeWhole(identityOf(this.recipe), mark + text);
     return { written: true, saved: text };
   }
 

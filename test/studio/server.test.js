@@ -136,6 +136,14 @@ describe('files', () => {
     ]);
   });
 
+  test('a save keeps a byte-order mark', async () => {
+    studio = await started({ 'a.json': `\uFEFF${recipeWith()}` }, 'a.json');
+    const text = recipeWith({}, 0.3);
+    await studio.call('save', { text, base: recipeWith() });
+    expect(readFileSync(studio.at('a.json'), 'utf8')).toBe(`\uFEFF${text}`);
+    expect((await studio.call('status')).result.saved).toBe(text);
+  });
+
   test("another file with the recipe's name is left alone", async () => {
     studio = await started({ 'column.json': { hitPoints: 3 } }, 'column.obj');
     expect((await studio.call('status')).result).toMatchObject({ recipe: studio.at('column.obj.json') });

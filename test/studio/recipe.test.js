@@ -178,8 +178,8 @@ test('another method keeps all that it can take, and names the rest', () => {
   const clip = { ...common, keys };
   expect(setMethod(clip, {}, 'rest-shape')).toEqual([]);
   expect(clip).toEqual({ ...common, keys, method: 'rest-shape' });
-  expect(setMethod(clip, {}, 'simulate')).toEqual(['keys']);
-  expect(clip).toEqual({ ...common, method: 'simulate' });
+  expect(setMethod(clip, {}, 'simulate')).toEqual(['keys', 'loop']);
+  expect(clip).toEqual({ ...common, loop: undefined, method: 'simulate' });
 });
 
 test('the selection stays on its key when others come and go or it moves, and ends when it goes', () => {

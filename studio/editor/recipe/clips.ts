@@ -66,7 +66,9 @@ export function stretch(clip: Clip, duration: number): void {
 /** Drops the fields that the new method does not read, and returns their names. */
 export function setMethod(clip: Clip, { authored }: ClipOutline, method: Clip['method']): string[] {
   clip.method = method === 'optimal' ? undefined : method;
-  const dropped = strayFields(clip, authored);
+  const dropped: (keyof Clip)[] = strayFields(clip, authored);
+  // A fall or a throw does not end as it began.
+  if (method === 'simulate' && clip.loop) dropped.push('loop');
   for (const field of dropped) clip[field] = undefined;
   if (!authored && method !== 'simulate') clip.keys ??= [{ time: 0, pose: REST }];
   return dropped;

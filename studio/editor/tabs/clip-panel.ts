@@ -38,7 +38,7 @@ function changeMethod(studio: Studio, method: Clip['method']): void {
     return;
   studio.notices.show('edit', {
     kind: 'warning',
-    text: `Dropped the clip's ${dropped.map((field) => quote(field)).join(', ')}, which this method does not use. Undo restores what was dropped.`,
+    text: `Dropped the clip's ${dropped.map((field) => quote(field)).join(', ')} for this method. Undo restores what was dropped.`,
   });
 }
 

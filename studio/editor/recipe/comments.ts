@@ -12,8 +12,12 @@ const commentsOf = (text: string): Comment[] => [...tokensOf(text, 0)].filter(({
 
 /** Those of `comments` that are left when each of `others` has cancelled one with its words. */
 function without(comments: Comment[], others: Comment[]): Comment[] {
-  const words = others.map(({ token }) => token);
-  return comments.filter(({ token }) => !words.includes(token) || !words.splice(words.indexOf(token), 1));
+  const left = [...comments];
+  for (const other of others) {
+    const index = left.findIndex(({ token }) => token === other.token);
+    if (index >= 0) left.splice(index, 1);
+  }
+  return left;
 }
 
 /** The value that a comment is about: the one that it follows on its line, else the next, else the one that it ends. */

@@ -50,8 +50,10 @@ function summarize(outcomes: Outcome[]): string {
 }
 
 async function writeReports(outcomes: Outcome[], { report, junit, html }: BakeFlags): Promise<void> {
+  const paths = [report, junit, html].filter((path) => path !== undefined);
+  if (paths.length === 0) return;
   const read = new Set(outcomes.flatMap(({ stamps }) => stamps.map(([path]) => identityOf(path))));
-  const taken = [report, junit, html].find((path) => path !== undefined && read.has(identityOf(path)));
+  const taken = paths.find((path) => read.has(identityOf(path)));
   if (taken) throw new UsageError(`a bake reads ${taken}, which a report would overwrite. Choose another path.`);
   const assets = outcomes.flatMap((outcome) => (outcome.failure ? [] : [{ ...outcome.task, ...outcome.report }]));
   const failures = outcomes.flatMap((outcome) =>

@@ -1,5 +1,5 @@
 import type { Eigenpairs } from '../../shared/algebra/symmetric-eigen.js';
-import { addScaled, combine, difference, dot, scaled } from '../../shared/algebra/vector.js';
+import { added, combine, difference, dot, scaled } from '../../shared/algebra/vector.js';
 import { longestVector } from '../../shared/rig/probe-skin.js';
 import { type ElasticBody, weighByMass } from '../elastic/body.js';
 import { evaluateStvk } from '../elastic/stvk.js';
@@ -42,7 +42,7 @@ export function modalDerivatives(solver: TangentSolver, pushed: readonly Float64
   return modes.flatMap((mode, i) => [
     solver.solve(squares[i]),
     ...modes.slice(0, i).map((other, j) => {
-      const both = quadraticForce(solver.body, addScaled(mode.slice(), other, 1));
+      const both = quadraticForce(solver.body, added(mode, other));
       // Two modes are rarely at their peaks together.
       return solver.solve(combine([both, squares[i], squares[j]], [0.5, -0.5, -0.5]));
     }),

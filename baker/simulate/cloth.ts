@@ -1,4 +1,4 @@
-import { addScaled, scaled } from '../../shared/algebra/vector.js';
+import { added, addScaled, scaled } from '../../shared/algebra/vector.js';
 import type { Cage } from '../cage/cage.js';
 import { areaVector, pointAt, range } from '../cage/points.js';
 import type { Sheet } from '../cage/sheet.js';
@@ -65,7 +65,7 @@ export class Cloth {
   };
 
   positionsAt(displacement: Float64Array): Float64Array {
-    return addScaled(displacement.slice(), this.body.positions, 1);
+    return added(displacement, this.body.positions);
   }
 
   /** Lets what is bent too far stay bent. Call it before each step. */

@@ -1,5 +1,5 @@
 import { vec3 } from 'gl-matrix';
-import { addScaled, clamp, maxAbs } from '../../shared/algebra/vector.js';
+import { added, clamp, maxAbs } from '../../shared/algebra/vector.js';
 import { type Blend, interpolate } from '../cage/cage.js';
 import { type Point, pointAt } from '../cage/points.js';
 import type { ElasticBody } from '../elastic/body.js';
@@ -74,7 +74,7 @@ export class Contacts {
   }
 
   private placesAt(displacement: Float64Array): Float64Array {
-    return interpolate(this.points, addScaled(displacement.slice(), this.body.positions, 1));
+    return interpolate(this.points, added(displacement, this.body.positions));
   }
 
   private touchesAt(places: Float64Array): Touch[] {

@@ -1,5 +1,5 @@
 import { mat3, vec3 } from 'gl-matrix';
-import { addScaled } from '../../shared/algebra/vector.js';
+import { added } from '../../shared/algebra/vector.js';
 import { type Point, pointAt } from '../cage/points.js';
 import type { ElasticBody } from '../elastic/body.js';
 import { massMean } from '../rig/root-motion.js';
@@ -16,7 +16,7 @@ export function rigidVelocity(positions: Float64Array, centre: Point, velocity: 
 
 /** The rigid motion that has a body's momentum, linear and angular. */
 export function rigidPartOf(body: ElasticBody, displacement: Float64Array, velocity: Float64Array): Float64Array {
-  const positions = addScaled(displacement.slice(), body.positions, 1);
+  const positions = added(displacement, body.positions);
   const centre = massMean(body, positions);
   const [momentum, inertia]: [vec3, mat3] = [
     [0, 0, 0],

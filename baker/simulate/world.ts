@@ -1,6 +1,6 @@
 // What a clip's recipe puts around a simulated body: gravity, wind, obstacles, and the velocity that it starts with.
 import { vec3 } from 'gl-matrix';
-import { addScaled, scaled } from '../../shared/algebra/vector.js';
+import { added, addScaled, scaled } from '../../shared/algebra/vector.js';
 import { longestVector } from '../../shared/rig/probe-skin.js';
 import { atVertex, type Blend, type Cage, interpolate } from '../cage/cage.js';
 import { type Point, pointAt, range } from '../cage/points.js';
@@ -65,7 +65,7 @@ export function checkClearance(
   { displacement }: State,
 ): void {
   if (!isFree(body)) return;
-  const places = interpolate(points, addScaled(displacement.slice(), body.positions, 1));
+  const places = interpolate(points, added(displacement, body.positions));
   for (const [i, obstacle] of obstaclesOf(clip, surface).entries()) {
     const depth = points.reduce((most, _, point) => Math.max(most, obstacle(pointAt(places, point), [0, 0, 0])), 0);
     if (depth <= DEEPEST) continue;

@@ -24,6 +24,10 @@ export function scaled(source: Float64Array, scale: number): Float64Array {
   return addScaled(new Float64Array(source.length), source, scale);
 }
 
+export function added(a: Float64Array, b: ArrayLike<number>): Float64Array {
+  return addScaled(a.slice(), b, 1);
+}
+
 export function difference(a: Float64Array, b: ArrayLike<number>): Float64Array {
   return addScaled(a.slice(), b, -1);
 }

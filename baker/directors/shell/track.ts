@@ -1,6 +1,6 @@
 // TRACKS (Bergou et al. 2007): a fine shell whose averages follow a coarse animation exactly.
 import { vec3 } from 'gl-matrix';
-import { addScaled, difference, maxAbs, scaled, smoothstep } from '../../../shared/algebra/vector.js';
+import { added, difference, maxAbs, scaled, smoothstep } from '../../../shared/algebra/vector.js';
 import { AFFINE, invert, place, turn } from '../../../shared/rig/affine.js';
 import { type Cage, interpolate } from '../../cage/cage.js';
 import { type Point, range } from '../../cage/points.js';
@@ -147,7 +147,7 @@ export async function runShell(job: Job, source: Source, caged: Caged, clip: Cli
       maxAbs(difference(interpolate(constraints, displacement), targets)),
     );
     if (n < 0 || n % SUBSTEPS !== 0) continue;
-    positions.push(addScaled(displacement.slice(), sheet.positions, 1));
+    positions.push(added(displacement, sheet.positions));
     report.peakCurvature = Math.max(report.peakCurvature, cloth.hinges.peakCurvature(positions[positions.length - 1]));
   }
   return { positions, report, timeline, guide, sheet, carrier: { cage, body, parts } };

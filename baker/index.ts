@@ -1,7 +1,7 @@
-export { type Baked, bake, LimitError } from './bake.js';
-export { BakeError, InputError, QualityError } from './errors.js';
-export type { BakeOptions } from './job.js';
-export { LIMITS } from './limits.js';
-export type { Progress, Stage } from './progress.js';
-export type { RecipeInput } from './recipe/schema.js';
-export type { BakeReport, ClipReport, ClipTrace, LimitCheck } from './report.js';
+export { BakeError, InputError, QualityError } from './base/errors.js';
+export { LIMITS } from './base/limits.js';
+export type { Progress, Stage } from './base/progress.js';
+export type { BakeReport, ClipReport, ClipTrace, LimitCheck } from './base/report.js';
+export type { RecipeInput } from './model/recipe/schema.js';
+export { type Baked, bake, LimitError } from './pipeline/bake.js';
+export type { BakeOptions } from './pipeline/job.js';

@@ -1,10 +1,10 @@
-import { sheetOf } from '../baker/cage/sheet.js';
-import { cluster } from '../baker/directors/shell/clusters.js';
-import { openJob } from '../baker/job.js';
-import type { RecipeInput } from '../baker/recipe/schema.js';
-import { AuthoredMotion } from '../baker/rig/authored.js';
-import { SurfacePlayer } from '../baker/rig/surface-player.js';
-import { readStage } from '../baker/stages.js';
+import { AuthoredMotion } from '../baker/model/animation/authored.js';
+import { SurfacePlayer } from '../baker/model/animation/surface-player.js';
+import type { RecipeInput } from '../baker/model/recipe/schema.js';
+import { sheetOf } from '../baker/physics/cage/sheet.js';
+import { openJob } from '../baker/pipeline/job.js';
+import { readStage } from '../baker/stages/cage/cage-stage.js';
+import { cluster } from '../baker/stages/direct/shell/clusters.js';
 import { jelly } from '../demo/samples/jelly.js';
 import { type Sample, writeSample } from '../demo/samples/sample.js';
 import { bag, carton, curtain, curtainOf, flag, flagOf } from '../demo/samples/sheets.js';

@@ -1,9 +1,9 @@
 import { type Asset, Simulation } from 'supple/core';
-import { cubicStage } from '../baker/cubic/cubic-stage.js';
-import type { ReducedForce } from '../baker/cubic/reduced-force.js';
-import { openJob } from '../baker/job.js';
-import { posesStage } from '../baker/poses/poses-stage.js';
-import { basisStage, cageStage, readStage } from '../baker/stages.js';
+import type { ReducedForce } from '../baker/physics/reduced/reduced-force.js';
+import { openJob } from '../baker/pipeline/job.js';
+import { basisStage, cageStage, readStage } from '../baker/stages/cage/cage-stage.js';
+import { cubicStage } from '../baker/stages/cubic/cubic-stage.js';
+import { posesStage } from '../baker/stages/poses/poses-stage.js';
 import { identity, solveDense } from '../shared/algebra/matrix.js';
 import { addScaled, combine, maxAbs } from '../shared/algebra/vector.js';
 import { BETA, GAMMA, STEP } from '../shared/newmark.js';

@@ -4,10 +4,10 @@ import { createRequire } from 'node:module';
 import type Ammo from 'ammojs-typed';
 import initJolt from 'jolt-physics';
 import { Object3D } from 'three';
-import { pointAt, range } from '../baker/cage/points.js';
-import { parseVertexList } from '../baker/read/lines.js';
-import { parseVeg } from '../baker/read/veg.js';
-import { boundaryOf } from '../baker/read/volume-mesh.js';
+import { pointAt, range } from '../baker/base/geometry/points.js';
+import { parseVertexList } from '../baker/model/readers/lines.js';
+import { parseVeg } from '../baker/model/readers/veg.js';
+import { boundaryOf } from '../baker/model/readers/volume-mesh.js';
 import { STEP } from '../shared/newmark.js';
 import { corpus } from './support.js';
 

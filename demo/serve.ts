@@ -1,7 +1,7 @@
 // Serves the demo or, given a folder, writes it there as a static site.
 import { join } from 'node:path';
-import { serve } from '../baker/cli/server.js';
-import { writeWhole } from '../baker/write/output.js';
+import { writeWhole } from '../baker/base/files/write.js';
+import { serve } from '../baker/cli/http/server.js';
 import { demoSite } from './site.js';
 
 const DEFAULT_PORT = 5173;

@@ -4,8 +4,8 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
 import { globSync } from 'tinyglobby';
-import { digestOf } from '../baker/cache/digest.js';
-import { recipeJsonSchema } from '../baker/recipe/schema.js';
+import { digestOf } from '../baker/base/digest.js';
+import { recipeJsonSchema } from '../baker/model/recipe/schema.js';
 
 const common: BuildOptions = { bundle: true, format: 'esm', target: 'es2022', splitting: true, logLevel: 'warning' };
 // Folding the kernel's layout constants here saves games half a kilobyte; their bundlers cannot.
@@ -41,10 +41,10 @@ await Promise.all([
     ...library,
     entryPoints: {
       baker: 'baker/index.ts',
-      cli: 'baker/cli/main.ts',
-      helper: 'baker/crew/helper.ts',
-      worker: 'baker/batch/worker.ts',
-      'studio-worker': 'baker/studio/worker.ts',
+      cli: 'baker/cli/program.ts',
+      helper: 'baker/pipeline/worker.ts',
+      worker: 'baker/cli/batch/worker.ts',
+      'studio-worker': 'studio/server/worker.ts',
     },
     chunkNames: 'baker-[hash]',
     platform: 'node',

@@ -1,7 +1,7 @@
 // Drives a headless browser, for tests, benchmarks and the README's picture.
 import { build } from 'esbuild';
 import { type Browser, chromium, type Page } from 'playwright-core';
-import { serve } from '../baker/cli/server.js';
+import { serve } from '../baker/cli/http/server.js';
 import { findBrowser } from './find-browser.js';
 
 const FLAGS = [

@@ -1,5 +1,5 @@
 // Draws the README's picture: a sample in the studio, and the demo's ball pit.
-import { serve } from '../baker/cli/server.js';
+import { serve } from '../baker/cli/http/server.js';
 import { mochi } from '../demo/samples/mochi.js';
 import { writeSample } from '../demo/samples/sample.js';
 import { demoSite } from '../demo/site.js';

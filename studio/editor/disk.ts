@@ -1,9 +1,9 @@
 // Keeps the page and the files on disk in step, and never lets one overwrite the other unasked.
-import { messageOf } from '../../baker/errors.js';
-import { short } from '../../baker/wording.js';
+import { messageOf } from '../../baker/base/errors.js';
+import { short } from '../../baker/base/wording.js';
 import { element } from '../viewer/dom.js';
-import { call, LostServer } from './api.js';
-import type { Studio } from './studio.js';
+import { call, LostServer } from './state/api.js';
+import type { Studio } from './state/studio.js';
 
 /** Milliseconds between looks at the disk. */
 const POLL = 1500;

@@ -1,12 +1,13 @@
 // The page of `supple studio`.
 import './no-eval.js';
 import { byId } from '../viewer/dom.js';
-import { call } from './api.js';
 import { Disk } from './disk.js';
 import { claimBackup, thisTab } from './recipe/backup.js';
 import { RecipeStore } from './recipe/store.js';
 import { Shell } from './shell.js';
-import { Studio } from './studio.js';
+import { call } from './state/api.js';
+import { Studio } from './state/studio.js';
+import { Work } from './state/work.js';
 import { BodyTab } from './tabs/body.js';
 import { MotionTab } from './tabs/motion.js';
 import { PlayTab } from './tabs/play.js';
@@ -14,7 +15,6 @@ import { PoseTab } from './tabs/pose.js';
 import { TextTab } from './tabs/text.js';
 import { Viewport } from './view/viewport.js';
 import { Notices } from './widgets/notices.js';
-import { Work } from './work.js';
 
 const notices = new Notices(byId('notices'));
 const work = new Work(notices);

@@ -1,7 +1,7 @@
-import { pointAt } from '../../baker/cage/points.js';
+import { pointAt } from '../../baker/base/geometry/points.js';
 import { button, byId } from '../viewer/dom.js';
 import type { Disk } from './disk.js';
-import type { Studio } from './studio.js';
+import type { Studio } from './state/studio.js';
 import type { Tab } from './tabs/tab.js';
 import { TINTS } from './view/colours.js';
 import type { Pointer } from './view/viewport.js';

@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import { encode } from 'fast-png';
 import { bake, LimitError } from 'supple/baker';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { planTasks } from '../../baker/batch/tasks.ts';
+import { planTasks } from '../../baker/cli/batch/plan.ts';
 import { SHARED } from '../fixtures/baked.js';
 import { cli, startCli } from '../fixtures/cli.js';
 import { folderWith } from '../fixtures/files.js';

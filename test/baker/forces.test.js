@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { evaluateStvk } from '../../baker/elastic/stvk.ts';
-import { BlockMatrix } from '../../baker/sparse/block-matrix.ts';
+import { BlockMatrix } from '../../baker/base/sparse/block-matrix.ts';
+import { evaluateStvk } from '../../baker/physics/elastic/stvk.ts';
 import { multiply, solveDense } from '../../shared/algebra/matrix.ts';
 import { combine, difference, dot, norm } from '../../shared/algebra/vector.ts';
 import { columnRecipe } from '../fixtures/models.js';

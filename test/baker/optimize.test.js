@@ -1,7 +1,7 @@
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
-import { Shooting } from '../../baker/optimize/adjoint.ts';
-import { createProblem } from '../../baker/optimize/plan-clip.ts';
+import { Shooting } from '../../baker/physics/spacetime/adjoint.ts';
+import { createProblem } from '../../baker/physics/spacetime/plan-clip.ts';
 import { dot } from '../../shared/algebra/vector.ts';
 import { BETA, GAMMA, STEP } from '../../shared/newmark.ts';
 import { bake } from '../fixtures/baked.js';

@@ -1,8 +1,8 @@
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
-import { cluster } from '../../baker/directors/shell/clusters.ts';
-import { runShell } from '../../baker/directors/shell/track.ts';
+import { cluster } from '../../baker/stages/direct/shell/clusters.ts';
+import { runShell } from '../../baker/stages/direct/shell/track.ts';
 import { bindSkin, floats } from '../../demo/samples/gltf.ts';
 import { addMesh, primitiveOf } from '../../demo/samples/guides.ts';
 import { bake } from '../fixtures/baked.js';

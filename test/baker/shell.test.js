@@ -1,9 +1,9 @@
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { runShell } from '../../baker/directors/shell/track.ts';
-import { Cloth } from '../../baker/simulate/cloth.ts';
-import { BlockMatrix } from '../../baker/sparse/block-matrix.ts';
+import { BlockMatrix } from '../../baker/base/sparse/block-matrix.ts';
+import { Cloth } from '../../baker/physics/dynamics/cloth.ts';
+import { runShell } from '../../baker/stages/direct/shell/track.ts';
 import { carton, flag } from '../../demo/samples/sheets.ts';
 import { bake } from '../fixtures/baked.js';
 import { FRAME, lone, peak, times } from '../fixtures/motion.js';

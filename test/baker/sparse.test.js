@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BlockMatrix, patternOf } from '../../baker/sparse/block-matrix.ts';
-import { SparseCholesky } from '../../baker/sparse/cholesky.ts';
-import { lowestEigenpairs } from '../../baker/sparse/lowest-eigenpairs.ts';
+import { BlockMatrix, patternOf } from '../../baker/base/sparse/block-matrix.ts';
+import { SparseCholesky } from '../../baker/base/sparse/cholesky.ts';
+import { lowestEigenpairs } from '../../baker/base/sparse/lowest-eigenpairs.ts';
 import { solveDefinite } from '../../shared/algebra/matrix.ts';
 import { dot } from '../../shared/algebra/vector.ts';
 import { noise, relativeError } from '../fixtures/reduced.js';

@@ -1,7 +1,7 @@
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
-import { unreducedProblemOf } from '../../baker/directors/unreduced.ts';
-import { Shooting } from '../../baker/optimize/adjoint.ts';
+import { Shooting } from '../../baker/physics/spacetime/adjoint.ts';
+import { unreducedProblemOf } from '../../baker/stages/direct/unreduced.ts';
 import { dot } from '../../shared/algebra/vector.ts';
 import { bake } from '../fixtures/baked.js';
 import { folderWith } from '../fixtures/files.js';

@@ -1,9 +1,9 @@
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { gaussNewton } from '../../baker/optimize/gauss-newton.ts';
-import { createProblem, meetKeys } from '../../baker/optimize/plan-clip.ts';
-import { inWindows } from '../../baker/optimize/windows.ts';
+import { gaussNewton } from '../../baker/physics/spacetime/gauss-newton.ts';
+import { createProblem, meetKeys } from '../../baker/physics/spacetime/plan-clip.ts';
+import { inWindows } from '../../baker/physics/spacetime/windows.ts';
 import { bake } from '../fixtures/baked.js';
 import { folderWith } from '../fixtures/files.js';
 import { box, boxesObj, COARSE, columnRecipe } from '../fixtures/models.js';

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { serve } from '../../baker/cli/server.ts';
+import { serve } from '../../baker/cli/http/server.ts';
 import { mochi } from '../../demo/samples/mochi.ts';
 import { sprout, sproutling } from '../../demo/samples/sprout.ts';
 import { demoSite } from '../../demo/site.ts';

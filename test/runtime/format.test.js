@@ -4,7 +4,7 @@ import { MeshoptDecoder } from 'meshoptimizer';
 import { bake } from 'supple/baker';
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
-import { parseRecipe } from '../../baker/recipe/parse-recipe.ts';
+import { parseRecipe } from '../../baker/model/recipe/parse-recipe.ts';
 import { FORMAT_VERSION } from '../../shared/format/dynamics.ts';
 import { unpackGlb } from '../../shared/format/glb.ts';
 import { bakedColumn, SHARED } from '../fixtures/baked.js';

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseRecipe } from '../../baker/recipe/parse-recipe.ts';
+import { parseRecipe } from '../../baker/model/recipe/parse-recipe.ts';
 import { bundleOf } from '../../bench/size.ts';
 import { folderWith } from '../fixtures/files.js';
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { lstatSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { decodeLine } from '../../baker/studio/wire.ts';
+import { decodeLine } from '../../studio/protocol/wire.ts';
 import { cli, serving } from '../fixtures/cli.js';
 import { folderWith } from '../fixtures/files.js';
 import { COARSE, objText, TOP } from '../fixtures/models.js';

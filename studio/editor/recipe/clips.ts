@@ -1,7 +1,7 @@
 // Changes to a recipe's clips.
-import { strayFields } from '../../../baker/recipe/conflicts.js';
-import type { RecipeInput } from '../../../baker/recipe/schema.js';
-import type { ClipOutline } from '../../../baker/studio/protocol.js';
+import { strayFields } from '../../../baker/model/recipe/conflicts.js';
+import type { RecipeInput } from '../../../baker/model/recipe/schema.js';
+import type { ClipOutline } from '../../protocol/calls.js';
 import { REST } from './poses.js';
 
 export type Clip = NonNullable<RecipeInput['clips']>[string];

@@ -1,9 +1,9 @@
 // Between the vertices that the page picks, in units of size, and the selections of a recipe.
 import { vec3 } from 'gl-matrix';
-import { boundsOf, leastBy, type Point, pointAt, range, squaredDistance } from '../../../baker/cage/points.js';
-import type { Selection } from '../../../baker/recipe/selection-schema.js';
-import type { Shape } from '../../../baker/studio/protocol.js';
+import { boundsOf, leastBy, type Point, pointAt, range, squaredDistance } from '../../../baker/base/geometry/points.js';
+import type { Selection } from '../../../baker/model/recipe/selection-schema.js';
 import { PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
+import type { Shape } from '../../protocol/calls.js';
 
 export type Sphere = [number, number, number, number];
 

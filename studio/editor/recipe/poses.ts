@@ -1,9 +1,9 @@
 // Changes to a recipe's poses.
 import { vec3 } from 'gl-matrix';
-import { leastBy, type Point, pointAt } from '../../../baker/cage/points.js';
-import type { PoseRecipe, PoseStep, RecipeInput } from '../../../baker/recipe/schema.js';
-import type { Selection } from '../../../baker/recipe/selection-schema.js';
-import { quote } from '../../../baker/wording.js';
+import { leastBy, type Point, pointAt } from '../../../baker/base/geometry/points.js';
+import { quote } from '../../../baker/base/wording.js';
+import type { PoseRecipe, PoseStep, RecipeInput } from '../../../baker/model/recipe/schema.js';
+import type { Selection } from '../../../baker/model/recipe/selection-schema.js';
 import { type Fields, isSame } from './json.js';
 import type { Places, Sphere } from './places.js';
 

@@ -1,6 +1,6 @@
-import { messageOf } from '../../../baker/errors.js';
-import { parseRecipe } from '../../../baker/recipe/parse-recipe.js';
-import type { RecipeInput } from '../../../baker/recipe/schema.js';
+import { messageOf } from '../../../baker/base/errors.js';
+import { parseRecipe } from '../../../baker/model/recipe/parse-recipe.js';
+import type { RecipeInput } from '../../../baker/model/recipe/schema.js';
 import { mergeComments } from './comments.js';
 import { merge } from './json.js';
 import { dataOf, rewrite } from './rewrite.js';

@@ -1,8 +1,8 @@
 // What the brush does to pins and regions.
 import { vec3 } from 'gl-matrix';
-import { pointAt } from '../../../baker/cage/points.js';
-import type { RecipeInput } from '../../../baker/recipe/schema.js';
-import type { Selection } from '../../../baker/recipe/selection-schema.js';
+import { pointAt } from '../../../baker/base/geometry/points.js';
+import type { RecipeInput } from '../../../baker/model/recipe/schema.js';
+import type { Selection } from '../../../baker/model/recipe/selection-schema.js';
 import { type Places, type Sphere, spheresOf } from './places.js';
 
 /** What a stroke has passed over: its dabs, or by bone the bones. */

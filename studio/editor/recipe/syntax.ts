@@ -1,6 +1,6 @@
 // Finds one's way in a recipe's text.
 import { createScanner, type Node, parseTree } from 'jsonc-parser';
-import { mendPaths } from '../../../baker/recipe/parse-recipe.js';
+import { mendPaths } from '../../../baker/model/recipe/parse-recipe.js';
 
 export const treeOf = (text: string) => parseTree(mendPaths(text), [], { allowTrailingComma: true }) as Node;
 export const endOf = ({ offset, length }: Node) => offset + length;

@@ -1,6 +1,6 @@
-import type { RecipeInput } from '../../../baker/recipe/schema.js';
+import type { RecipeInput } from '../../../baker/model/recipe/schema.js';
 import { erase, type Stroke, selectionOf } from '../recipe/strokes.js';
-import type { Studio } from '../studio.js';
+import type { Studio } from '../state/studio.js';
 import { TINTS } from '../view/colours.js';
 import type { Pointer } from '../view/viewport.js';
 import type { Sections } from '../widgets/panel.js';

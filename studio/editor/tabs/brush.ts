@@ -1,8 +1,8 @@
 import { vec3 } from 'gl-matrix';
-import type { Point } from '../../../baker/cage/points.js';
+import type { Point } from '../../../baker/base/geometry/points.js';
 import type { Sphere } from '../recipe/places.js';
 import { type Stroke, selectionOf } from '../recipe/strokes.js';
-import type { Studio } from '../studio.js';
+import type { Studio } from '../state/studio.js';
 import { tint } from '../view/colours.js';
 import type { Gesture, Pointer } from '../view/viewport.js';
 import type { Control } from '../widgets/panel.js';

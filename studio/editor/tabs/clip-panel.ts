@@ -1,10 +1,10 @@
 // The controls of one clip.
-import { boundsOf, type Point } from '../../../baker/cage/points.js';
-import type { ClipOutline } from '../../../baker/studio/protocol.js';
-import { quote } from '../../../baker/wording.js';
+import { boundsOf, type Point } from '../../../baker/base/geometry/points.js';
+import { quote } from '../../../baker/base/wording.js';
+import type { ClipOutline } from '../../protocol/calls.js';
 import { type Clip, clipIn, findClip, setMethod, stretch } from '../recipe/clips.js';
 import { checkName, freshName, renamed } from '../recipe/poses.js';
-import type { Studio } from '../studio.js';
+import type { Studio } from '../state/studio.js';
 import { type Control, plainChoices, type Sections } from '../widgets/panel.js';
 
 const OF_ANIMATIONS: [string, string][] = [

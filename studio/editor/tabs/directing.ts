@@ -2,11 +2,11 @@
 import { Color3 } from '@babylonjs/core/Maths/math.color.js';
 import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { vec3 } from 'gl-matrix';
-import { type Point, range } from '../../../baker/cage/points.js';
+import { type Point, range } from '../../../baker/base/geometry/points.js';
 import type { Clip } from '../recipe/clips.js';
 import type { Places } from '../recipe/places.js';
 import { erasedRegions, type Stroke, selectionOf } from '../recipe/strokes.js';
-import type { Studio } from '../studio.js';
+import type { Studio } from '../state/studio.js';
 import { TINTS, tint } from '../view/colours.js';
 import type { Ball } from '../view/markers.js';
 import type { Gesture, Pointer } from '../view/viewport.js';

@@ -1,6 +1,6 @@
-import { range } from '../../../baker/cage/points.js';
-import type { Method } from '../../../baker/studio/protocol.js';
-import { percent, short } from '../../../baker/wording.js';
+import { range } from '../../../baker/base/geometry/points.js';
+import { percent, short } from '../../../baker/base/wording.js';
+import type { Method } from '../../protocol/calls.js';
 import { byId } from '../../viewer/dom.js';
 import { Plot } from '../widgets/plot.js';
 import type { Sketch } from './sketch.js';

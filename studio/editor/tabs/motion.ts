@@ -1,10 +1,10 @@
-import { directorOf } from '../../../baker/recipe/conflicts.js';
-import type { Method } from '../../../baker/studio/protocol.js';
+import { directorOf } from '../../../baker/model/recipe/conflicts.js';
+import type { Method } from '../../protocol/calls.js';
 import { byId } from '../../viewer/dom.js';
-import { call } from '../api.js';
 import { type Clip, deleteMark, findClip, marksOf, moveMark, setKey, snap } from '../recipe/clips.js';
 import { poseNames, REST } from '../recipe/poses.js';
-import type { Studio } from '../studio.js';
+import { call } from '../state/api.js';
+import type { Studio } from '../state/studio.js';
 import type { Gesture, Pointer } from '../view/viewport.js';
 import type { Sections } from '../widgets/panel.js';
 import { Timeline } from '../widgets/timeline.js';

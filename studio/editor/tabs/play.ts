@@ -1,11 +1,11 @@
 import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
-import type { MaterialRecipe } from '../../../baker/recipe/schema.js';
-import type { BakeReport } from '../../../baker/report.js';
+import type { BakeReport } from '../../../baker/base/report.js';
+import type { MaterialRecipe } from '../../../baker/model/recipe/schema.js';
 import { type SuppleCharacter, SuppleWorld } from '../../../runtime/babylon/index.js';
 import { enablePoking } from '../../viewer/poke.js';
 import { reachOf } from '../../viewer/reach.js';
-import { LostServer } from '../api.js';
-import type { Studio } from '../studio.js';
+import { LostServer } from '../state/api.js';
+import type { Studio } from '../state/studio.js';
 import { type Control, plainChoices, type Sections } from '../widgets/panel.js';
 import { Recording } from './recording.js';
 import type { Tab } from './tab.js';

@@ -1,9 +1,8 @@
 import { vec3 } from 'gl-matrix';
-import { type Point, pointAt } from '../../../baker/cage/points.js';
-import type { PoseRecipe } from '../../../baker/recipe/schema.js';
-import type { Selection } from '../../../baker/recipe/selection-schema.js';
-import type { Posture } from '../../../baker/studio/protocol.js';
-import { call } from '../api.js';
+import { type Point, pointAt } from '../../../baker/base/geometry/points.js';
+import type { PoseRecipe } from '../../../baker/model/recipe/schema.js';
+import type { Selection } from '../../../baker/model/recipe/selection-schema.js';
+import type { Posture } from '../../protocol/calls.js';
 import type { Places } from '../recipe/places.js';
 import {
   deletePose,
@@ -18,7 +17,8 @@ import {
   renamePose,
 } from '../recipe/poses.js';
 import type { Change } from '../recipe/store.js';
-import type { Studio } from '../studio.js';
+import { call } from '../state/api.js';
+import type { Studio } from '../state/studio.js';
 import { TINTS, tintStrain } from '../view/colours.js';
 import type { Hit } from '../view/figure.js';
 import type { Gesture, Pointer } from '../view/viewport.js';

@@ -1,13 +1,13 @@
 // Play as poses. A pull in the game stays within the basis; the same pull on the whole cage shows what that lacks.
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
-import { type Point, pointAt } from '../../../baker/cage/points.js';
-import type { PoseRecipe } from '../../../baker/recipe/schema.js';
+import { type Point, pointAt } from '../../../baker/base/geometry/points.js';
+import type { PoseRecipe } from '../../../baker/model/recipe/schema.js';
 import type { SuppleCharacter } from '../../../runtime/babylon/index.js';
-import { call, LostServer } from '../api.js';
 import type { Places } from '../recipe/places.js';
 import { freshName, poseIn, poseNames } from '../recipe/poses.js';
 import type { Change } from '../recipe/store.js';
-import type { Studio } from '../studio.js';
+import { call, LostServer } from '../state/api.js';
+import type { Studio } from '../state/studio.js';
 
 /** In sizes: the part that a recorded pull takes hold of, and the furthest that it goes. */
 const GRIP = 0.07;

@@ -1,5 +1,5 @@
-import type { ClipOutline, Flesh, Method, Motion, Shape } from '../../../baker/studio/protocol.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
+import type { ClipOutline, Flesh, Method, Motion, Shape } from '../../protocol/calls.js';
 import { positionsAt } from '../view/frames.js';
 
 /** Times at which a motion's extent is measured. */

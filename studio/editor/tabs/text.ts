@@ -1,6 +1,6 @@
 import { byId } from '../../viewer/dom.js';
 import { withLineEndsOf } from '../recipe/rewrite.js';
-import type { Studio } from '../studio.js';
+import type { Studio } from '../state/studio.js';
 import type { Tab } from './tab.js';
 
 /** Milliseconds without a key press, after which what was typed is one change. */

@@ -1,6 +1,6 @@
-import type { Point } from '../../../baker/cage/points.js';
-import type { Body, Shape } from '../../../baker/studio/protocol.js';
+import type { Point } from '../../../baker/base/geometry/points.js';
 import { clamp } from '../../../shared/algebra/vector.js';
+import type { Body, Shape } from '../../protocol/calls.js';
 
 /** Like all colours here, they are as a screen shows them, not linear. */
 export const TINTS = {

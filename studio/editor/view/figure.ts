@@ -7,8 +7,8 @@ import type { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { vec3 } from 'gl-matrix';
-import { areaVector, leastBy, type Point, pointAt, squaredDistance } from '../../../baker/cage/points.js';
-import type { Shape } from '../../../baker/studio/protocol.js';
+import { areaVector, leastBy, type Point, pointAt, squaredDistance } from '../../../baker/base/geometry/points.js';
+import type { Shape } from '../../protocol/calls.js';
 
 export interface Hit {
   /** The nearest of the triangle that was hit. */

@@ -1,5 +1,5 @@
-import type { Flesh, Layer, Motion, Shape } from '../../../baker/studio/protocol.js';
 import { skinProbes } from '../../../shared/rig/probe-skin.js';
+import type { Flesh, Layer, Motion, Shape } from '../../protocol/calls.js';
 
 /** A table with a row for each frame, between two of them. `phase` is from 0 to 1. */
 function rowAt(table: Float32Array, frames: number, phase: number): Float64Array {

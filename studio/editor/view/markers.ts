@@ -5,7 +5,7 @@ import { CreateSphere } from '@babylonjs/core/Meshes/Builders/sphereBuilder.js';
 import { LinesMesh } from '@babylonjs/core/Meshes/linesMesh.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import type { Point } from '../../../baker/cage/points.js';
+import type { Point } from '../../../baker/base/geometry/points.js';
 
 export interface Ball {
   centre: Point;

@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import { short } from '../../../baker/wording.js';
+import { short } from '../../../baker/base/wording.js';
 
 const HEIGHT = 118;
 const FONT = '11px system-ui, sans-serif';

@@ -1,0 +1,87 @@
+import { readFileSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
+import { VERSION as GLTF_TRANSFORM } from '@gltf-transform/core';
+import manifest from '../../../package.json' with { type: 'json' };
+import { digestOf } from '../digest.js';
+import { messageOf } from '../errors.js';
+import { writeWhole } from '../files/write.js';
+
+/** A digest of the baker's source, which the build fills in. */
+declare const SUPPLE_SOURCE: string | undefined;
+const BAKER = [manifest.version, typeof SUPPLE_SOURCE === 'string' ? SUPPLE_SOURCE : '', GLTF_TRANSFORM];
+const DIGEST_LENGTH = 64;
+
+/** Where a cache's entries lie. Either call may throw. */
+export interface Shelf {
+  read(key: string): Buffer | undefined;
+  write(key: string, entry: Buffer): void;
+}
+
+/** Any number of processes may share the folder: an entry appears whole, and all writers of one key write the same. */
+function folderShelf(folder: string): Shelf {
+  return {
+    read(key) {
+      const entry = readFileSync(join(folder, key));
+      try {
+        utimesSync(join(folder, key), new Date(), new Date());
+      } catch {
+        // The date only helps whoever clears out old entries, and the folder may be read-only.
+      }
+      return entry;
+    },
+    write: (key, entry) => writeWhole(join(folder, key), entry, false),
+  };
+}
+
+/** Plain data under a digest of all that it was computed from. With no folder or shelf, nothing is kept. */
+export class Cache {
+  /** The kinds of entry that were found, and not computed. */
+  readonly reused = new Set<string>();
+  private readonly shelf: Shelf | undefined;
+  private isWritable = true;
+
+  constructor(
+    place?: string | Shelf,
+    private readonly warn: (message: string) => void = () => {},
+  ) {
+    this.shelf = typeof place === 'string' ? folderShelf(place) : place;
+  }
+
+  keyOf(kind: string, inputs: unknown): string {
+    return this.shelf ? `${kind}-${digestOf(BAKER, inputs)}` : kind;
+  }
+
+  /** Undefined if there is no such entry, or if it is damaged. */
+  get<T>(key: string): T | undefined {
+    try {
+      const stored = this.shelf?.read(key);
+      if (!stored) return undefined;
+      const payload = stored.subarray(DIGEST_LENGTH);
+      if (stored.toString('latin1', 0, DIGEST_LENGTH) !== digestOf(key, payload)) return undefined;
+      const value = deserialize(payload);
+      this.reused.add(key.split('-')[0]);
+      return value;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** A cache that cannot be written only costs time, so the bake goes on. */
+  set<T>(key: string, value: T): T {
+    if (!this.shelf || !this.isWritable) return value;
+    const payload = serialize(value);
+    try {
+      this.shelf.write(key, Buffer.concat([Buffer.from(digestOf(key, payload)), payload]));
+    } catch (error) {
+      this.isWritable = false;
+      this.warn(`the cache is not kept: ${messageOf(error)}`);
+    }
+    return value;
+  }
+
+  remember<T>(kind: string, inputs: unknown, compute: () => T): T {
+    const key = this.keyOf(kind, inputs);
+    return this.get<T>(key) ?? this.set(key, compute());
+  }
+}

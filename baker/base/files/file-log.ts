@@ -1,0 +1,58 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { readFileSync, statSync } from 'node:fs';
+import { digestOf } from '../digest.js';
+import { LIMITS } from '../limits.js';
+
+export interface FileUse {
+  path: string;
+  /** A digest of what it held, or why it held nothing. */
+  content: string;
+  /** Changes when the file does, and is cheaper to get. */
+  stamp: string;
+}
+
+const ABSENT = 'absent';
+const logs = new AsyncLocalStorage<FileLog>();
+
+export function stampOf(path: string): string {
+  try {
+    const { mtimeMs, ctimeMs, size } = statSync(path);
+    return `${mtimeMs} ${ctimeMs} ${size}`;
+  } catch {
+    return ABSENT;
+  }
+}
+
+/** The files that one bake read, and those that it looked for in vain, in order. */
+export class FileLog {
+  readonly uses = new Map<string, FileUse>();
+  /** Those that were named by a whole path, and so do not move with the recipe. */
+  readonly absolute = new Set<string>();
+
+  /** The log of the bake that is running, if there is one. */
+  static get current(): FileLog | undefined {
+    return logs.getStore();
+  }
+
+  during<T>(work: () => T): T {
+    return logs.run(this, work);
+  }
+
+  /** `stamp` must be from before the bytes were read. */
+  note(path: string, stamp: string, bytes?: Uint8Array): FileUse {
+    const use = { path, stamp, content: bytes ? digestOf(bytes) : stamp === ABSENT ? ABSENT : 'unreadable' };
+    if (!this.uses.has(path)) this.uses.set(path, use);
+    return use;
+  }
+
+  /** Reads a file only to note it. */
+  probe(path: string): FileUse {
+    const stamp = stampOf(path);
+    try {
+      const stats = statSync(path);
+      return this.note(path, stamp, stats.isFile() && stats.size <= LIMITS.fileBytes ? readFileSync(path) : undefined);
+    } catch {
+      return this.note(path, stamp);
+    }
+  }
+}

@@ -1,2 +1,0 @@
-// A thread of the pool that bakes a batch.
-export { runTask as default } from './run-task.js';

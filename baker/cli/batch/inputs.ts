@@ -1,0 +1,100 @@
+import { existsSync, statSync } from 'node:fs';
+import { basename, extname, join, resolve } from 'node:path';
+import jsonc, { type ParseError } from 'jsonc-parser';
+import { globSync, isDynamicPattern } from 'tinyglobby';
+import { InputError } from '../../base/errors.js';
+import { readText, resolveBeside } from '../../base/files/read.js';
+import { LIMITS } from '../../base/limits.js';
+import { mendPaths } from '../../model/recipe/parse-recipe.js';
+import { isRecipePath } from '../../pipeline/job.js';
+
+export interface Input {
+  path: string;
+  /** From the folder in which it was found, with slashes; else its name alone. */
+  name: string;
+  warning?: string;
+}
+
+const MODELS = ['.glb', '.gltf', '.obj', '.veg', '.node', '.ele'];
+const SEARCH = { ignore: ['**/node_modules/**'], expandDirectories: false };
+
+/** Loosely, so that a mistyped recipe is still taken for one and its bake says what is wrong. */
+const MODEL_FIELD = /\bmodel["']?\s*:/i;
+const FILE_FIELDS = /\b(?:model|mesh)["']?\s*:\s*(?:("(?:[^"\\]|\\.)*")|'([^']*)')/gi;
+
+/** A game's own data may name models too, but not at its top. Broken JSON has no sure top. */
+function isRecipe(text: string): boolean {
+  if (!MODEL_FIELD.test(text)) return false;
+  const errors: ParseError[] = [];
+  const data = jsonc.parse(text, errors, { allowTrailingComma: true });
+  return errors.length > 0 || Object.keys(data ?? {}).some((field) => field.toLowerCase() === 'model');
+}
+
+/**
+ * A recipe's text without its comments, or none for other JSON. One that cannot be read counts as a recipe, so that its
+ * bake says why.
+ */
+function recipeText(path: string): string | undefined {
+  try {
+    const text = jsonc.stripComments(mendPaths(readText(path, undefined, LIMITS.recipeBytes)), ' ');
+    return isRecipe(text) ? text : undefined;
+  } catch {
+    return statSync(path).size > LIMITS.recipeBytes ? undefined : '';
+  }
+}
+
+export function isBakeable(path: string): boolean {
+  if (isRecipePath(path)) return recipeText(path) !== undefined;
+  const isTwin = /\.ele$/i.test(path) && existsSync(resolveBeside('.', path.replace(/ele$/i, 'node')));
+  return MODELS.includes(extname(path).toLowerCase()) && !/\.supple\.glb$/i.test(path) && !isTwin;
+}
+
+/** The model and the mesh keys that a recipe names, whatever else is wrong with it. */
+export function filesNamedBy(recipe: string): string[] {
+  return [...(recipeText(recipe) ?? '').matchAll(FILE_FIELDS)].map(([, literal, singleQuoted]) =>
+    resolve(resolveBeside(recipe, singleQuoted ?? String(jsonc.parse(literal)))),
+  );
+}
+
+/** JSON of a model's own name may have been meant as its recipe. */
+function withWarning(input: Input): Input {
+  const twin = input.path.replace(/\.\w+$/, '.json');
+  if (isRecipePath(input.path) || !existsSync(twin) || isBakeable(twin)) return input;
+  return { ...input, warning: `it is baked with defaults: ${basename(twin)} has no "model", so it is not a recipe.` };
+}
+
+/** Its recipes, at any depth, and the models that none of them uses. */
+function inFolder(folder: string): Input[] {
+  const found = globSync('**/*', { ...SEARCH, cwd: folder })
+    .map((name) => ({ path: join(folder, name), name }))
+    .filter(({ path }) => isBakeable(path));
+  const used = new Set(found.flatMap(({ path }) => (isRecipePath(path) ? filesNamedBy(path) : [])));
+  return found
+    .filter(({ path }) => !used.has(resolve(path)) && !used.has(resolve(path.replace(/\.node$/i, '.ele'))))
+    .map(withWarning);
+}
+
+/** The folders that a pattern starts with are names, even with brackets in them, as in "Art (old)". */
+function matchesOf(pattern: string): string[] {
+  const steps = pattern.split('/');
+  const folderOf = (count: number) => `${steps.slice(0, count).join('/')}/`;
+  const depth = Math.max(
+    0,
+    steps.findLastIndex((_, count) => count > 0 && existsSync(folderOf(count))),
+  );
+  const cwd = depth > 0 ? folderOf(depth) : '.';
+  return globSync(steps.slice(depth).join('/'), { ...SEARCH, cwd }).map((name) => join(cwd, name));
+}
+
+/** The inputs that one argument stands for. A file that is missing stays, so that its bake says so. */
+export function expand(argument: string): Input[] {
+  const path = existsSync(argument) ? argument : argument.replaceAll('\\', '/');
+  const alone = (file: string) => ({ path: file, name: file.split(/[\\/]/).at(-1) ?? file });
+  const stats = existsSync(path) ? statSync(path) : undefined;
+  if (stats ? !stats.isDirectory() : !isDynamicPattern(path)) return [alone(path)];
+  const found = stats ? inFolder(path) : matchesOf(path).filter(isBakeable).map(alone);
+  if (found.length > 0) return found.sort((a, b) => (a.path < b.path ? -1 : 1));
+  throw new InputError(`this ${stats ? 'folder holds' : 'pattern matches'} no model or recipe. Check the path.`, {
+    place: argument,
+  });
+}

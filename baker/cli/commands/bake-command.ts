@@ -1,0 +1,116 @@
+import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { setTimeout } from 'node:timers/promises';
+import { messageOf } from '../../base/errors.js';
+import { stampOf } from '../../base/files/file-log.js';
+import { writeWhole } from '../../base/files/write.js';
+import { percent, short } from '../../base/wording.js';
+import { identityOf, planTasks, type Shard, type Task } from '../batch/plan.js';
+import { runBatch } from '../batch/run-batch.js';
+import type { Outcome } from '../batch/run-item.js';
+import { EXIT, UsageError } from '../console/exit-codes.js';
+import { say } from '../console/terminal.js';
+
+export interface BakeFlags {
+  output: string;
+  report?: string;
+  junit?: string;
+  html?: string;
+  cache?: string;
+  shard?: Shard;
+  jobs?: number;
+  compress?: boolean;
+  watch?: boolean;
+}
+
+/** Where `--watch` keeps its cache unless `--cache` says. */
+const WATCH_CACHE = 'node_modules/.cache/supple';
+/** Milliseconds between looks. Polling sees every editor's way of saving, and works on network drives. */
+const WATCH_INTERVAL = 300;
+
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function announce({ task, report, failure, warnings }: Outcome): void {
+  // Bad input stands alone; a missed limit often has its cause among the warnings.
+  if (failure?.exitCode !== EXIT.badInput) for (const warning of warnings) say(`warning: ${task.input}: ${warning}`);
+  for (const line of failure?.message.split('\n') ?? []) say(line);
+  if (failure || !report) return;
+  const { bytes, clips, rank, seconds, cached } = report;
+  const keyError = Math.max(0, ...clips.map((clip) => clip.keyError));
+  const keys = keyError > 0 ? `, keys within ${percent(keyError)} of size` : '';
+  const time = cached ? 'from the cache' : `in ${seconds.toFixed(1)} s`;
+  say(`Wrote ${task.output}: ${counted(clips.length, 'clip')}, rank ${rank}${keys}, ${short(bytes / 1e6)} MB, ${time}`);
+}
+
+function summarize(outcomes: Outcome[]): string {
+  const failed = outcomes.filter(({ failure }) => failure).map(({ task }) => task.input);
+  const cached = outcomes.filter(({ report, failure }) => report?.cached && !failure).length;
+  const names = failed.length > 0 ? `: ${failed.join(', ')}` : '';
+  return `${counted(outcomes.length, 'asset')}: ${outcomes.length - cached - failed.length} baked, ${cached} from the cache, ${failed.length} failed${names}`;
+}
+
+async function writeReports(outcomes: Outcome[], { report, junit, html }: BakeFlags): Promise<void> {
+  const paths = [report, junit, html].filter((path) => path !== undefined);
+  if (paths.length === 0) return;
+  const read = new Set(outcomes.flatMap(({ stamps }) => stamps.map(([path]) => identityOf(path))));
+  const taken = paths.find((path) => read.has(identityOf(path)));
+  if (taken) throw new UsageError(`a bake reads ${taken}, which a report would overwrite. Choose another path.`);
+  const assets = outcomes.flatMap((outcome) => (outcome.failure ? [] : [{ ...outcome.task, ...outcome.report }]));
+  const failures = outcomes.flatMap((outcome) =>
+    outcome.failure ? [{ input: outcome.task.input, ...outcome.failure, report: outcome.report }] : [],
+  );
+  if (report) writeWhole(report, `${JSON.stringify({ assets, failures }, null, 2)}\n`);
+  if (junit) writeWhole(junit, (await import('../reports/junit.js')).junitOf(outcomes));
+  if (html) writeWhole(html, (await import('../reports/html.js')).htmlOf(outcomes, summarize(outcomes)));
+}
+
+function isCurrent({ task, failure, stamps }: Outcome): boolean {
+  const isWritten = failure !== undefined || existsSync(task.output);
+  return isWritten && stamps.every(([path, stamp]) => stampOf(path) === stamp);
+}
+
+/** Bakes again whatever reads a file that changes, and whatever appears, until the process is ended. */
+async function watch(
+  plan: () => Task[],
+  run: (tasks: Task[]) => Promise<Outcome[]>,
+  first: Outcome[],
+  flags: BakeFlags,
+): Promise<never> {
+  let latest = first;
+  say('Watching for changes (Ctrl+C stops)');
+  for (let complaint = ''; ; await setTimeout(WATCH_INTERVAL)) {
+    try {
+      const tasks = plan();
+      const current = new Map(latest.filter(isCurrent).map((outcome) => [outcome.task.input, outcome]));
+      const fresh = await run(tasks.filter(({ input }) => !current.has(input)));
+      for (const outcome of fresh) current.set(outcome.task.input, outcome);
+      const hasChanged = fresh.length > 0 || tasks.length !== latest.length;
+      // An input that has left is forgotten: another may write its output before it is back.
+      latest = tasks.flatMap(({ input }) => current.get(input) ?? []);
+      if (hasChanged) await writeReports(latest, flags);
+      complaint = '';
+    } catch (error) {
+      if (messageOf(error) !== complaint) say(messageOf(error));
+      complaint = messageOf(error);
+    }
+  }
+}
+
+/** One input that fails does not stop the others. Bad input outranks a missed limit in the exit code. */
+export async function bakeCommand(inputs: string[], flags: BakeFlags): Promise<number> {
+  const { output, report, junit, html, shard, compress, jobs = availableParallelism() } = flags;
+  const options = { compress, cache: flags.cache ?? (flags.watch ? WATCH_CACHE : undefined) };
+  const plan = () => planTasks(inputs, output, { '--report': report, '--junit': junit, '--html': html }, shard);
+  const run = (tasks: Task[]) =>
+    runBatch(
+      tasks.map((task) => ({ ...task, options, pictures: html !== undefined })),
+      jobs,
+      announce,
+    );
+  const outcomes = await run(plan());
+  if (outcomes.length !== 1 || shard) say(summarize(outcomes));
+  await writeReports(outcomes, flags);
+  if (flags.watch) await watch(plan, run, outcomes, flags);
+  const codes = outcomes.flatMap(({ failure }) => failure?.exitCode ?? []);
+  return codes.length > 0 ? Math.min(...codes) : EXIT.done;
+}

@@ -1,0 +1,82 @@
+import { basename, extname } from 'node:path';
+import { Document, type Primitive } from '@gltf-transform/core';
+import { isGlb } from '../../../shared/format/glb.js';
+import { InputError } from '../../base/errors.js';
+import { decodeText, readBytes } from '../../base/files/read.js';
+import { readGltf } from './gltf.js';
+import { readMaterials } from './mtl.js';
+import { parseObj } from './obj.js';
+import { addPlainMesh } from './plain-mesh.js';
+import { repair } from './repair.js';
+import { readTetgen } from './tetgen.js';
+import { unbake } from './unbake.js';
+import { parseVeg } from './veg.js';
+import { boundaryOf, type VolumeMesh } from './volume-mesh.js';
+
+/** A model of any format, as the glTF document to which the bake is added. */
+export interface Model {
+  path: string;
+  document: Document;
+  /** For other formats than glTF: which of the file's vertices, counted from 0, each primitive's vertices are. */
+  sources?: Map<Primitive, number[]>;
+  /** The file's own tetrahedra, which then are the cage. */
+  volume?: VolumeMesh;
+}
+
+const EXPORT_ADVICE: Record<string, string> = {
+  '.fbx': 'FBX cannot be read. Convert it to glTF, with Blender or FBX2glTF, and bake that.',
+  '.blend': 'a Blender file cannot be read. In Blender choose File > Export > glTF 2.0, and bake that.',
+};
+
+function sniffFormat(bytes: Uint8Array, path: string): string {
+  const start = Buffer.from(bytes.subarray(0, 18)).toString('latin1');
+  if (start === 'Kaydara FBX Binary') return '.fbx';
+  if (start.startsWith('BLENDER')) return '.blend';
+  return isGlb(bytes) ? '.glb' : extname(path).toLowerCase();
+}
+
+/** Gives each animation a distinct name that depends only on the file: `clip 1`, or `Run (2)` for a second `Run`. */
+function nameAnimations(document: Document): void {
+  const animations = document.getRoot().listAnimations();
+  const written = new Set(animations.map((animation) => animation.getName()));
+  const taken = new Set<string>();
+  for (const [index, animation] of animations.entries()) {
+    const own = animation.getName();
+    const stem = own.trim() === '' ? `clip ${index + 1}` : own;
+    let name = stem;
+    for (let copy = 2; taken.has(name) || (name !== own && written.has(name)); copy++) name = `${stem} (${copy})`;
+    taken.add(name);
+    animation.setName(name);
+  }
+}
+
+export async function readModel(path: string, warn: (message: string) => void = () => {}): Promise<Model> {
+  const bytes = readBytes(path);
+  if (bytes.length === 0) throw new InputError('the file is empty. Export the model again.', { place: path });
+  const format = sniffFormat(bytes, path);
+  const name = basename(path, extname(path)).normalize('NFC');
+  if (format === '.glb' || format === '.gltf') {
+    const document = await readGltf(bytes, path, warn);
+    unbake(document);
+    repair(document);
+    nameAnimations(document);
+    return { path, document };
+  }
+  const document = new Document();
+  if (format === '.obj') {
+    const obj = parseObj(decodeText(bytes), path);
+    return {
+      path,
+      document,
+      sources: addPlainMesh(document, obj, name, readMaterials(document, path, obj.libraries, warn)),
+    };
+  }
+  if (['.veg', '.node', '.ele'].includes(format)) {
+    const volume = format === '.veg' ? parseVeg(decodeText(bytes), path) : readTetgen(path);
+    return { path, document, volume, sources: addPlainMesh(document, boundaryOf(volume), name, new Map()) };
+  }
+  const advice =
+    EXPORT_ADVICE[format] ??
+    'this kind of file cannot be read. Give a .glb, .gltf, .obj, .veg or TetGen .node model, or a .json recipe.';
+  throw new InputError(advice, { place: path });
+}

@@ -1,0 +1,36 @@
+// The numbered tables of vertices and elements that Vega's and TetGen's files have in common.
+import { checkLimit } from '../../base/limits.js';
+import type { Line } from './lines.js';
+
+/** The rows that follow a line with their count. `header` takes the blame if there is no such line. */
+export function countedRows(header: Pick<Line, 'error'>, lines: Line[], what: string, limit: number): Line[] {
+  if (lines.length === 0) throw header.error(`the ${what} are missing. If the file was cut off, export it again.`);
+  const count = lines[0].integer(0);
+  checkLimit(count, limit, what, 'Use a coarser mesh.', lines[0].place);
+  if (count > 0 && count === lines.length - 1) return lines.slice(1);
+  throw lines[0].error(
+    `${count} ${what} are announced, but ${lines.length - 1} follow. If the file was cut off, export it again.`,
+  );
+}
+
+/** Rows of a number and three coordinates. `indexOf` takes each number to its row. */
+export function readVertexRows(rows: Line[]) {
+  const indexOf = new Map<number, number>();
+  for (const [index, line] of rows.entries()) {
+    if (indexOf.has(line.integer(0)))
+      throw line.error(`vertex ${line.words[0]} is listed twice. Export the mesh again.`);
+    indexOf.set(line.integer(0), index);
+  }
+  const positions = Float64Array.from(rows.flatMap((line) => [1, 2, 3].map((i) => line.number(i))));
+  return { positions, numbers: [...indexOf.keys()], indexOf };
+}
+
+/** Rows of a number and corners. `order` picks four corners for each tetrahedron of an element. */
+export function readElementRows(rows: Line[], order: number[], indexOf: Map<number, number>): Uint32Array {
+  const cornerOf = (line: Line, corner: number) => {
+    const index = indexOf.get(line.integer(corner + 1));
+    if (index === undefined) throw line.error(`there is no vertex ${line.words[corner + 1]}. Export the mesh again.`);
+    return index;
+  };
+  return Uint32Array.from(rows.flatMap((line) => order.map((corner) => cornerOf(line, corner))));
+}

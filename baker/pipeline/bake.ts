@@ -1,0 +1,146 @@
+import { formLength } from '../../shared/algebra/strain-forms.js';
+import { QualityError } from '../base/errors.js';
+import { FileLog } from '../base/files/file-log.js';
+import { STAGES } from '../base/progress.js';
+import type { BakeReport, ClipTrace } from '../base/report.js';
+import type { RecipeInput } from '../model/recipe/schema.js';
+import { REPORTED_MODES } from '../physics/elastic/material.js';
+import { basisStage, cageStage, type Posed, type Reduced, readStage, type Source } from '../stages/cage/cage-stage.js';
+import { cubicStage } from '../stages/cubic/cubic-stage.js';
+import { directStage } from '../stages/direct/direct-stage.js';
+import { optimizeStage } from '../stages/optimize/optimize-stage.js';
+import { posesStage } from '../stages/poses/poses-stage.js';
+import { trackStage } from '../stages/track/track-stage.js';
+import { checkQuality } from '../stages/verify/quality-limits.js';
+import { verifyClips } from '../stages/verify/verify-stage.js';
+import { writeAsset } from '../stages/write/write-stage.js';
+import { type BakeOptions, type Job, locating, openJob } from './job.js';
+import { findBake, keepBake } from './whole-bakes.js';
+
+export interface Baked {
+  /** The GLB. */
+  bytes: Uint8Array;
+  report: BakeReport;
+  /** For each clip of the report. */
+  traces: ClipTrace[];
+  /** The files that were read or looked for, the model first. */
+  files: string[];
+}
+
+/** The bake is done, but misses one of its recipe's `limits`. Its message has a line for each. */
+export class LimitError extends QualityError {
+  override name = 'LimitError';
+
+  constructor(
+    message: string,
+    readonly baked: Baked,
+  ) {
+    super(message);
+    this.warnings = baked.report.warnings;
+  }
+}
+
+/** @internal Sees what a bake has found so far. */
+export interface Onlooker {
+  directed(source: Source): void;
+  reduced(posed: Posed, reduced: Reduced, forms: Float32Array): void;
+}
+
+async function runStages(job: Job, onlooker?: Onlooker) {
+  const { clock } = job;
+  const read = await clock.run('read', () => readStage(job));
+  const caged = await clock.run('cage', () => cageStage(job, read));
+  if (job.cache.reused.size === 0) job.crew.prepare(caged.solver.body);
+  const source = await clock.run('direct', () => directStage(job, read, caged));
+  onlooker?.directed(source);
+  const posed = await clock.run('poses', () => posesStage(job, source, caged));
+  const reduced = await clock.run('basis', () => basisStage(job, source, caged, posed));
+  const { forms, prestressed, energyError, forceError, body } = await clock.run('cubic', () =>
+    cubicStage(job, caged, posed, reduced),
+  );
+  onlooker?.reduced(posed, reduced, forms);
+  const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, body));
+  const tracking = await clock.run('track', () => trackStage(body, clips));
+  return clock.run('write', async () => {
+    const bytes = await writeAsset(job, source, caged, reduced, { forms, prestressed, clips, tracking });
+    const verified = await verifyClips(bytes, clips, caged, reduced, job.warn);
+    const measured = {
+      cage: { vertices: caged.cage.masses.length, tetrahedra: caged.cage.young.length },
+      rank: body.force.rank,
+      strains: forms.length / formLength(body.force.rank),
+      energyError,
+      forceError,
+      frequencies: caged.modes.values.slice(0, REPORTED_MODES).map((value) => Math.sqrt(value) / (2 * Math.PI)),
+      clips: verified.map(({ report }) => report),
+      warnings: job.warnings,
+    };
+    return { bytes, measured, traces: verified.map(({ trace }) => trace) };
+  });
+}
+
+type Result = Awaited<ReturnType<typeof runStages>>;
+
+/** All that the result depends on, beside the files that are read. Limits are checked afterwards. */
+const optionsOf = ({ recipe: { limits: _, $schema: __, ...recipe }, compress }: Job) => [recipe, compress];
+
+function finish(job: Job, { bytes, measured, traces }: Result, log: FileLog, start: number, cached: boolean): Baked {
+  const report = {
+    cached,
+    reused: cached ? [] : [...job.cache.reused].filter((kind) => kind !== 'bake'),
+    seconds: (performance.now() - start) / 1000,
+    bytes: bytes.length,
+    stages: Object.fromEntries(STAGES.map((stage) => [stage, job.clock.seconds[stage] ?? 0])),
+    ...measured,
+    limits: checkQuality({ clips: measured.clips, bytes: bytes.length }, job.recipe.limits),
+  };
+  const baked = { bytes, report, traces, files: [...log.uses.keys()] };
+  const misses = report.limits.flatMap(({ name, failure }) =>
+    failure ? [`${job.placeOf(['limits', name])}  ${failure}`] : [],
+  );
+  if (misses.length > 0) throw new LimitError(misses.join('\n'), baked);
+  return baked;
+}
+
+function recall(job: Job, log: FileLog): Baked | undefined {
+  const start = performance.now();
+  const found = findBake<Result>(job.cache, optionsOf(job), job.folder);
+  for (const [path, use] of found?.log.uses ?? []) log.uses.set(path, use);
+  return found && finish(job, found.result, log, start, true);
+}
+
+/** @internal What `bake` would return, if the cache holds it whole. */
+export function findCached(input: string | RecipeInput, options: BakeOptions, log: FileLog): Baked | undefined {
+  return recall(openJob(input, options), log);
+}
+
+/** @internal Runs every stage, whatever the cache holds whole. */
+export async function bakeJob(job: Job, log: FileLog, onlooker?: Onlooker): Promise<Baked> {
+  const start = performance.now();
+  job.cache.reused.clear();
+  const result = await locating(job, () => log.during(() => runStages(job, onlooker))).finally(() =>
+    job.crew.dismiss(),
+  );
+  await job.clock.breathe();
+  keepBake(job.cache, optionsOf(job), job.folder, log, result);
+  return finish(job, result, log, start, false);
+}
+
+/** @internal `log` receives the files that are read, even if the bake fails. */
+export async function bakeLogged(input: string | RecipeInput, options: BakeOptions, log: FileLog): Promise<Baked> {
+  options.signal?.throwIfAborted();
+  const job = openJob(input, options);
+  return recall(job, log) ?? bakeJob(job, log);
+}
+
+/**
+ * Bakes a model with defaults, a recipe file, or a recipe given as an object. Writes nothing but its cache. Throws an
+ * `InputError` for input that cannot be used, and a `QualityError` for a result that misses its keys or limits.
+ *
+ * @example
+ * const { bytes, report } = await bake({ model: 'fox.glb', material: { preset: 'jelly' } });
+ */
+export async function bake(input: string | RecipeInput, options: BakeOptions = {}): Promise<Baked> {
+  const baked = await bakeLogged(input, options, new FileLog());
+  options.onProgress?.({ stage: 'write', share: 1 });
+  return baked;
+}

@@ -1,0 +1,81 @@
+import { availableParallelism } from 'node:os';
+import { basename, dirname, extname, join } from 'node:path';
+import { Cache, type Shelf } from '../base/cache/cache.js';
+import { BakeError } from '../base/errors.js';
+import { readText, resolveBeside } from '../base/files/read.js';
+import { LIMITS } from '../base/limits.js';
+import { type Progress, StageClock, type Stop } from '../base/progress.js';
+import { checkRecipe, type LocatedRecipe, parseRecipe } from '../model/recipe/parse-recipe.js';
+import type { RecipeInput } from '../model/recipe/schema.js';
+import { Crew } from './task-runner.js';
+
+export interface BakeOptions {
+  /** For a recipe given as an object: the folder that its paths are relative to. By default the working folder. */
+  folder?: string;
+  /** Compresses the meshes with meshopt. */
+  compress?: boolean;
+  /** A folder in which results are kept, whole and by stage. */
+  cache?: string;
+  /** How many threads it may use. By default one for each core. The bytes are the same for any number. */
+  threads?: number;
+  /** Stops the bake, which then throws the signal's reason. */
+  signal?: AbortSignal;
+  onProgress?(progress: Progress): void;
+}
+
+/** @internal */
+export interface JobOptions extends Omit<BakeOptions, 'cache' | 'signal'> {
+  cache?: string | Shelf;
+  signal?: Stop;
+  /** Stands for what the recipe file holds. */
+  text?: string;
+}
+
+/** Everything that the stages of one bake need. Its crew must be dismissed once they are done. */
+export interface Job extends LocatedRecipe {
+  /** The folder that the recipe's paths are relative to. */
+  folder: string;
+  /** Finds a file that the recipe names. */
+  resolve(reference: string): string;
+  compress: boolean;
+  warn(message: string): void;
+  warnings: string[];
+  clock: StageClock;
+  crew: Crew;
+  cache: Cache;
+}
+
+export function isRecipePath(path: string): boolean {
+  return ['.json', '.jsonc'].includes(extname(path).toLowerCase());
+}
+
+function openRecipe(input: string | RecipeInput, text?: string): LocatedRecipe {
+  if (typeof input !== 'string')
+    return { recipe: checkRecipe(input), placeOf: (path) => ['recipe', ...path].join('.') };
+  if (!isRecipePath(input)) return { recipe: checkRecipe({ model: basename(input) || input }), placeOf: () => input };
+  return parseRecipe(text ?? readText(input, undefined, LIMITS.recipeBytes), input);
+}
+
+/** @internal For a model with defaults, a recipe file, or a recipe given as an object. */
+export function openJob(input: string | RecipeInput, options: JobOptions = {}): Job {
+  const { onProgress, signal, compress = false, threads = availableParallelism() } = options;
+  const folder = typeof input === 'string' ? dirname(input) : (options.folder ?? '.');
+  const clock = new StageClock(onProgress, signal);
+  const warnings: string[] = [];
+  const warn = (message: string) => void (warnings.includes(message) || warnings.push(message));
+  const cache = new Cache(options.cache, warn);
+  const crew = new Crew(threads, cache, () => clock.breathe());
+  const resolve = (reference: string) => resolveBeside(join(folder, 'recipe'), reference);
+  return { ...openRecipe(input, options.text), folder, resolve, compress, warn, warnings, clock, crew, cache };
+}
+
+/** Does some of a job's work. A failure gets its place in the recipe, and the warnings so far. */
+export async function locating<T>(job: Job, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof BakeError && !error.place) error.locate(job.placeOf(error.path ?? []));
+    if (error instanceof BakeError) error.warnings = job.warnings;
+    throw error;
+  }
+}

@@ -1,0 +1,88 @@
+import { combine, dot } from '../../../shared/algebra/vector.js';
+import type { ElasticBody } from '../../physics/elastic/body.js';
+import { evaluateStvk } from '../../physics/elastic/stvk.js';
+import type { Basis } from '../../physics/reduced/basis.js';
+import { strainGram, symmetrize } from '../../physics/reduced/coefficients.js';
+import { ReducedForce } from '../../physics/reduced/reduced-force.js';
+import type { ReducedBody } from '../../physics/spacetime/plan-clip.js';
+import { mapCurve, shapeAt } from '../../physics/statics/curve.js';
+import type { Job } from '../../pipeline/job.js';
+import type { Caged, Posed, Reduced } from '../cage/cage-stage.js';
+import { compressStrains, quarticOfForms, type StrainForms } from './forms.js';
+import { isPrestressed } from './prestress.js';
+import { sampleShapes } from './samples.js';
+
+export interface Cubic extends StrainForms {
+  prestressed: boolean;
+  /** See `BakeReport`. */
+  forceError: number;
+  /** The projection of the cage's force, whole; for springs, its polynomial form. */
+  exact: ReducedForce;
+  /** Rounded as the file will have it, so that the controls fit the very body that the runtime steps. */
+  body: ReducedBody;
+}
+
+const SHARES_OF_ARC = [0, 0.25, 0.5, 0.75];
+const MOST_POSES = 200;
+const CHECKED_SHAPES = 24;
+
+/** Forces are compared by the displacements that they would cause, so that stiff modes do not drown the others. */
+function forceError(
+  cage: ElasticBody,
+  { vectors, frequencies }: Basis,
+  force: ReducedForce,
+  shapes: Float64Array[],
+): number {
+  const chosen = shapes.filter((_, i) => i % Math.ceil(shapes.length / CHECKED_SHAPES) === 0);
+  const internal = new Float64Array(cage.positions.length);
+  let [missed, whole] = [0, 0];
+  for (const [n, linear] of force.linearize(chosen).entries()) {
+    evaluateStvk(cage, combine(vectors, chosen[n]), { force: internal });
+    for (const [k, vector] of vectors.entries()) {
+      const projected = dot(vector, internal);
+      missed += ((linear.force[k] - projected) / frequencies[k] ** 2) ** 2;
+      whole += (projected / frequencies[k] ** 2) ** 2;
+    }
+  }
+  return Math.sqrt(missed / whole) || 0;
+}
+
+export function reducedBodyOf(forms: Float32Array, frequencies: Float64Array, damping: number): ReducedBody {
+  const force = new ReducedForce(quarticOfForms(forms, new Float32Array(frequencies)), frequencies.length);
+  return { force, damping, frequency: frequencies[0] };
+}
+
+export async function cubicStage(
+  { crew }: Job,
+  { solver, damping }: Caged,
+  { clips }: Posed,
+  { basis, reach, probes }: Reduced,
+): Promise<Cubic> {
+  const { vectors, frequencies } = basis;
+  const rank = vectors.length;
+  const gram = await strainGram(crew, solver, vectors);
+  const exact = new ReducedForce(symmetrize(gram, rank), rank);
+  const passed = clips
+    .flatMap((clip) => {
+      const curve = mapCurve(clip.curve, basis.project);
+      return curve.arcs.flatMap(({ start, end }) =>
+        SHARES_OF_ARC.map((share) => shapeAt(curve, start + share * (end - start))),
+      );
+    })
+    .filter((z) => z.some(Boolean));
+  const stride = Math.ceil(passed.length / MOST_POSES);
+  const posed = passed.filter((_, i) => i % stride === 0);
+  // A third of the blows are at rest.
+  const poses = [...posed, ...Array.from({ length: 1 + (posed.length >> 1) }, () => new Float64Array(rank))];
+  const shapes = sampleShapes({ force: exact, frequencies, reach, probes, poses });
+  const compressed = compressStrains(gram, frequencies, shapes);
+  const body = reducedBodyOf(compressed.forms, frequencies, damping);
+  const prestressed = isPrestressed(compressed.forms, frequencies, posed);
+  return {
+    ...compressed,
+    prestressed,
+    exact,
+    forceError: forceError(solver.body, basis, body.force, shapes),
+    body,
+  };
+}

@@ -1,0 +1,62 @@
+import type { Node } from '@gltf-transform/core';
+import { InputError } from '../../base/errors.js';
+import { checkLimit, LIMITS } from '../../base/limits.js';
+import { quote, suggest } from '../../base/wording.js';
+import type { Model } from '../../model/readers/model.js';
+import type { Recipe } from '../../model/recipe/schema.js';
+import { trianglesOf } from '../../model/surface/part.js';
+import { meshNodes, namesOf, unshareMesh } from '../../model/surface/surface.js';
+import { type Refinements, subdivide } from './subdivide.js';
+
+/** The meshes that a recipe's shell clips apply to. */
+export interface ShellMeshes {
+  nodes: Node[];
+  refinements: Refinements;
+  /** How often they were subdivided. */
+  levels: number;
+}
+
+/** A guide without `subdivide` is split until it has about this many triangles. */
+const TRIANGLES = 1500;
+
+/** Subdivides the model's meshes that shell clips apply to, before anything else reads them. */
+export function prepareShell({ clips = {}, exclude }: Recipe, { document }: Model): ShellMeshes | undefined {
+  const shells = Object.entries(clips).filter(
+    ([name, { method }]) => method === 'shell' && !exclude?.clips?.includes(name),
+  );
+  if (shells.length === 0) return undefined;
+  const [[name, { subdivide: asked, guide }]] = shells;
+  const other = shells.find(
+    ([, clip]) => clip.subdivide !== asked || String(clip.guide?.meshes) !== String(guide?.meshes),
+  );
+  if (other) {
+    throw new InputError(
+      `clips ${quote(name)} and ${quote(other[0])} share their meshes, so they need the same "subdivide" and "guide.meshes". Change one.`,
+      {
+        path: ['clips', other[0]],
+      },
+    );
+  }
+  const shown = meshNodes(document, exclude?.meshes ?? []);
+  const known = [...new Set(shown.flatMap(namesOf))];
+  const unknown = guide?.meshes?.find((mesh) => !known.includes(mesh));
+  if (unknown !== undefined)
+    throw new InputError(`there is no mesh ${quote(unknown)}. ${suggest(unknown, known)}`, {
+      path: ['clips', name, 'guide', 'meshes'],
+    });
+  const nodes = shown.filter((node) => !guide?.meshes || namesOf(node).some((own) => guide.meshes?.includes(own)));
+  for (const node of nodes) unshareMesh(node);
+  const primitives = nodes.flatMap((node) => node.getMesh()?.listPrimitives() ?? []);
+  const count = primitives.reduce(
+    (sum, primitive) => sum + trianglesOf(primitive, primitive.getAttribute('POSITION')?.getCount() ?? 0).length / 3,
+    0,
+  );
+  const levels =
+    asked ?? Math.max(0, Math.min(LIMITS.subdivisions, Math.round(Math.log(TRIANGLES / count) / Math.log(4))));
+  try {
+    checkLimit((count * 4 ** levels) / 2, LIMITS.sheetVertices, 'vertices in a sheet', 'Lower "subdivide".');
+  } catch (error) {
+    throw new InputError((error as InputError).reason, { path: ['clips', name, 'subdivide'] });
+  }
+  return { nodes, levels, refinements: subdivide(document, nodes, levels) };
+}

@@ -1,0 +1,77 @@
+import { identity, solveDense, transpose } from '../../../shared/algebra/matrix.js';
+import { addScaled, combine, smoothstep } from '../../../shared/algebra/vector.js';
+import { multiplyLarge } from '../../../shared/kernels/dense-kernel.js';
+import { BETA, GAMMA, STEP } from '../../../shared/newmark.js';
+
+/** How a body is led back to its motion. */
+export interface Temper {
+  /** See `Dynamics`. */
+  slack: number;
+  /** The regulator's costs of position and velocity, beside a cost of 1 for force. */
+  positionCost: number;
+  velocityCost: number;
+}
+
+/** A blow dies away by e to this power within `RECOVERY_TIME` seconds. */
+const RECOVERY = 3.1;
+const RECOVERY_TIME = 1.45;
+const LONGEST_SLACK = 0.45;
+
+/**
+ * The gentlest control that recovers in time. It only adds the damping that the material lacks, and stiffens only modes
+ * too slow to return by themselves. No such control would let a slow body give, so that gets some slack after a blow.
+ * `frequency` is that of the lowest mode, in rad/s.
+ */
+export function chooseTemper(frequency: number, damping: number): Temper {
+  const slack = LONGEST_SLACK * smoothstep((10 - frequency) / 6);
+  const decay = RECOVERY / (RECOVERY_TIME - slack);
+  return { slack, positionCost: (1.6 * decay) ** 4, velocityCost: Math.max(1, 4 * decay * decay - damping * damping) };
+}
+
+/** One step near the reference: x ← transition x + input u, with x the predicted deviation and its velocity. */
+export interface LinearStep {
+  transition: Float64Array;
+  input: Float64Array;
+}
+
+export function linearizeStep(stiffness: Float64Array, damping: number, rank: number): LinearStep {
+  const system = addScaled(identity(rank, 1 + damping * GAMMA * STEP), stiffness, BETA * STEP * STEP);
+  const inverse = solveDense(system, identity(rank), rank) ?? identity(rank);
+  const restoring = multiplyLarge(inverse, stiffness, rank);
+  const transition = identity(2 * rank);
+  const input = new Float64Array(2 * rank * rank);
+  for (const [half, reach] of [(0.5 + GAMMA) * STEP * STEP, STEP].entries()) {
+    for (let i = 0; i < rank; i++) {
+      const row = half * rank + i;
+      if (half === 0) transition[row * 2 * rank + rank + i] = STEP;
+      for (let j = 0; j < rank; j++) {
+        input[row * rank + j] = reach * inverse[i * rank + j];
+        transition[row * 2 * rank + j] -= reach * restoring[i * rank + j];
+        transition[row * 2 * rank + rank + j] -= reach * damping * inverse[i * rank + j];
+      }
+    }
+  }
+  return { transition, input };
+}
+
+/** The optimal gain, `rank` rows of `2 rank`, for each of a sequence of steps, by Riccati's recursion from its end. */
+export function optimalGains(steps: readonly LinearStep[], temper: Temper, rank: number): Float64Array[] {
+  const size = 2 * rank;
+  const stateCost = identity(size).map((one, i) => one * (i < rank * size ? temper.positionCost : temper.velocityCost));
+  let value: Float64Array = stateCost;
+  const gains = steps.toReversed().map(({ transition, input }) => {
+    const inputValue = multiplyLarge(transpose(input, size), value, size);
+    const curvature = addScaled(identity(rank), multiplyLarge(inputValue, input, size), 1);
+    const gain =
+      solveDense(curvature, multiplyLarge(inputValue, transition, size), rank) ?? new Float64Array(rank * size);
+    const closed = addScaled(transition.slice(), multiplyLarge(input, gain, rank), -1);
+    const next = addScaled(
+      multiplyLarge(transpose(transition, size), multiplyLarge(value, closed, size), size),
+      stateCost,
+      1,
+    );
+    value = combine([next, transpose(next, size)], [0.5, 0.5]);
+    return gain;
+  });
+  return gains.reverse();
+}

@@ -1,0 +1,30 @@
+import type { BakeReport, LimitCheck } from '../../base/report.js';
+import { percent, quote, short } from '../../base/wording.js';
+import type { Recipe } from '../../model/recipe/schema.js';
+
+const OF_CLIPS = {
+  keyError: ['misses a key by', ' of size', 'Lower "tolerance", to which the keys are solved'],
+  replayError: ['strays by', ' of size when played', 'Make its poses milder'],
+  volumeChange: ['changes its volume by', '', 'Make its poses milder, or raise "material.poisson" or "rank"'],
+} as const;
+
+/** Each of a recipe's `limits`, for each clip that it applies to. */
+export function checkQuality(
+  { clips, bytes }: Pick<BakeReport, 'clips' | 'bytes'>,
+  limits: Recipe['limits'] = {},
+): LimitCheck[] {
+  const checks = (Object.keys(OF_CLIPS) as (keyof typeof OF_CLIPS)[]).flatMap((name): LimitCheck[] => {
+    const [limit, [fault, unit, remedy]] = [limits[name], OF_CLIPS[name]];
+    if (limit === undefined) return [];
+    return clips.map(({ name: clip, [name]: value }) => {
+      const failure = `clip ${quote(clip)} ${fault} ${percent(value)}${unit}, and "limits.${name}" allows ${percent(limit)}. ${remedy}, or raise the limit.`;
+      return { name, clip, value, limit, ...(value <= limit ? {} : { failure }) };
+    });
+  });
+  if (limits.bytes === undefined) return checks;
+  const failure = `the file takes ${short(bytes / 1e6)} MB, and "limits.bytes" allows ${short(limits.bytes / 1e6)} MB. Lower "rank", exclude clips, bake with --compress, or raise the limit.`;
+  return [
+    ...checks,
+    { name: 'bytes', value: bytes, limit: limits.bytes, ...(bytes <= limits.bytes ? {} : { failure }) },
+  ];
+}

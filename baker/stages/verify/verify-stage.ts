@@ -1,0 +1,106 @@
+import { addScaled } from '../../../shared/algebra/vector.js';
+import { combineMany } from '../../../shared/kernels/dense-kernel.js';
+import { STEP } from '../../../shared/newmark.js';
+import { longestVector } from '../../../shared/rig/probe-skin.js';
+import { QualityError, type RecipePath } from '../../base/errors.js';
+import type { ClipReport, ClipTrace } from '../../base/report.js';
+import { percent, quote } from '../../base/wording.js';
+import { someFrames, volumeMeter } from '../../physics/elastic/volume.js';
+import type { ClipGoal } from '../../physics/spacetime/plan-clip.js';
+import { shapeAt } from '../../physics/statics/curve.js';
+import type { Caged, Reduced } from '../cage/cage-stage.js';
+import type { PlannedClip } from '../optimize/optimize-stage.js';
+import { replay } from './replay.js';
+
+/** However loose or tight the keys' tolerance, a replay this far off, as a share of size, is unstable. */
+const UNSTABLE = 0.005;
+
+const PLOTTED_POINTS = 120;
+
+/** Few enough values to plot, each the greatest of those that it stands for. */
+function thinned(values: number[]): number[] {
+  const stride = Math.ceil(values.length / PLOTTED_POINTS);
+  return values.flatMap((_, i) => (i % stride === 0 ? [Math.max(...values.slice(i, i + stride))] : []));
+}
+
+/** A key with a weight is a wish, and is not checked. */
+const firmKeys = ({ keys }: ClipGoal) => keys.filter(({ weight }) => weight === undefined);
+
+function adviceFor(clip: PlannedClip, time: number, error: number): string {
+  const crowded = clip.keys.some((other) => other.time !== time && Math.abs(other.time - time) < 3 * STEP);
+  if (crowded || (!clip.loop && time < 3 * STEP)) {
+    return 'It is within three frames of another key or of the start: move it further away, or raise "tolerance".';
+  }
+  if (error < 1e-4) return 'That is near what single precision can hold: raise "tolerance".';
+  return 'Give the body more time around this key, make the pose milder, raise "rank", or raise "tolerance".';
+}
+
+/** Replays the written file, and throws a `QualityError` if a key is missed or a clip does not hold. */
+export async function verifyClips(
+  bytes: Uint8Array,
+  clips: PlannedClip[],
+  { solver }: Caged,
+  { visibleBasis, basis }: Reduced,
+  warn: (message: string) => void,
+): Promise<{ report: ClipReport; trace: ClipTrace }[]> {
+  const volumeChangeOf = volumeMeter(solver.body);
+  const atEveryVertex = (change: Float64Array) =>
+    longestVector(
+      visibleBasis.reduce(
+        (sum: Float64Array, vector, k) => addScaled(sum, vector, change[k]),
+        new Float64Array(visibleBasis[0].length),
+      ),
+    );
+  const expected = clips.map(({ name, goal, source }) => ({
+    name,
+    keys: firmKeys(goal).map(({ time, part }) => ({
+      time,
+      pose: shapeAt(goal.curve, time),
+      lengthOf: part?.length ?? (source ? (miss: Float64Array) => goal.visibleLength(miss, time) : atEveryVertex),
+    })),
+  }));
+  return (await replay(bytes, expected)).map(({ keyErrors, replayError, errors }, i) => {
+    const clip = clips[i];
+    const { name, duration, loop, goal, plan } = clip;
+    // A baseline is there to be measured, so it is kept whatever it misses.
+    const fail = (reason: string, path: RecipePath) => {
+      if (clip.method === 'optimal') throw new QualityError(reason, { path });
+      warn(reason);
+    };
+    const keyError = Math.max(0, ...keyErrors);
+    if (!(keyError <= goal.tolerance)) {
+      const worst = Math.max(0, keyErrors.indexOf(keyError));
+      const { pose, time, path } = firmKeys(goal)[worst];
+      const missed = `misses its key ${quote(pose)} at ${Number(time.toFixed(4))} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(goal.tolerance)}`;
+      fail(`clip ${quote(name)} ${missed}. ${adviceFor(clip, time, keyError)}`, path);
+    }
+    if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
+      const remedy =
+        clip.gravity || clip.start
+          ? 'Lessen its "gravity" or "start", or stiffen the material.'
+          : 'Make its poses milder, or give them more time.';
+      fail(`clip ${quote(name)} strays ${percent(replayError)} of size from its baked motion when played. ${remedy}`, [
+        'clips',
+        name,
+      ]);
+    }
+    const { effort, objective, iterations, secondaryMotion } = plan;
+    const positions = someFrames(plan.states).map(({ position }) => position);
+    const report = {
+      name,
+      duration,
+      loop,
+      keyError,
+      replayError,
+      volumeChange: volumeChangeOf(combineMany(basis.vectors, positions)),
+      effort,
+      objective,
+      iterations,
+      secondaryMotion,
+      ...clip.timing,
+      ...clip.directed?.report,
+    };
+    const { efforts, objectives } = clip.directed?.trace ?? plan;
+    return { report, trace: { errors: thinned(errors), efforts: thinned(efforts), objectives: thinned(objectives) } };
+  });
+}

@@ -1,0 +1,59 @@
+// A bake that hands out, as soon as it has them, the results from which a clip can be sketched.
+
+import { digestOf } from '../../baker/base/digest.js';
+import type { Basis } from '../../baker/physics/reduced/basis.js';
+import { type Baked, bakeJob } from '../../baker/pipeline/bake.js';
+import type { Job } from '../../baker/pipeline/job.js';
+import type { Posed, Reduced } from '../../baker/stages/cage/cage-stage.js';
+import type { Motion } from '../protocol/calls.js';
+import { motionOf } from './motion.js';
+import { bodyIdOf, type Context } from './workbench.js';
+
+/** Plain data. Poses and directed clips are under a digest of their recipes. */
+export interface Findings {
+  bodyId: string;
+  /** The files that were read, each with its stamp. */
+  stamps: [string, string][];
+  directed: Map<string, Motion>;
+  model?: Omit<Reduced, 'basis'> &
+    Omit<Basis, 'project'> & { forms: Float32Array; poses: Posed['poses']; clips: Map<string, Posed['clips'][number]> };
+}
+
+export const poseIdOf = ({ recipe }: Job, name: string) => digestOf(recipe.poses?.[name]);
+
+export function clipIdOf({ recipe }: Job, name: string): string {
+  const clip = recipe.clips?.[name];
+  const keys = [...(clip?.keys ?? []), ...(clip?.windows ?? []).flatMap((window) => window.keys)];
+  return digestOf(
+    name,
+    clip,
+    recipe.tolerance,
+    keys.map(({ pose }) => recipe.poses?.[pose]),
+  );
+}
+
+export function bakeWatched({ job, log, emit }: Context, _: { text: string }): Promise<Baked> {
+  const findings: Findings = { bodyId: bodyIdOf(job.recipe), stamps: [], directed: new Map() };
+  const tell = () =>
+    emit({ findings: { ...findings, stamps: [...log.uses.values()].map(({ path, stamp }) => [path, stamp]) } });
+  let names: string[] = [];
+  return bakeJob(job, log, {
+    directed({ surface, clips }) {
+      names = clips.map(({ name }) => name);
+      for (const clip of clips)
+        if (clip.directed) findings.directed.set(clipIdOf(job, clip.name), motionOf(surface, clip));
+      if (findings.directed.size > 0) tell();
+    },
+    reduced({ poses, clips }, { basis: { vectors, frequencies }, ...reduced }, forms) {
+      findings.model = {
+        ...reduced,
+        vectors,
+        frequencies,
+        forms,
+        poses: new Map([...poses].map(([name, pose]) => [poseIdOf(job, name), pose])),
+        clips: new Map(names.map((name, i) => [name, clips[i]])),
+      };
+      tell();
+    },
+  });
+}

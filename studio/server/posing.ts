@@ -1,0 +1,77 @@
+import { digestOf } from '../../baker/base/digest.js';
+import { interpolate } from '../../baker/physics/cage/cage.js';
+import {
+  cornersOf,
+  createElasticBody,
+  displacementGradient,
+  type ElasticBody,
+} from '../../baker/physics/elastic/body.js';
+import { TangentSolver } from '../../baker/physics/elastic/tangent-solver.js';
+import type { StaticPose } from '../../baker/physics/statics/curve.js';
+import { Follower } from '../../baker/physics/statics/follow.js';
+import { checkStrain, type PoseTask } from '../../baker/physics/statics/solve-pose.js';
+import { stackedOn } from '../../baker/physics/statics/statics.js';
+import type { Job } from '../../baker/pipeline/job.js';
+import type { Caged } from '../../baker/stages/cage/cage-stage.js';
+import { poseTaskOf } from '../../baker/stages/poses/poses-stage.js';
+import type { InputOf, Posture } from '../protocol/calls.js';
+import { type Context, Keeper, openBody } from './workbench.js';
+
+/** A pose up to its last step, and what follows that step on its pins. */
+interface Footing {
+  start: StaticPose;
+  follower: Follower;
+}
+
+const footings = new Keeper<Footing>();
+
+/** At each cage vertex: the mean of its elements', by volume. */
+function strainOf(body: ElasticBody, shape: Float64Array): Float64Array {
+  const [sums, volumes] = [new Float64Array(body.masses.length), new Float64Array(body.masses.length)];
+  const g = new Float64Array(9);
+  for (let t = 0; t < body.mu.length; t++) {
+    displacementGradient(body, t, shape, g);
+    let squared = 0;
+    for (let i = 0; i < 3; i++)
+      for (let j = 0; j < 3; j++)
+        squared += (g[3 * i + j] + g[3 * j + i] + g[i] * g[j] + g[3 + i] * g[3 + j] + g[6 + i] * g[6 + j]) ** 2;
+    for (const vertex of cornersOf(body.tetrahedra, t)) {
+      sums[vertex] += (body.volumes[t] * Math.sqrt(squared)) / 2;
+      volumes[vertex] += body.volumes[t];
+    }
+  }
+  return sums.map((sum, vertex) => sum / volumes[vertex] || 0);
+}
+
+async function solved({ crew }: Job, { solver }: Caged, task: PoseTask): Promise<StaticPose> {
+  return (await crew.map('pose', solver, [task]))[0].pose;
+}
+
+export async function posture({ job }: Context, { name, dragging }: InputOf<'pose'>): Promise<Posture> {
+  const { id, source, caged } = await openBody(job);
+  const { body } = caged.solver;
+  const task = await poseTaskOf(job, source, caged, name);
+  const [earlier, last] = [task.steps.slice(0, -1), task.steps.at(-1)];
+  const pinned = last?.pinned ?? body.pinned;
+  const { value: footing } = await footings.get(digestOf(id, name, task.fit, earlier, pinned), async () => {
+    const start = await solved(job, caged, { ...task, steps: earlier });
+    return { start, follower: new Follower(new TangentSolver(createElasticBody(body, pinned)), start.shape) };
+  });
+  const { start, follower } = footing;
+  let settled = true;
+  if (dragging && last) settled = follower.follow(stackedOn(start, last, 1));
+  else follower.shape = (await solved(job, caged, task)).shape;
+  const { shape } = follower;
+  const warnings: string[] = [];
+  if (!dragging) checkStrain(body, name, shape, (warning) => warnings.push(warning));
+  const onSurface = (field: Float64Array, width = 3) =>
+    new Float32Array(interpolate(caged.cage.embedding, field, width));
+  return {
+    surface: onSurface(shape),
+    cage: new Float32Array(shape),
+    before: onSurface(start.shape),
+    strain: onSurface(strainOf(body, shape), 1),
+    settled,
+    warnings,
+  };
+}

@@ -1,0 +1,102 @@
+// One clip, optimized in the basis of the last bake. While only its timing changes, that takes a fraction of a bake.
+
+import { QualityError } from '../../baker/base/errors.js';
+import { stampOf } from '../../baker/base/files/file-log.js';
+import { AuthoredMotion } from '../../baker/model/animation/authored.js';
+import type { ClipSpec } from '../../baker/model/recipe/clips.js';
+import { directorOf } from '../../baker/model/recipe/conflicts.js';
+import { guideKeys } from '../../baker/model/recipe/guide-keys.js';
+import { basisOf } from '../../baker/physics/reduced/basis.js';
+import { type Attempt, frameTimes } from '../../baker/physics/spacetime/plan-clip.js';
+import { planCurves, type TimedPose } from '../../baker/physics/statics/curve.js';
+import type { Caged, Posed } from '../../baker/stages/cage/cage-stage.js';
+import { reducedBodyOf } from '../../baker/stages/cubic/cubic-stage.js';
+import { optimizeStage } from '../../baker/stages/optimize/optimize-stage.js';
+import { flatten } from '../../shared/algebra/vector.js';
+import { Coupling } from '../../shared/rig/coupling.js';
+import type { EventOf, InputOf, Method } from '../protocol/calls.js';
+import { motionOf } from './motion.js';
+import { clipIdOf, type Findings, poseIdOf } from './observed-bake.js';
+import { bodyIdOf, type Context, openBody } from './workbench.js';
+
+type Traced = Posed['clips'][number];
+
+/** An arc takes the bends of a solved one between the same poses, its own first. Without one it is a plain blend. */
+function borrowCurve(
+  caged: Caged,
+  { name, loop, duration }: ClipSpec,
+  keys: TimedPose[],
+  known: Map<string, Traced>,
+): Traced {
+  const period = loop ? duration : undefined;
+  const [{ arcs }] = planCurves(caged, [{ keys, period }]).planned;
+  const solvedIn = ({ keys: theirs, curve }: Traced) =>
+    curve.arcs.map((arc, i) => ({ from: theirs[arc.from].pose, to: theirs[arc.to].pose, bends: curve.bends[i] }));
+  const own = known.has(name) ? solvedIn(known.get(name) as Traced) : [];
+  const all = [...known.values()].flatMap(solvedIn);
+  const backward = all.map(({ from, to, bends }) => ({ from: to, to: from, bends: bends.toReversed() }));
+  const bends = arcs.map(
+    (arc, i) =>
+      [...own.slice(i, i + 1), ...all, ...backward].find(
+        ({ from, to }) => from === keys[arc.from].pose && to === keys[arc.to].pose,
+      )?.bends ?? [],
+  );
+  return { keys, curve: { keys: keys.map(({ pose }) => pose.shape), arcs, period, bends } };
+}
+
+export async function sketch(
+  { job, signal, emit }: Context,
+  { clip: name, baselines, findings }: InputOf<'sketch'> & { findings?: Findings },
+): Promise<boolean> {
+  const tell: (event: EventOf<'sketch'>) => void = emit;
+  const { source, caged } = await openBody(job);
+  const clip = source.clips.find((other) => other.name === name);
+  const isCurrent =
+    findings?.bodyId === bodyIdOf(job.recipe) && findings.stamps.every(([path, stamp]) => stampOf(path) === stamp);
+  if (!clip || !isCurrent) return false;
+  if (directorOf(clip)) {
+    const motion = findings.directed.get(clipIdOf(job, name));
+    if (motion) tell({ motion, basis: [] });
+    return motion !== undefined;
+  }
+  const { model } = findings;
+  const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: model?.poses.get(poseIdOf(job, pose)) }));
+  if (!model || !keys.every((key): key is TimedPose => key.pose !== undefined)) return false;
+
+  const { vectors, frequencies, forms, poses } = model;
+  const reduced = { ...model, basis: basisOf(caged.solver.body, vectors, frequencies) };
+  const body = reducedBodyOf(forms, frequencies, caged.damping);
+  const posed = { poses, clips: [borrowCurve(caged, clip, keys, model.clips)] };
+  const [authored, times] = [new AuthoredMotion(source.surface, clip.source), frameTimes(clip.duration)];
+  const coupling = new Coupling(model.rig, vectors.length);
+  const show = (method: Method, { positions, ...measures }: Attempt) => {
+    const offsets = positions.map((z, frame) => coupling.solveOffsets(authored.poseAt(times[frame]), z).slice());
+    tell({
+      flesh: {
+        method,
+        ...measures,
+        weights: new Float32Array(flatten(positions)),
+        offsets: new Float32Array(flatten(offsets)),
+      },
+    });
+  };
+  const plan = (method: Method, watch: (attempt: Attempt) => void) =>
+    optimizeStage(job, { ...source, clips: [{ ...clip, method }] }, caged, posed, reduced, body, (attempt) => {
+      signal.throwIfAborted();
+      watch(attempt);
+    });
+
+  tell({ motion: motionOf(source.surface, clip, caged.cage), basis: model.visibleBasis });
+  await plan('optimal', (attempt) => show('optimal', attempt));
+  for (const method of baselines ? (['spline', 'pd'] as const) : []) {
+    const attempts: Attempt[] = [];
+    try {
+      await plan(method, (attempt) => attempts.push(attempt));
+      show(method, attempts[attempts.length - 1]);
+    } catch (error) {
+      // A baseline that blows up is no fault of the recipe.
+      if (!(error instanceof QualityError)) throw error;
+    }
+  }
+  return true;
+}

@@ -1,0 +1,76 @@
+// The model and its cage, kept from one task to the next while the recipe only changes its poses and its timing.
+import type { Animation } from '@gltf-transform/core';
+import { digestOf } from '../../baker/base/digest.js';
+import { FileLog, stampOf } from '../../baker/base/files/file-log.js';
+import type { Stop } from '../../baker/base/progress.js';
+import { AuthoredMotion } from '../../baker/model/animation/authored.js';
+import { resolveClips } from '../../baker/model/recipe/clips.js';
+import { directorOf } from '../../baker/model/recipe/conflicts.js';
+import type { Recipe } from '../../baker/model/recipe/schema.js';
+import type { Job } from '../../baker/pipeline/job.js';
+import { type Caged, cageStage, readStage, type Source } from '../../baker/stages/cage/cage-stage.js';
+
+export interface Context {
+  job: Job;
+  log: FileLog;
+  signal: Stop;
+  emit(event: unknown): void;
+}
+
+/** All that a recipe's surface depends on, beside files. */
+function shapeIdOf({ model, exclude, pins, clips = {} }: Recipe): string {
+  const special = Object.values(clips).flatMap((clip) => {
+    const { method, path, source, subdivide, guide } = clip;
+    return directorOf(clip) || path ? [[directorOf(clip), method, !path, source, subdivide, guide?.meshes]] : [];
+  });
+  return digestOf(model, exclude, special, special.length > 0 && pins?.length === 0);
+}
+
+/** The same for its cage, pins and material. */
+export function bodyIdOf(recipe: Recipe): string {
+  const { cage, pins, regions, material, mass, rank } = recipe;
+  return digestOf(shapeIdOf(recipe), cage, pins, regions, material, mass, rank);
+}
+
+/** Holds one value until its id changes, or a file that it was made from. */
+export class Keeper<T> {
+  private kept: { id: string; value: T; log: FileLog } | undefined;
+
+  /** The result's id also stands for those files. */
+  async get(id: string, make: () => T | Promise<T>): Promise<{ id: string; value: T }> {
+    const usesOf = ({ uses }: FileLog) => [...uses.values()];
+    if (this.kept?.id !== id || usesOf(this.kept.log).some(({ path, stamp }) => stampOf(path) !== stamp)) {
+      const log = new FileLog();
+      this.kept = undefined;
+      try {
+        this.kept = { id, log, value: await log.during(make) };
+      } finally {
+        for (const use of usesOf(log)) FileLog.current?.uses.set(use.path, use);
+      }
+    }
+    const contents = usesOf(this.kept.log).map(({ content }) => content);
+    return { id: digestOf(id, contents), value: this.kept.value };
+  }
+}
+
+const sources = new Keeper<{ source: Source; loops: Map<Animation, boolean> }>();
+const bodies = new Keeper<Caged>();
+
+export async function openSource(job: Job): Promise<{ id: string; source: Source }> {
+  const { id, value } = await sources.get(shapeIdOf(job.recipe), async () => ({
+    source: await readStage(job),
+    loops: new Map(),
+  }));
+  const { source, loops } = value;
+  const isLoop = (animation: Animation) => {
+    if (!loops.has(animation)) loops.set(animation, new AuthoredMotion(source.surface, animation).isLoop());
+    return loops.get(animation) === true;
+  };
+  return { id, source: { ...source, clips: resolveClips(job.recipe, source.model.document, isLoop, job.warn) } };
+}
+
+export async function openBody(job: Job): Promise<{ id: string; source: Source; caged: Caged }> {
+  const { id: shapeId, source } = await openSource(job);
+  const { id, value } = await bodies.get(shapeId + bodyIdOf(job.recipe), () => cageStage(job, source));
+  return { id, source, caged: value };
+}

@@ -2,15 +2,15 @@ import { readFileSync } from 'node:fs';
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
-import { BlockMatrix } from '../../baker/base/sparse/block-matrix.ts';
-import { evaluateStvk } from '../../baker/physics/elastic/stvk.ts';
-import { combine, dot } from '../../shared/algebra/vector.ts';
-import { bake } from '../fixtures/baked.js';
-import { corpus, describeCorpus, folderWith } from '../fixtures/files.js';
-import { COARSE, columnRecipe } from '../fixtures/models.js';
-import { lone, peak, times } from '../fixtures/motion.js';
-import { draw, drawPose, io, meanOf, poseOf, validationErrors, withBody } from '../fixtures/player.js';
-import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';
+import { BlockMatrix } from '../../../baker/base/sparse/block-matrix.ts';
+import { evaluateStvk } from '../../../baker/physics/elastic/stvk.ts';
+import { combine, dot } from '../../../shared/algebra/vector.ts';
+import { bake } from '../../fixtures/baked.js';
+import { corpus, describeCorpus, folderWith } from '../../fixtures/files.js';
+import { COARSE, columnRecipe } from '../../fixtures/models.js';
+import { lone, peak, times } from '../../fixtures/motion.js';
+import { draw, drawPose, io, meanOf, poseOf, validationErrors, withBody } from '../../fixtures/player.js';
+import { derivative, noise, reduce, relativeError } from '../../fixtures/reduced.js';
 
 describeCorpus('the beam without pins', () => {
   const model = 'beam3_tet.veg';

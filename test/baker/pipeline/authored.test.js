@@ -2,10 +2,10 @@ import { Document } from '@gltf-transform/core';
 import { quat, vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
-import { bake, bakedRiggedColumn } from '../fixtures/baked.js';
-import { accessor, animate, columnMesh, riggedColumn, riggedColumnRecipe, TOP } from '../fixtures/models.js';
-import { lone, peak, times } from '../fixtures/motion.js';
-import { draw, drawPose, furthest, io, meanOf, poseOf, validationErrors, withBody } from '../fixtures/player.js';
+import { bake, bakedRiggedColumn } from '../../fixtures/baked.js';
+import { accessor, animate, columnMesh, riggedColumn, riggedColumnRecipe, TOP } from '../../fixtures/models.js';
+import { lone, peak, times } from '../../fixtures/motion.js';
+import { draw, drawPose, furthest, io, meanOf, poseOf, validationErrors, withBody } from '../../fixtures/player.js';
 
 async function bakeColumn(changes, source = riggedColumn()) {
   const { bytes, report } = await bake(await riggedColumnRecipe(changes, source));

@@ -1,15 +1,15 @@
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { interpolate } from '../../baker/physics/cage/cage.ts';
-import { runOf } from '../../baker/stages/direct/simulate.ts';
-import { bake } from '../fixtures/baked.js';
-import { cli } from '../fixtures/cli.js';
-import { folderWith } from '../fixtures/files.js';
-import { box, COARSE, objText, vegText } from '../fixtures/models.js';
-import { FRAME, peak, pushed, times } from '../fixtures/motion.js';
-import { draw, furthest, io, meanOf, validationErrors } from '../fixtures/player.js';
-import { saved, square, staged } from '../fixtures/sheets.js';
+import { interpolate } from '../../../../baker/physics/cage/cage.ts';
+import { runOf } from '../../../../baker/stages/direct/simulate.ts';
+import { bake } from '../../../fixtures/baked.js';
+import { cli } from '../../../fixtures/cli.js';
+import { folderWith } from '../../../fixtures/files.js';
+import { box, COARSE, objText, vegText } from '../../../fixtures/models.js';
+import { FRAME, peak, pushed, times } from '../../../fixtures/motion.js';
+import { draw, furthest, io, meanOf, validationErrors } from '../../../fixtures/player.js';
+import { saved, square, staged } from '../../../fixtures/sheets.js';
 
 const GRAVITY = [0, -10, 0];
 const simulated = (fields) => ({ method: 'simulate', duration: 1, ...fields });

@@ -1,10 +1,10 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { BlockMatrix } from '../../baker/base/sparse/block-matrix.ts';
-import { evaluateStvk } from '../../baker/physics/elastic/stvk.ts';
-import { multiply, solveDense } from '../../shared/algebra/matrix.ts';
-import { combine, difference, dot, norm } from '../../shared/algebra/vector.ts';
-import { columnRecipe } from '../fixtures/models.js';
-import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';
+import { BlockMatrix } from '../../../baker/base/sparse/block-matrix.ts';
+import { evaluateStvk } from '../../../baker/physics/elastic/stvk.ts';
+import { multiply, solveDense } from '../../../shared/algebra/matrix.ts';
+import { combine, difference, dot, norm } from '../../../shared/algebra/vector.ts';
+import { columnRecipe } from '../../fixtures/models.js';
+import { derivative, noise, reduce, relativeError } from '../../fixtures/reduced.js';
 
 let stages, full, basis, force;
 

@@ -1,15 +1,15 @@
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
-import { cluster } from '../../baker/stages/direct/shell/clusters.ts';
-import { runShell } from '../../baker/stages/direct/shell/track.ts';
-import { bindSkin, floats } from '../../demo/samples/gltf.ts';
-import { addMesh, primitiveOf } from '../../demo/samples/guides.ts';
-import { bake } from '../fixtures/baked.js';
-import { box, COARSE, riggedColumn } from '../fixtures/models.js';
-import { peak, pushed } from '../fixtures/motion.js';
-import { draw, drawParts, furthest, io, meanOf, poseOf, validationErrors } from '../fixtures/player.js';
-import { saved, square, staged, triples } from '../fixtures/sheets.js';
+import { cluster } from '../../../../baker/stages/direct/shell/clusters.ts';
+import { runShell } from '../../../../baker/stages/direct/shell/track.ts';
+import { bindSkin, floats } from '../../../../demo/samples/gltf.ts';
+import { addMesh, primitiveOf } from '../../../../demo/samples/guides.ts';
+import { bake } from '../../../fixtures/baked.js';
+import { box, COARSE, riggedColumn } from '../../../fixtures/models.js';
+import { peak, pushed } from '../../../fixtures/motion.js';
+import { draw, drawParts, furthest, io, meanOf, poseOf, validationErrors } from '../../../fixtures/player.js';
+import { saved, square, staged, triples } from '../../../fixtures/sheets.js';
 
 const BEND = (u) => [0, 0, 0.2 * u * u];
 const half = (side) => ({ at: box([side - 0.3, -1, -0.01], [side + 0.3, 2, 0.01]) });

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { deleteMark, moveMark, setKey, setMethod, stretch } from '../../studio/editor/recipe/clips.ts';
-import { Places } from '../../studio/editor/recipe/places.ts';
-import { deletePose, mirrored, renamePose } from '../../studio/editor/recipe/poses.ts';
-import { RecipeStore } from '../../studio/editor/recipe/store.ts';
-import { erase } from '../../studio/editor/recipe/strokes.ts';
-import { followMark } from '../../studio/editor/widgets/marks.ts';
+import { deleteMark, moveMark, setKey, setMethod, stretch } from '../../../studio/editor/recipe/clips.ts';
+import { Places } from '../../../studio/editor/recipe/places.ts';
+import { deletePose, mirrored, renamePose } from '../../../studio/editor/recipe/poses.ts';
+import { RecipeStore } from '../../../studio/editor/recipe/store.ts';
+import { erase } from '../../../studio/editor/recipe/strokes.ts';
+import { followMark } from '../../../studio/editor/widgets/marks.ts';
 
 const SAVED = '{\n  "model": "a.obj", // mine\n  "rank": 8,\n  "mass": 1\n}\n';
 

@@ -1,9 +1,9 @@
 import { vec3 } from 'gl-matrix';
 import { expect, test } from 'vitest';
-import { bake } from '../fixtures/baked.js';
-import { folderWith } from '../fixtures/files.js';
-import { columnRecipe, vegText } from '../fixtures/models.js';
-import { draw, io, meanOf } from '../fixtures/player.js';
+import { bake } from '../../fixtures/baked.js';
+import { folderWith } from '../../fixtures/files.js';
+import { columnRecipe, vegText } from '../../fixtures/models.js';
+import { draw, io, meanOf } from '../../fixtures/player.js';
 
 const level = (y) => ({
   box: [

@@ -1,15 +1,15 @@
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { BlockMatrix } from '../../baker/base/sparse/block-matrix.ts';
-import { Cloth } from '../../baker/physics/dynamics/cloth.ts';
-import { runShell } from '../../baker/stages/direct/shell/track.ts';
-import { carton, flag } from '../../demo/samples/sheets.ts';
-import { bake } from '../fixtures/baked.js';
-import { FRAME, lone, peak, times } from '../fixtures/motion.js';
-import { draw, furthest, io, meanOf, poseOf, validationErrors } from '../fixtures/player.js';
-import { derivative, noise, relativeError } from '../fixtures/reduced.js';
-import { areaOf, crossings, saved, square, staged, triples } from '../fixtures/sheets.js';
+import { BlockMatrix } from '../../../../baker/base/sparse/block-matrix.ts';
+import { Cloth } from '../../../../baker/physics/dynamics/cloth.ts';
+import { runShell } from '../../../../baker/stages/direct/shell/track.ts';
+import { carton, flag } from '../../../../demo/samples/sheets.ts';
+import { bake } from '../../../fixtures/baked.js';
+import { FRAME, lone, peak, times } from '../../../fixtures/motion.js';
+import { draw, furthest, io, meanOf, poseOf, validationErrors } from '../../../fixtures/player.js';
+import { derivative, noise, relativeError } from '../../../fixtures/reduced.js';
+import { areaOf, crossings, saved, square, staged, triples } from '../../../fixtures/sheets.js';
 
 const squeeze = (u) => [-0.3 * (u - 0.5), 0, 0];
 const shellOf = async (document, clip, recipe) => ({

@@ -1,8 +1,8 @@
 import { NodeIO } from '@gltf-transform/core';
 import { bake, InputError, QualityError } from 'supple/baker';
 import { expect, test } from 'vitest';
-import { folderWith } from '../fixtures/files.js';
-import { animate, COARSE, columnRecipe, objText, riggedColumn, TOP, vegText } from '../fixtures/models.js';
+import { folderWith } from '../../fixtures/files.js';
+import { animate, COARSE, columnRecipe, objText, riggedColumn, TOP, vegText } from '../../fixtures/models.js';
 
 async function glb(change = () => {}) {
   const document = riggedColumn();

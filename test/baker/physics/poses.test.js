@@ -1,10 +1,10 @@
 import { NodeIO } from '@gltf-transform/core';
 import { vec3 } from 'gl-matrix';
 import { describe, expect, test } from 'vitest';
-import { bake } from '../fixtures/baked.js';
-import { folderWith } from '../fixtures/files.js';
-import { accessor, COARSE, columnMesh, objText, riggedColumn, TOP } from '../fixtures/models.js';
-import { draw, furthest, io, meanOf } from '../fixtures/player.js';
+import { bake } from '../../fixtures/baked.js';
+import { folderWith } from '../../fixtures/files.js';
+import { accessor, COARSE, columnMesh, objText, riggedColumn, TOP } from '../../fixtures/models.js';
+import { draw, furthest, io, meanOf } from '../../fixtures/player.js';
 
 const SIZE = Math.hypot(0.3, 1, 0.2);
 const MIDDLE = {

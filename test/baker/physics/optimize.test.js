@@ -1,13 +1,13 @@
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
-import { Shooting } from '../../baker/physics/spacetime/adjoint.ts';
-import { createProblem } from '../../baker/physics/spacetime/plan-clip.ts';
-import { dot } from '../../shared/algebra/vector.ts';
-import { BETA, GAMMA, STEP } from '../../shared/newmark.ts';
-import { bake } from '../fixtures/baked.js';
-import { COLUMN_CLIPS, columnRecipe, TOP } from '../fixtures/models.js';
-import { lone, peak } from '../fixtures/motion.js';
-import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';
+import { Shooting } from '../../../baker/physics/spacetime/adjoint.ts';
+import { createProblem } from '../../../baker/physics/spacetime/plan-clip.ts';
+import { dot } from '../../../shared/algebra/vector.ts';
+import { BETA, GAMMA, STEP } from '../../../shared/newmark.ts';
+import { bake } from '../../fixtures/baked.js';
+import { COLUMN_CLIPS, columnRecipe, TOP } from '../../fixtures/models.js';
+import { lone, peak } from '../../fixtures/motion.js';
+import { derivative, noise, reduce, relativeError } from '../../fixtures/reduced.js';
 
 const withClip = (name, changes) => ({ clips: { [name]: { ...COLUMN_CLIPS.clips[name], ...changes } } });
 

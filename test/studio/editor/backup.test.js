@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { claimBackup } from '../../studio/editor/recipe/backup.ts';
-import { RecipeStore } from '../../studio/editor/recipe/store.ts';
+import { claimBackup } from '../../../studio/editor/recipe/backup.ts';
+import { RecipeStore } from '../../../studio/editor/recipe/store.ts';
 
 const ranked = (rank) => `{ "model": "a.obj", "rank": ${rank} }`;
 const SAVED = ranked(8);

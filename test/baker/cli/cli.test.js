@@ -3,10 +3,10 @@ import { get } from 'node:http';
 import { NodeIO } from '@gltf-transform/core';
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
-import { bakedRiggedColumn } from '../fixtures/baked.js';
-import { cli, serving } from '../fixtures/cli.js';
-import { folderWith } from '../fixtures/files.js';
-import { COARSE, COLUMN_CLIPS, columnRecipe, objText, riggedColumn } from '../fixtures/models.js';
+import { bakedRiggedColumn } from '../../fixtures/baked.js';
+import { cli, serving } from '../../fixtures/cli.js';
+import { folderWith } from '../../fixtures/files.js';
+import { COARSE, COLUMN_CLIPS, columnRecipe, objText, riggedColumn } from '../../fixtures/models.js';
 
 test('bake writes the file and a report, with plain lines of progress on standard error', async () => {
   const path = folderWith({

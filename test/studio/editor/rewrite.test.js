@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parse } from 'jsonc-parser';
 import { expect, test } from 'vitest';
-import { rewrite } from '../../studio/editor/recipe/rewrite.ts';
+import { rewrite } from '../../../studio/editor/recipe/rewrite.ts';
 
 const name = fc.constantFrom('a', 'b', 'c', 'constructor', '// d', '"e"');
 const { fields } = fc.letrec((tie) => ({

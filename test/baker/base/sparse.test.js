@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BlockMatrix, patternOf } from '../../baker/base/sparse/block-matrix.ts';
-import { SparseCholesky } from '../../baker/base/sparse/cholesky.ts';
-import { lowestEigenpairs } from '../../baker/base/sparse/lowest-eigenpairs.ts';
-import { solveDefinite } from '../../shared/algebra/matrix.ts';
-import { dot } from '../../shared/algebra/vector.ts';
-import { noise, relativeError } from '../fixtures/reduced.js';
+import { BlockMatrix, patternOf } from '../../../baker/base/sparse/block-matrix.ts';
+import { SparseCholesky } from '../../../baker/base/sparse/cholesky.ts';
+import { lowestEigenpairs } from '../../../baker/base/sparse/lowest-eigenpairs.ts';
+import { solveDefinite } from '../../../shared/algebra/matrix.ts';
+import { dot } from '../../../shared/algebra/vector.ts';
+import { noise, relativeError } from '../../fixtures/reduced.js';
 
 /** Random couplings between near nodes, made definite by their diagonal. */
 function randomSystem(count, blockSize, seed) {

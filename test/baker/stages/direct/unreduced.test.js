@@ -1,14 +1,14 @@
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
-import { Shooting } from '../../baker/physics/spacetime/adjoint.ts';
-import { unreducedProblemOf } from '../../baker/stages/direct/unreduced.ts';
-import { dot } from '../../shared/algebra/vector.ts';
-import { bake } from '../fixtures/baked.js';
-import { folderWith } from '../fixtures/files.js';
-import { box, columnRecipe, vegText } from '../fixtures/models.js';
-import { lone, peak, times } from '../fixtures/motion.js';
-import { draw, furthest, io } from '../fixtures/player.js';
-import { derivative, noise, reduce, relativeError } from '../fixtures/reduced.js';
+import { Shooting } from '../../../../baker/physics/spacetime/adjoint.ts';
+import { unreducedProblemOf } from '../../../../baker/stages/direct/unreduced.ts';
+import { dot } from '../../../../shared/algebra/vector.ts';
+import { bake } from '../../../fixtures/baked.js';
+import { folderWith } from '../../../fixtures/files.js';
+import { box, columnRecipe, vegText } from '../../../fixtures/models.js';
+import { lone, peak, times } from '../../../fixtures/motion.js';
+import { draw, furthest, io } from '../../../fixtures/player.js';
+import { derivative, noise, reduce, relativeError } from '../../../fixtures/reduced.js';
 
 const barWith = (optimizer) => ({
   model: folderWith({ 'bar.veg': vegText({ cubes: 4 }) })('bar.veg'),

@@ -4,12 +4,12 @@ import { setTimeout } from 'node:timers/promises';
 import { encode } from 'fast-png';
 import { bake, LimitError } from 'supple/baker';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { planTasks } from '../../baker/cli/batch/plan.ts';
-import { SHARED } from '../fixtures/baked.js';
-import { cli, startCli } from '../fixtures/cli.js';
-import { folderWith } from '../fixtures/files.js';
-import { box, columnMesh, columnRecipe, objText, vegText } from '../fixtures/models.js';
-import { validationErrors } from '../fixtures/player.js';
+import { planTasks } from '../../../baker/cli/batch/plan.ts';
+import { SHARED } from '../../fixtures/baked.js';
+import { cli, startCli } from '../../fixtures/cli.js';
+import { folderWith } from '../../fixtures/files.js';
+import { box, columnMesh, columnRecipe, objText, vegText } from '../../fixtures/models.js';
+import { validationErrors } from '../../fixtures/player.js';
 
 const TINY = { cage: { resolution: 6 }, rank: 4 };
 const pixel = (red) => encode({ width: 1, height: 1, data: Uint8Array.of(red, 0, 0, 255) });

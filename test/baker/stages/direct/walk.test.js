@@ -1,15 +1,15 @@
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { gaussNewton } from '../../baker/physics/spacetime/gauss-newton.ts';
-import { createProblem, meetKeys } from '../../baker/physics/spacetime/plan-clip.ts';
-import { inWindows } from '../../baker/physics/spacetime/windows.ts';
-import { bake } from '../fixtures/baked.js';
-import { folderWith } from '../fixtures/files.js';
-import { box, boxesObj, COARSE, columnRecipe } from '../fixtures/models.js';
-import { FRAME, lone, peak } from '../fixtures/motion.js';
-import { draw, drawPose, furthest, io, meanOf, poseOf, validationErrors, withBody } from '../fixtures/player.js';
-import { reduce } from '../fixtures/reduced.js';
+import { gaussNewton } from '../../../../baker/physics/spacetime/gauss-newton.ts';
+import { createProblem, meetKeys } from '../../../../baker/physics/spacetime/plan-clip.ts';
+import { inWindows } from '../../../../baker/physics/spacetime/windows.ts';
+import { bake } from '../../../fixtures/baked.js';
+import { folderWith } from '../../../fixtures/files.js';
+import { box, boxesObj, COARSE, columnRecipe } from '../../../fixtures/models.js';
+import { FRAME, lone, peak } from '../../../fixtures/motion.js';
+import { draw, drawPose, furthest, io, meanOf, poseOf, validationErrors, withBody } from '../../../fixtures/player.js';
+import { reduce } from '../../../fixtures/reduced.js';
 
 const STRIDE = 0.12;
 const STEP_FRAMES = 30;

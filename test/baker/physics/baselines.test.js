@@ -1,10 +1,10 @@
 import { vec3 } from 'gl-matrix';
 import { expect, test } from 'vitest';
-import { bake } from '../fixtures/baked.js';
-import { folderWith } from '../fixtures/files.js';
-import { vegText } from '../fixtures/models.js';
-import { peak, times } from '../fixtures/motion.js';
-import { draw, io } from '../fixtures/player.js';
+import { bake } from '../../fixtures/baked.js';
+import { folderWith } from '../../fixtures/files.js';
+import { vegText } from '../../fixtures/models.js';
+import { peak, times } from '../../fixtures/motion.js';
+import { draw, io } from '../../fixtures/player.js';
 
 const END = {
   box: [

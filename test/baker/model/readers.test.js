@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import { bake } from 'supple/baker';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
-import { InputError } from '../../baker/base/errors.ts';
-import { parseObj } from '../../baker/model/readers/obj.ts';
-import { parseVeg } from '../../baker/model/readers/veg.ts';
-import { parseRecipe } from '../../baker/model/recipe/parse-recipe.ts';
-import { folderWith } from '../fixtures/files.js';
-import { COARSE, COLUMN_CLIPS, columnMesh, objText, vegText } from '../fixtures/models.js';
-import { draw, io } from '../fixtures/player.js';
+import { InputError } from '../../../baker/base/errors.ts';
+import { parseObj } from '../../../baker/model/readers/obj.ts';
+import { parseVeg } from '../../../baker/model/readers/veg.ts';
+import { parseRecipe } from '../../../baker/model/recipe/parse-recipe.ts';
+import { folderWith } from '../../fixtures/files.js';
+import { COARSE, COLUMN_CLIPS, columnMesh, objText, vegText } from '../../fixtures/models.js';
+import { draw, io } from '../../fixtures/player.js';
 
 const RECIPE = JSON.stringify(
   { model: 'column.obj', ...COARSE, ...COLUMN_CLIPS, clips: { sway: COLUMN_CLIPS.clips.sway } },

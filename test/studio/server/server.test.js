@@ -2,11 +2,11 @@ import { once } from 'node:events';
 import { lstatSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { decodeLine } from '../../studio/protocol/wire.ts';
-import { cli, serving } from '../fixtures/cli.js';
-import { folderWith } from '../fixtures/files.js';
-import { COARSE, objText, TOP } from '../fixtures/models.js';
-import { peak } from '../fixtures/motion.js';
+import { decodeLine } from '../../../studio/protocol/wire.ts';
+import { cli, serving } from '../../fixtures/cli.js';
+import { folderWith } from '../../fixtures/files.js';
+import { COARSE, objText, TOP } from '../../fixtures/models.js';
+import { peak } from '../../fixtures/motion.js';
 
 const lean = (by) => ({ moves: [{ at: TOP, by }] });
 const recipeWith = (fields, time = 0.5) =>

@@ -1,12 +1,12 @@
 import { quat, vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { bake } from '../fixtures/baked.js';
-import { folderWith } from '../fixtures/files.js';
-import { box, vegText } from '../fixtures/models.js';
-import { peak, pushed, times } from '../fixtures/motion.js';
-import { draw, furthest, io, meanOf, validationErrors } from '../fixtures/player.js';
-import { triples } from '../fixtures/sheets.js';
+import { bake } from '../../../fixtures/baked.js';
+import { folderWith } from '../../../fixtures/files.js';
+import { box, vegText } from '../../../fixtures/models.js';
+import { peak, pushed, times } from '../../../fixtures/motion.js';
+import { draw, furthest, io, meanOf, validationErrors } from '../../../fixtures/player.js';
+import { triples } from '../../../fixtures/sheets.js';
 
 const CUBES = 10;
 const level = (y) => box([-1, y - 0.01, -1], [1, y + 0.01, 1]);

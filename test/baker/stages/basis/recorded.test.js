@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { combine, difference, norm } from '../../shared/algebra/vector.ts';
-import { bake } from '../fixtures/baked.js';
-import { folderWith } from '../fixtures/files.js';
-import { vegText } from '../fixtures/models.js';
-import { reduce } from '../fixtures/reduced.js';
+import { combine, difference, norm } from '../../../../shared/algebra/vector.ts';
+import { bake } from '../../../fixtures/baked.js';
+import { folderWith } from '../../../fixtures/files.js';
+import { vegText } from '../../../fixtures/models.js';
+import { reduce } from '../../../fixtures/reduced.js';
 
 const corner = (x) => ({ sphere: [x, 0.3, 0, 0.01] });
 const poses = {

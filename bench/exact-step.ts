@@ -1,9 +1,11 @@
 import { type Asset, Simulation } from 'supple/core';
 import type { ReducedForce } from '../baker/physics/reduced/reduced-force.js';
 import { openJob } from '../baker/pipeline/job.js';
-import { basisStage, cageStage, readStage } from '../baker/stages/cage/cage-stage.js';
+import { basisStage } from '../baker/stages/basis/basis-stage.js';
+import { cageStage } from '../baker/stages/cage/cage-stage.js';
 import { cubicStage } from '../baker/stages/cubic/cubic-stage.js';
 import { posesStage } from '../baker/stages/poses/poses-stage.js';
+import { readStage } from '../baker/stages/read/read-stage.js';
 import { identity, solveDense } from '../shared/algebra/matrix.js';
 import { addScaled, combine, maxAbs } from '../shared/algebra/vector.js';
 import { BETA, GAMMA, STEP } from '../shared/newmark.js';

@@ -38,3 +38,13 @@ export class QualityError extends BakeError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Faults that no part of the recipe causes belong to the model's file. */
+export function blamingModel<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof BakeError && !error.place && !error.path) error.locate(path);
+    throw error;
+  }
+}

@@ -1,14 +1,14 @@
 import { mat4 } from 'gl-matrix';
-import { pointAt, range } from '../../baker/base/geometry/points.js';
+import { range } from '../../baker/base/collections.js';
+import { massMean, pointAt } from '../../baker/base/geometry/points.js';
 import { AuthoredMotion } from '../../baker/model/animation/authored.js';
-import { massMean } from '../../baker/model/animation/root-motion.js';
+import { pathOf } from '../../baker/model/animation/flight-path.js';
+import { frameTimes } from '../../baker/model/animation/frame-times.js';
 import { SurfacePlayer } from '../../baker/model/animation/surface-player.js';
 import type { ClipSpec } from '../../baker/model/recipe/clips.js';
 import { restWeights } from '../../baker/model/surface/part.js';
 import { fromUnits, type Surface, toUnits } from '../../baker/model/surface/surface.js';
 import type { Cage } from '../../baker/physics/cage/cage.js';
-import { frameTimes } from '../../baker/physics/spacetime/plan-clip.js';
-import { pathOf } from '../../baker/stages/write/flight.js';
 import { flatten } from '../../shared/algebra/vector.js';
 import { AFFINE, fromColumns } from '../../shared/rig/affine.js';
 import type { Layer, Motion } from '../protocol/calls.js';

@@ -1,19 +1,15 @@
 import { digestOf } from '../../baker/base/digest.js';
-import { interpolate } from '../../baker/physics/cage/cage.js';
-import {
-  cornersOf,
-  createElasticBody,
-  displacementGradient,
-  type ElasticBody,
-} from '../../baker/physics/elastic/body.js';
+import { interpolate } from '../../baker/base/geometry/blend.js';
+import { cornersOf } from '../../baker/base/geometry/tetrahedra.js';
+import type { Caged } from '../../baker/physics/cage/caged.js';
+import { createElasticBody, displacementGradient, type ElasticBody } from '../../baker/physics/elastic/body.js';
 import { TangentSolver } from '../../baker/physics/elastic/tangent-solver.js';
-import type { StaticPose } from '../../baker/physics/statics/curve.js';
 import { Follower } from '../../baker/physics/statics/follow.js';
+import { poseTaskOf } from '../../baker/physics/statics/recipe-poses.js';
 import { checkStrain, type PoseTask } from '../../baker/physics/statics/solve-pose.js';
+import type { StaticPose } from '../../baker/physics/statics/statics.js';
 import { stackedOn } from '../../baker/physics/statics/statics.js';
 import type { Job } from '../../baker/pipeline/job.js';
-import type { Caged } from '../../baker/stages/cage/cage-stage.js';
-import { poseTaskOf } from '../../baker/stages/poses/poses-stage.js';
 import type { InputOf, Posture } from '../protocol/calls.js';
 import { type Context, Keeper, openBody } from './workbench.js';
 

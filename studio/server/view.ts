@@ -1,16 +1,19 @@
 // The model and its body, as the page draws them.
 import type { Texture } from '@gltf-transform/core';
-import { pointAt, range } from '../../baker/base/geometry/points.js';
+import { range } from '../../baker/base/collections.js';
+import { interpolate } from '../../baker/base/geometry/blend.js';
+import { pointAt } from '../../baker/base/geometry/points.js';
+import { cornersOf } from '../../baker/base/geometry/tetrahedra.js';
+import { nodeName } from '../../baker/model/readers/model.js';
 import type { Recipe } from '../../baker/model/recipe/schema.js';
 import { numbersOf } from '../../baker/model/surface/accessors.js';
 import { baseTextureOf, coloursOf } from '../../baker/model/surface/colours.js';
 import type { Surface } from '../../baker/model/surface/surface.js';
-import { type Cage, interpolate } from '../../baker/physics/cage/cage.js';
-import { nodeName } from '../../baker/physics/cage/selection.js';
-import { cornersOf } from '../../baker/physics/elastic/body.js';
+import type { Cage } from '../../baker/physics/cage/cage.js';
+import type { Caged } from '../../baker/physics/cage/caged.js';
 import { PRESETS } from '../../baker/physics/elastic/material.js';
-import type { Caged, Source } from '../../baker/stages/cage/cage-stage.js';
 import { regionLogarithms } from '../../baker/stages/cage/regions.js';
+import type { Source } from '../../baker/stages/read/result.js';
 import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
 import type { Body, EventOf, InputOf, ResultOf, Shape } from '../protocol/calls.js';
 import { type Context, openBody, openSource } from './workbench.js';

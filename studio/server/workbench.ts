@@ -7,8 +7,11 @@ import { AuthoredMotion } from '../../baker/model/animation/authored.js';
 import { resolveClips } from '../../baker/model/recipe/clips.js';
 import { directorOf } from '../../baker/model/recipe/conflicts.js';
 import type { Recipe } from '../../baker/model/recipe/schema.js';
+import type { Caged } from '../../baker/physics/cage/caged.js';
 import type { Job } from '../../baker/pipeline/job.js';
-import { type Caged, cageStage, readStage, type Source } from '../../baker/stages/cage/cage-stage.js';
+import { cageStage } from '../../baker/stages/cage/cage-stage.js';
+import { readStage } from '../../baker/stages/read/read-stage.js';
+import type { Source } from '../../baker/stages/read/result.js';
 
 export interface Context {
   job: Job;

@@ -8,7 +8,7 @@ import { FileLog } from '../../baker/base/files/file-log.js';
 import { recipeTemplate } from '../../baker/cli/commands/recipe-template.js';
 import { describeFailure } from '../../baker/cli/console/exit-codes.js';
 import { type Job, locating, openJob } from '../../baker/pipeline/job.js';
-import { readStage } from '../../baker/stages/cage/cage-stage.js';
+import { readStage } from '../../baker/stages/read/read-stage.js';
 import { bakeWatched } from './observed-bake.js';
 import { posture } from './posing.js';
 import { sketch } from './sketch.js';

@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { signedVolumes } from '../../baker/base/geometry/tetrahedra.ts';
 import { parseVeg } from '../../baker/model/readers/veg.ts';
-import { createElasticBody, signedVolumes } from '../../baker/physics/elastic/body.ts';
+import { createElasticBody } from '../../baker/physics/elastic/body.ts';
 import { evaluateStvk } from '../../baker/physics/elastic/stvk.ts';
 import { openJob } from '../../baker/pipeline/job.ts';
-import { cageStage, readStage } from '../../baker/stages/cage/cage-stage.ts';
+import { cageStage } from '../../baker/stages/cage/cage-stage.ts';
 import { posesStage } from '../../baker/stages/poses/poses-stage.ts';
+import { readStage } from '../../baker/stages/read/read-stage.ts';
 import { bakedCorpus } from '../fixtures/baked.js';
 import { corpus, describeCorpus } from '../fixtures/files.js';
 import { meanOf } from '../fixtures/player.js';

@@ -3,7 +3,7 @@ import { basename, dirname, extname, join, relative } from 'node:path';
 import { InputError } from '../../base/errors.js';
 import { writeWhole } from '../../base/files/write.js';
 import { checkRecipe } from '../../model/recipe/parse-recipe.js';
-import { readStage } from '../../stages/cage/cage-stage.js';
+import { readStage } from '../../stages/read/read-stage.js';
 import { say } from '../console/terminal.js';
 import { recipeTemplate } from './recipe-template.js';
 

@@ -1,7 +1,7 @@
-import { boundsOf } from '../../base/geometry/points.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
 import { short } from '../../base/wording.js';
-import { nodeName } from '../../physics/cage/selection.js';
-import type { Source } from '../../stages/cage/cage-stage.js';
+import { nodeName } from '../../model/readers/model.js';
+import type { Source } from '../../stages/read/result.js';
 
 const LINE_WIDTH = 110;
 

@@ -1,6 +1,8 @@
 import { encode } from 'fast-png';
 import { vec3 } from 'gl-matrix';
-import { boundsOf, type Point, range } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
+import type { Point } from '../../base/geometry/points.js';
 import type { ClipReport } from '../../base/report.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { SurfacePlayer } from '../../model/animation/surface-player.js';

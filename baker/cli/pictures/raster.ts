@@ -2,7 +2,9 @@
 import type { Texture } from '@gltf-transform/core';
 import { convertIndexedToRgb, decode } from 'fast-png';
 import { vec3 } from 'gl-matrix';
-import { areaVector, boundsOf, type Point, pointAt } from '../../base/geometry/points.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
+import { type Point, pointAt } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import { baseTextureOf, coloursOf } from '../../model/surface/colours.js';
 import type { Surface } from '../../model/surface/surface.js';
 

@@ -1,7 +1,6 @@
 import type { Document, Node } from '@gltf-transform/core';
 import { quat, vec3 } from 'gl-matrix';
-import { type Point, pointAt } from '../../base/geometry/points.js';
-import type { Cage } from '../../physics/cage/cage.js';
+import type { Point } from '../../base/geometry/points.js';
 import { shownScene } from '../surface/surface.js';
 import type { AnimationWriter } from '../writers/animation-writer.js';
 
@@ -20,14 +19,6 @@ export function soleRoot(document: Document): Node | undefined {
   for (const child of children) root.addChild(child);
   scene?.addChild(root);
   return root;
-}
-
-/** The mean of three numbers for each vertex, by mass. */
-export function massMean({ masses }: Pick<Cage, 'masses'>, field: ArrayLike<number>): Point {
-  const total = masses.reduce((sum, mass) => sum + mass, 0);
-  const mean: Point = [0, 0, 0];
-  for (const [vertex, mass] of masses.entries()) vec3.scaleAndAdd(mean, mean, pointAt(field, vertex), mass / total);
-  return mean;
 }
 
 /** Animates the sole root so that it takes `centre` to each placing. All are in the model's scene space. */

@@ -1,4 +1,5 @@
 import { basename, extname } from 'node:path';
+import type { Node } from '@gltf-transform/core';
 import { Document, type Primitive } from '@gltf-transform/core';
 import { isGlb } from '../../../shared/format/glb.js';
 import { InputError } from '../../base/errors.js';
@@ -79,4 +80,9 @@ export async function readModel(path: string, warn: (message: string) => void = 
     EXPORT_ADVICE[format] ??
     'this kind of file cannot be read. Give a .glb, .gltf, .obj, .veg or TetGen .node model, or a .json recipe.';
   throw new InputError(advice, { place: path });
+}
+
+/** The name by which a recipe refers to a node. */
+export function nodeName(node: Node, model: Model): string {
+  return node.getName() || `node ${model.document.getRoot().listNodes().indexOf(node)}`;
 }

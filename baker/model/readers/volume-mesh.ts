@@ -1,4 +1,4 @@
-import { cornersOf, signedVolumes } from '../../physics/elastic/body.js';
+import { cornersOf, signedVolumes } from '../../base/geometry/tetrahedra.js';
 import type { PlainMesh } from './plain-mesh.js';
 
 /** In kg/m³ and Pa. */

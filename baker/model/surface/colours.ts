@@ -1,5 +1,5 @@
 import type { Primitive, Texture } from '@gltf-transform/core';
-import { range } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
 import { numbersOf } from './accessors.js';
 import type { Surface } from './surface.js';
 

@@ -8,6 +8,15 @@ export function createAddedAnimation(document: Document, name: string): Animatio
   return document.createAnimation(name).setExtras({ supple: mark });
 }
 
+export function copyAnimation(document: Document, name: string, source: Animation | undefined): Animation {
+  const animation = createAddedAnimation(document, name);
+  for (const channel of source?.listChannels() ?? []) {
+    const sampler = (channel.getSampler() as AnimationSampler).clone();
+    animation.addSampler(sampler).addChannel(channel.clone().setSampler(sampler));
+  }
+  return animation;
+}
+
 /** Writes one animation's samplers. What it replaces stays in the file, marked, so that a bake can be undone. */
 export class AnimationWriter {
   private readonly inputs = new Map<string, Accessor>();

@@ -3,7 +3,7 @@ import { KHRMeshQuantization } from '@gltf-transform/extensions';
 import { maxAbs } from '../../../shared/algebra/vector.js';
 import type { DeformedMesh } from '../../../shared/format/dynamics.js';
 import { AFFINE, invert, pullBack, turn } from '../../../shared/rig/affine.js';
-import { atVertex, type Blend, interpolate, meanOf } from '../../physics/cage/cage.js';
+import { atVertex, type Blend, interpolate, meanOf } from '../../base/geometry/blend.js';
 import { numbersOf } from '../surface/accessors.js';
 import { restWeights } from '../surface/part.js';
 import type { Part, Surface } from '../surface/surface.js';

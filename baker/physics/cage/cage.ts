@@ -1,10 +1,19 @@
+import type { Blend } from '../../base/geometry/blend.js';
 import type { Solid } from '../elastic/body.js';
-import type { Sheet } from './sheet.js';
 
-/** A point as a weighted sum of cage vertices. */
-export interface Blend {
-  vertices: ArrayLike<number>;
-  weights: ArrayLike<number>;
+/** Some parts of a surface, with the vertices at their seams joined. */
+export interface Sheet {
+  positions: Float64Array;
+  triangles: Uint32Array;
+  /** Four vertices for each edge between two triangles: its ends, then the far corner of each. */
+  hinges: Uint32Array;
+  /** A third of the area around each vertex. */
+  areas: Float64Array;
+  /** Of the edges with one triangle, in units of size. */
+  borderLength: number;
+  /** For each vertex of the surface: its vertex here, or -1. And the other way round, the first of them. */
+  vertexOf: Int32Array;
+  sources: number[];
 }
 
 /** A place where flesh passes from one bone to another. */
@@ -27,29 +36,4 @@ export interface Cage extends Solid {
   joints: Joint[];
   /** The triangles that it is made of, if it is not a solid. */
   sheet?: Sheet;
-}
-
-/** A field of `width` numbers for each cage vertex, at some points. */
-export function interpolate(blends: readonly Blend[], field: ArrayLike<number>, width = 3): Float64Array {
-  const result = new Float64Array(width * blends.length);
-  for (let point = 0; point < blends.length; point++) {
-    const { vertices, weights } = blends[point];
-    for (let i = 0; i < vertices.length; i++) {
-      for (let j = 0; j < width; j++) result[width * point + j] += weights[i] * field[width * vertices[i] + j];
-    }
-  }
-  return result;
-}
-
-export function meanOf(blends: readonly Blend[]): Blend {
-  const sums = new Map<number, number>();
-  for (const { vertices, weights } of blends) {
-    for (let i = 0; i < vertices.length; i++)
-      sums.set(vertices[i], (sums.get(vertices[i]) ?? 0) + weights[i] / blends.length);
-  }
-  return { vertices: [...sums.keys()], weights: [...sums.values()] };
-}
-
-export function atVertex(vertex: number): Blend {
-  return { vertices: [vertex], weights: [1] };
 }

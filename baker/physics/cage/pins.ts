@@ -1,10 +1,12 @@
 import { norm } from '../../../shared/algebra/vector.js';
+import { leastBy, range } from '../../base/collections.js';
 import { InputError, type RecipePath } from '../../base/errors.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
 import { DisjointSets } from '../../base/geometry/disjoint-sets.js';
-import { areaVector, boundsOf, leastBy, pointAt, range, squaredDistance } from '../../base/geometry/points.js';
+import { pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { cornersOf } from '../../base/geometry/tetrahedra.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import type { Selection } from '../../model/recipe/schema.js';
-import { SOLE } from '../../stages/cage/grid.js';
-import { cornersOf } from '../elastic/body.js';
 import type { Cage } from './cage.js';
 import type { Selector } from './selection.js';
 
@@ -19,6 +21,8 @@ export interface Pins {
   free: boolean;
 }
 
+/** The lowest part of a model, as a share of its height, on which it stands. */
+export const SOLE = 0.02;
 /** A foot this much of the height above the lowest still stands. */
 const RAISED_FOOT = 0.06;
 /** Less of a pinned vertex's weight than this does not pin a bone. */

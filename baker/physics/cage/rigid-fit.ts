@@ -1,7 +1,7 @@
 import { quat, vec3 } from 'gl-matrix';
 import { symmetricEigen } from '../../../shared/algebra/symmetric-eigen.js';
-import { type Point, pointAt } from '../../base/geometry/points.js';
-import { massMean, type Placing } from '../../model/animation/root-motion.js';
+import { massMean, type Point, pointAt } from '../../base/geometry/points.js';
+import type { Placing } from '../../model/animation/root-motion.js';
 import type { Solid } from '../elastic/body.js';
 
 type Points = Pick<Solid, 'positions' | 'masses'>;

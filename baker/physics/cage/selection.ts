@@ -1,14 +1,18 @@
 import type { Node } from '@gltf-transform/core';
 import { norm } from '../../../shared/algebra/vector.js';
+import { leastBy, range } from '../../base/collections.js';
 import { InputError, type RecipePath } from '../../base/errors.js';
 import { readText } from '../../base/files/read.js';
-import { boundsOf, leastBy, type Point, pointAt, range, squaredDistance } from '../../base/geometry/points.js';
+import { atVertex, type Blend, meanOf } from '../../base/geometry/blend.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
+import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { quote, short, suggest } from '../../base/wording.js';
 import { parseVertexList } from '../../model/readers/lines.js';
 import type { Model } from '../../model/readers/model.js';
+import { nodeName } from '../../model/readers/model.js';
 import type { Selection } from '../../model/recipe/schema.js';
 import { lineageOf, type Surface, toUnits } from '../../model/surface/surface.js';
-import { atVertex, type Blend, type Cage, meanOf } from './cage.js';
+import type { Cage } from './cage.js';
 
 export interface Selected {
   /** Vertices of the visible surface. None where the model is its own cage. */
@@ -19,11 +23,6 @@ export interface Selected {
 
 /** In units of size: a vertex on a selection's face belongs to it, whatever its rounding. */
 const EDGE = 1e-7;
-
-/** The name by which a recipe refers to a node. */
-export function nodeName(node: Node, model: Model): string {
-  return node.getName() || `node ${model.document.getRoot().listNodes().indexOf(node)}`;
-}
 
 /** Resolves a recipe's selections. */
 export class Selector {

@@ -1,28 +1,16 @@
 // A triangle mesh as its own cage: a membrane with a resistance to bending.
+
 import { vec3 } from 'gl-matrix';
 import { norm } from '../../../shared/algebra/vector.js';
 import { InputError } from '../../base/errors.js';
-import { areaVector, type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { atVertex, meanOf } from '../../base/geometry/blend.js';
+import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import { short } from '../../base/wording.js';
 import { fromUnits, type Part, type Surface } from '../../model/surface/surface.js';
 import type { Links } from '../elastic/body.js';
-import { atVertex, type Cage, type Joint, meanOf } from './cage.js';
-
-/** Some parts of a surface, with the vertices at their seams joined. */
-export interface Sheet {
-  positions: Float64Array;
-  triangles: Uint32Array;
-  /** Four vertices for each edge between two triangles: its ends, then the far corner of each. */
-  hinges: Uint32Array;
-  /** A third of the area around each vertex. */
-  areas: Float64Array;
-  /** Of the edges with one triangle, in units of size. */
-  borderLength: number;
-  /** For each vertex of the surface: its vertex here, or -1. And the other way round, the first of them. */
-  vertexOf: Int32Array;
-  sources: number[];
-}
+import type { Cage, Joint, Sheet } from './cage.js';
 
 /** In units of size: vertices this near are one, and a triangle with less than the square as its area is none. */
 const SAME_PLACE = 2e-7;

@@ -1,10 +1,11 @@
 import { added, addScaled, scaled } from '../../../shared/algebra/vector.js';
-import { areaVector, pointAt, range } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
+import { pointAt } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import { seededRandom } from '../../base/random.js';
 import type { BlockMatrix } from '../../base/sparse/block-matrix.js';
 import type { ClothRecipe } from '../../model/recipe/director-schema.js';
-import type { Cage } from '../cage/cage.js';
-import type { Sheet } from '../cage/sheet.js';
+import type { Cage, Sheet } from '../cage/cage.js';
 import { createElasticBody, type ElasticBody } from '../elastic/body.js';
 import { evaluateStvk } from '../elastic/stvk.js';
 import { Hinges } from './hinges.js';

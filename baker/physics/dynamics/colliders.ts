@@ -1,7 +1,8 @@
 import { vec3 } from 'gl-matrix';
 import { clamp } from '../../../shared/algebra/vector.js';
 import type { Frame } from '../../../shared/rig/pose.js';
-import { boundsOf, type Point, pointAt } from '../../base/geometry/points.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
+import { type Point, pointAt } from '../../base/geometry/points.js';
 import type { ColliderRecipe } from '../../model/recipe/director-schema.js';
 import { toUnits } from '../../model/surface/surface.js';
 

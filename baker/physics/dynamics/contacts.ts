@@ -1,8 +1,8 @@
 import { vec3 } from 'gl-matrix';
 import { added, clamp, maxAbs } from '../../../shared/algebra/vector.js';
+import { type Blend, interpolate } from '../../base/geometry/blend.js';
 import { type Point, pointAt } from '../../base/geometry/points.js';
 import { type BlockMatrix, blockAt } from '../../base/sparse/block-matrix.js';
-import { type Blend, interpolate } from '../cage/cage.js';
 import type { ElasticBody } from '../elastic/body.js';
 import type { Obstacle } from './colliders.js';
 

@@ -1,8 +1,9 @@
 // The bending energy of Discrete Shells (Grinspun et al. 2003), with the plasticity of Bergou et al. 2007.
 import { norm } from '../../../shared/algebra/vector.js';
-import { areaVector, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import { type BlockMatrix, blockAt } from '../../base/sparse/block-matrix.js';
-import type { Sheet } from '../cage/sheet.js';
+import type { Sheet } from '../cage/cage.js';
 import type { ElasticBody } from '../elastic/body.js';
 
 /** A crease grows no stiffer than this many times, nor softer. */

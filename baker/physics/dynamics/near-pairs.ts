@@ -1,4 +1,4 @@
-import type { Sheet } from '../cage/sheet.js';
+import type { Sheet } from '../cage/cage.js';
 
 /** Finds the vertices and triangles, and the edges, that may meet in a step: by boxes, swept along the longest axis. */
 export class NearPairs {

@@ -1,7 +1,6 @@
 import { mat3, vec3 } from 'gl-matrix';
 import { added } from '../../../shared/algebra/vector.js';
-import { type Point, pointAt } from '../../base/geometry/points.js';
-import { massMean } from '../../model/animation/root-motion.js';
+import { massMean, type Point, pointAt } from '../../base/geometry/points.js';
 import type { ElasticBody } from '../elastic/body.js';
 
 /** A velocity of the centre of some points, and a spin about it, at each of them. */

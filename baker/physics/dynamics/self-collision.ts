@@ -1,7 +1,7 @@
 // Keeps a sheet from passing through itself, after Bridson et al. 2002: repulsion, then impulses, then zones that move as one.
 import { addScaled, difference, dot, maxAbs } from '../../../shared/algebra/vector.js';
+import { type Blend, interpolate } from '../../base/geometry/blend.js';
 import { DisjointSets } from '../../base/geometry/disjoint-sets.js';
-import { type Blend, interpolate } from '../cage/cage.js';
 import type { Cloth } from './cloth.js';
 import { NearPairs } from './near-pairs.js';
 import { edgeDistance, faceDistance, gap, weights } from './proximity.js';

@@ -1,9 +1,9 @@
 import { addScaled, combine, difference, scaled } from '../../../shared/algebra/vector.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
-import { range } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
+import { type Blend, interpolate } from '../../base/geometry/blend.js';
 import { BlockMatrix, blockAt, patternOf } from '../../base/sparse/block-matrix.js';
 import { SparseCholesky } from '../../base/sparse/cholesky.js';
-import { type Blend, interpolate } from '../cage/cage.js';
 import { type ElasticBody, isFree, weighByMass } from '../elastic/body.js';
 import type { Contacts } from './contacts.js';
 import { rigidPartOf } from './rigid-velocity.js';

@@ -2,13 +2,14 @@
 import { vec3 } from 'gl-matrix';
 import { added, addScaled, scaled } from '../../../shared/algebra/vector.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
+import { range } from '../../base/collections.js';
 import { InputError, QualityError } from '../../base/errors.js';
-import { type Point, pointAt, range } from '../../base/geometry/points.js';
+import { atVertex, type Blend, interpolate } from '../../base/geometry/blend.js';
+import { massMean, type Point, pointAt } from '../../base/geometry/points.js';
 import { quote, short } from '../../base/wording.js';
-import { massMean } from '../../model/animation/root-motion.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import type { Surface } from '../../model/surface/surface.js';
-import { atVertex, type Blend, type Cage, interpolate } from '../cage/cage.js';
+import type { Cage } from '../cage/cage.js';
 import type { Selector } from '../cage/selection.js';
 import { type ElasticBody, isFree } from '../elastic/body.js';
 import type { Cloth } from './cloth.js';

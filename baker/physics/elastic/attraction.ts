@@ -1,15 +1,8 @@
 import { addScaled, dot } from '../../../shared/algebra/vector.js';
+import { interpolate } from '../../base/geometry/blend.js';
 import { type BlockMatrix, blockAt } from '../../base/sparse/block-matrix.js';
-import { type Blend, interpolate } from '../cage/cage.js';
+import type { Attraction } from './body.js';
 import { type ElasticBody, weighByMass } from './body.js';
-
-/** Springs that draw points of a body toward given displacements. */
-export interface Attraction {
-  points: Blend[];
-  /** Three numbers for each point. */
-  targets: Float64Array;
-  stiffnesses: Float64Array;
-}
 
 /** Returns the springs' energy, and adds its derivatives to those that are given. Pinned vertices get none. */
 export function addAttraction(

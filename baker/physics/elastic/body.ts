@@ -1,15 +1,23 @@
 import { norm } from '../../../shared/algebra/vector.js';
-import { AFFINE, determinant, invert } from '../../../shared/rig/affine.js';
-import { areaVector } from '../../base/geometry/points.js';
+import { AFFINE, invert } from '../../../shared/rig/affine.js';
+import type { Blend } from '../../base/geometry/blend.js';
+import { cornersOf, edgeMatrix, signedVolumes } from '../../base/geometry/tetrahedra.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import { blockAt, type Pattern, patternOf } from '../../base/sparse/block-matrix.js';
-import type { Blend } from '../cage/cage.js';
-import type { Attraction } from './attraction.js';
 
 /** Springs on weighted sums of the displacement, each as stiff as its share of one element's `mu`. */
 export interface Links {
   points: Blend[];
   shares: number[];
   elements: number[];
+}
+
+/** Springs that draw points of a body toward given displacements. */
+export interface Attraction {
+  points: Blend[];
+  /** Three numbers for each point. */
+  targets: Float64Array;
+  stiffnesses: Float64Array;
 }
 
 /** A tetrahedral mesh and what it is made of; or a sheet, whose elements are flat and end with their first corner again. */
@@ -48,29 +56,6 @@ export interface ElasticBody extends Solid {
   attraction?: Attraction;
   /** In 1/s²: a spring from each vertex to its place at rest, in proportion to its mass. */
   tether?: number;
-}
-
-/** Writes the edges from the first corner as the columns of a matrix. */
-function edgeMatrix(positions: Float64Array, corners: ArrayLike<number>, out: Float64Array): Float64Array {
-  for (let axis = 0; axis < 3; axis++) {
-    for (let edge = 0; edge < 3; edge++) {
-      out[4 * axis + edge] = positions[3 * corners[edge + 1] + axis] - positions[3 * corners[0] + axis];
-    }
-  }
-  return out;
-}
-
-export function cornersOf(tetrahedra: Uint32Array, tetrahedron: number): Uint32Array {
-  return tetrahedra.subarray(4 * tetrahedron, 4 * tetrahedron + 4);
-}
-
-/** Positive if the last corner is on the side from which the first three run anticlockwise. */
-export function signedVolumes(positions: Float64Array, tetrahedra: Uint32Array): Float64Array {
-  const edges = new Float64Array(AFFINE);
-  return Float64Array.from(
-    { length: tetrahedra.length / 4 },
-    (_, t) => determinant(edgeMatrix(positions, cornersOf(tetrahedra, t), edges), 0) / 6,
-  );
 }
 
 /** As `ElasticBody.gradients`, for any rest positions. Those of a flat element lie in its plane. */

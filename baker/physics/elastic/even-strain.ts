@@ -1,5 +1,6 @@
 import { clamp } from '../../../shared/algebra/vector.js';
-import { cornersOf, displacementGradient, weighByMass } from './body.js';
+import { cornersOf } from '../../base/geometry/tetrahedra.js';
+import { displacementGradient, weighByMass } from './body.js';
 import type { TangentSolver } from './tangent-solver.js';
 
 /** Over 1, because a part that is stiffened draws more of the load. */

@@ -4,7 +4,8 @@ import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { type ElasticBody, weighByMass } from '../elastic/body.js';
 import { evaluateStvk } from '../elastic/stvk.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
-import { keyTangent, type StaticPose, type TimedPose } from '../statics/curve.js';
+import { keyTangent, type TimedPose } from '../statics/curve.js';
+import type { StaticPose } from '../statics/statics.js';
 
 // Shapes that the basis should be able to take, each at about the size at which it will appear.
 

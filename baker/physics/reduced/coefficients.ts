@@ -1,8 +1,8 @@
 import { pairIndex } from '../../../shared/algebra/strain-forms.js';
 import { addScaled } from '../../../shared/algebra/vector.js';
 import { dotProducts } from '../../../shared/kernels/dense-kernel.js';
+import { interpolate } from '../../base/geometry/blend.js';
 import type { Crew } from '../../pipeline/task-runner.js';
-import { interpolate } from '../cage/cage.js';
 import { linkSprings } from '../elastic/attraction.js';
 import { displacementGradient, type ElasticBody } from '../elastic/body.js';
 import { edgesOf, restEdge, strengthOf } from '../elastic/springs.js';

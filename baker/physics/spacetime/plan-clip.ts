@@ -1,22 +1,15 @@
 import { addScaled, dot, flatten } from '../../../shared/algebra/vector.js';
 import { clipStep } from '../../../shared/format/dynamics.js';
-import { STEP } from '../../../shared/newmark.js';
 import { QualityError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
+import { stepCount } from '../../model/animation/frame-times.js';
 import type { ClipRecipe } from '../../model/recipe/schema.js';
-import type { ReducedForce } from '../reduced/reduced-force.js';
+import type { ReducedBody } from '../reduced/reduced-body.js';
 import { type Curve, shapeAt } from '../statics/curve.js';
 import type { KeyGoal } from './conditions.js';
 import { sampleGuide } from './guide.js';
 import { type Method, type MethodChoice, methodOf } from './methods.js';
 import { type Evaluated, type Force, type FrameState, type Path, type Solution, SpaceTimeProblem } from './problem.js';
-
-export interface ReducedBody {
-  force: ReducedForce;
-  damping: number;
-  /** Of the lowest mode, in rad/s. */
-  frequency: number;
-}
 
 export interface ClipGoal extends MethodChoice, Pick<ClipRecipe, 'effort'> {
   name: string;
@@ -69,16 +62,6 @@ const MARGIN = 0.7;
 const MAX_RAISES = 8;
 /** The weight of the key z = 0 on each second of an authored clip, in units of the lowest mode's ω⁴. */
 const WEAK_KEY = 0.02;
-
-export function stepCount(duration: number): number {
-  return Math.max(3, Math.round(duration / STEP));
-}
-
-/** The times of a clip's frames, from 0 to its end. */
-export function frameTimes(duration: number): number[] {
-  const steps = stepCount(duration);
-  return Array.from({ length: steps + 1 }, (_, frame) => (frame * duration) / steps);
-}
 
 /** A clip's problem, still without targets, and the path along the curve from which to start. */
 export function createProblem(

@@ -1,5 +1,5 @@
 import { STEP } from '../../../shared/newmark.js';
-import { range } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
 import { type Optimizer, type Path, SpaceTimeProblem } from './problem.js';
 
 /** Frames that a window settles, and that it looks ahead: a control gains next to nothing by planning further. */

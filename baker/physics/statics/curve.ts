@@ -5,14 +5,8 @@ import { weighByMass } from '../elastic/body.js';
 import type { Material } from '../elastic/material.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
 import { type Arc, arcProgress, keyArcs, keyWeights } from './key-spline.js';
+import type { StaticPose } from './statics.js';
 import { relax } from './statics.js';
-
-/** An equilibrium of the cage. Three numbers for each vertex. */
-export interface StaticPose {
-  shape: Float64Array;
-  /** The load f that holds it. */
-  load: Float64Array;
-}
 
 export interface TimedPose {
   time: number;

@@ -1,13 +1,14 @@
 import { difference, norm, scaled } from '../../../shared/algebra/vector.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { InputError } from '../../base/errors.js';
-import { areaVector, pointAt } from '../../base/geometry/points.js';
+import { interpolate } from '../../base/geometry/blend.js';
+import { pointAt } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import { quote, short } from '../../base/wording.js';
 import type { Surface } from '../../model/surface/surface.js';
-import type { Caged } from '../../stages/cage/cage-stage.js';
-import { interpolate } from '../cage/cage.js';
+import type { Caged } from '../cage/caged.js';
 import { splitRigid } from '../cage/rigid-fit.js';
-import type { Attraction } from '../elastic/attraction.js';
+import type { Attraction } from '../elastic/body.js';
 import { createElasticBody, isFree } from '../elastic/body.js';
 import { TangentSolver } from '../elastic/tangent-solver.js';
 import { FURTHEST } from './loading.js';

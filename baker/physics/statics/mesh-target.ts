@@ -1,7 +1,8 @@
 // Where a pose's `mesh` wants each vertex of the surface: displacements in units of size, three numbers each.
 import { difference } from '../../../shared/algebra/vector.js';
+import { range } from '../../base/collections.js';
 import { InputError, type RecipePath } from '../../base/errors.js';
-import { pointAt, range } from '../../base/geometry/points.js';
+import { pointAt } from '../../base/geometry/points.js';
 import { quote, short, suggest } from '../../base/wording.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { SurfacePlayer } from '../../model/animation/surface-player.js';
@@ -11,7 +12,7 @@ import type { MeshPose } from '../../model/recipe/schema.js';
 import { restWeights } from '../../model/surface/part.js';
 import { type Part, readSurface, type Surface, toUnits } from '../../model/surface/surface.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Source } from '../../stages/cage/cage-stage.js';
+import type { Source } from '../../stages/read/result.js';
 
 type Fail = (reason: string) => InputError;
 

@@ -3,8 +3,14 @@ import { longestVector } from '../../../shared/rig/probe-skin.js';
 import type { ElasticBody } from '../elastic/body.js';
 import { type Evaluation, evaluateStvk } from '../elastic/stvk.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
-import type { StaticPose } from './curve.js';
 import { ConstrainedSolver, type Constraint } from './newton-step.js';
+
+/** An equilibrium of the cage. Three numbers for each vertex. */
+export interface StaticPose {
+  shape: Float64Array;
+  /** The load f that holds it. */
+  load: Float64Array;
+}
 
 export interface Loading {
   force: Float64Array;

@@ -1,9 +1,11 @@
-import { combine, norm } from '../../../shared/algebra/vector.js';
+import { norm } from '../../../shared/algebra/vector.js';
 import { PROBE_INFLUENCES, type Probes } from '../../../shared/format/dynamics.js';
-import { areaVector, leastBy, pointAt, range, squaredDistance } from '../../base/geometry/points.js';
+import { leastBy, range } from '../../base/collections.js';
+import { atVertex, type Blend, interpolate } from '../../base/geometry/blend.js';
+import { pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import { seededRandom } from '../../base/random.js';
 import type { Surface } from '../../model/surface/surface.js';
-import { atVertex, type Blend, interpolate } from '../../physics/cage/cage.js';
 
 const PROBES = 256;
 /** Probes are chosen among at most this many vertices, and this many points inside triangles. */
@@ -69,12 +71,4 @@ export function chooseProbes(surface: Surface, visibleBasis: Float32Array[]): Pr
     bones: Float32Array.from(influences, ([bone]) => bone),
     weights: Float32Array.from(influences, ([, weight]) => weight),
   };
-}
-
-/** U z at the probes. */
-export function probeDisplacer({ basis, positions }: Probes): (z: Float64Array) => Float32Array {
-  const columns = range(basis.length / positions.length).map((k) =>
-    Float64Array.from(basis.subarray(k * positions.length, (k + 1) * positions.length)),
-  );
-  return (z) => new Float32Array(combine(columns, z));
 }

@@ -1,11 +1,12 @@
 import { norm } from '../../../shared/algebra/vector.js';
 import type { Cache } from '../../base/cache/cache.js';
-import { areaVector, pointAt } from '../../base/geometry/points.js';
+import { pointAt } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import type { Surface } from '../../model/surface/surface.js';
-import type { Cage } from '../../physics/cage/cage.js';
-import { cageOfSheet, type Sheet, sheetOf } from '../../physics/cage/sheet.js';
+import type { Cage, Sheet } from '../../physics/cage/cage.js';
+import { cageOfSheet, sheetOf } from '../../physics/cage/sheet.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Source } from './cage-stage.js';
+import type { Source } from '../read/result.js';
 import { cageOfVolume } from './volume-cage.js';
 import { buildVoxelCage, jointHelperBones } from './voxel-cage.js';
 

@@ -1,4 +1,6 @@
-import { boundsOf, leastBy, type Point, squaredDistance } from '../../base/geometry/points.js';
+import { leastBy } from '../../base/collections.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
+import { type Point, squaredDistance } from '../../base/geometry/points.js';
 import type { Matter } from './matter.js';
 
 /** What the rig says of how parts belong together. */

@@ -1,7 +1,8 @@
 import { clamp } from '../../../shared/algebra/vector.js';
+import type { Blend } from '../../base/geometry/blend.js';
 import { DisjointSets } from '../../base/geometry/disjoint-sets.js';
 import type { Point } from '../../base/geometry/points.js';
-import type { Blend, Cage } from '../../physics/cage/cage.js';
+import type { Cage } from '../../physics/cage/cage.js';
 import { VOXELS } from './grid.js';
 import type { Matter } from './matter.js';
 

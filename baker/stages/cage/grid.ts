@@ -1,9 +1,8 @@
 import type { Point } from '../../base/geometry/points.js';
+import { SOLE } from '../../physics/cage/pins.js';
 
 /** Voxels along a cell's edge. Cells become tetrahedra; voxels decide what is solid and what is connected. */
 export const VOXELS = 4;
-/** The lowest part of a model, as a share of its height, on which it stands. */
-export const SOLE = 0.02;
 
 /** A box of cubic cells around a model, with at least a voxel of air on every side. */
 export class Grid {

@@ -1,9 +1,11 @@
 import { identity, solveDense } from '../../../shared/algebra/matrix.js';
 import { dot } from '../../../shared/algebra/vector.js';
-import { pointAt, range, squaredDistance } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
+import { atVertex, type Blend, interpolate, meanOf } from '../../base/geometry/blend.js';
+import { pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { cornersOf } from '../../base/geometry/tetrahedra.js';
 import type { Part, Surface } from '../../model/surface/surface.js';
-import { atVertex, type Blend, type Cage, interpolate, meanOf } from '../../physics/cage/cage.js';
-import { cornersOf } from '../../physics/elastic/body.js';
+import type { Cage } from '../../physics/cage/cage.js';
 
 /** How much stiffer the flesh in a grip is, so that it turns as a whole and the prop keeps its shape. */
 const GRIP_STIFFNESS = 25;

@@ -1,10 +1,10 @@
 import { clamp } from '../../../shared/algebra/vector.js';
 import { InputError, type RecipePath } from '../../base/errors.js';
+import { cornersOf } from '../../base/geometry/tetrahedra.js';
 import { quote, suggest } from '../../base/wording.js';
 import type { Recipe } from '../../model/recipe/schema.js';
 import { numbersOf } from '../../model/surface/accessors.js';
 import type { Selector } from '../../physics/cage/selection.js';
-import { cornersOf } from '../../physics/elastic/body.js';
 
 const FACTORS = { soft: 0.2, stiff: 5, rigid: 200 };
 

@@ -1,9 +1,10 @@
 import { InputError } from '../../base/errors.js';
+import { atVertex } from '../../base/geometry/blend.js';
+import { cornersOf, signedVolumes } from '../../base/geometry/tetrahedra.js';
 import type { Model } from '../../model/readers/model.js';
 import type { VolumeMesh } from '../../model/readers/volume-mesh.js';
 import { type Surface, toUnits } from '../../model/surface/surface.js';
-import { atVertex, type Cage } from '../../physics/cage/cage.js';
-import { cornersOf, signedVolumes } from '../../physics/elastic/body.js';
+import type { Cage } from '../../physics/cage/cage.js';
 
 /** In size³. A tetrahedron under this has no inverse worth the name. */
 const FLAT = 1e-16;

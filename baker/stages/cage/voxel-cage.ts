@@ -1,11 +1,14 @@
 import { clamp } from '../../../shared/algebra/vector.js';
 import { AFFINE } from '../../../shared/rig/affine.js';
 import { Pose } from '../../../shared/rig/pose.js';
+import { leastBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
-import { boundsOf, leastBy, type Point, pointAt, range, squaredDistance } from '../../base/geometry/points.js';
+import { meanOf } from '../../base/geometry/blend.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
+import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import type { Surface } from '../../model/surface/surface.js';
-import { type Cage, type Joint, meanOf } from '../../physics/cage/cage.js';
+import type { Cage, Joint } from '../../physics/cage/cage.js';
 import { type BoneLayout, connect, groupByBones } from './connect.js';
 import { Cubes } from './cubes.js';
 import { Grid } from './grid.js';

@@ -1,5 +1,7 @@
 import { norm } from '../../../shared/algebra/vector.js';
-import { areaVector, leastBy, type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { leastBy } from '../../base/collections.js';
+import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import type { Surface } from '../../model/surface/surface.js';
 import type { Grid } from './grid.js';
 import { Matter } from './matter.js';

@@ -1,5 +1,8 @@
 import { norm } from '../../../shared/algebra/vector.js';
-import { areaVector, boundsOf, type Point, pointAt, range, squaredDistance } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
+import { boundsOf } from '../../base/geometry/bounds.js';
+import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 
 /** Triangles that, from far enough, look like one small sheet. */
 interface Cluster {

@@ -1,26 +1,19 @@
 import { combine, dot } from '../../../shared/algebra/vector.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import type { ElasticBody } from '../../physics/elastic/body.js';
 import { evaluateStvk } from '../../physics/elastic/stvk.js';
 import type { Basis } from '../../physics/reduced/basis.js';
 import { strainGram, symmetrize } from '../../physics/reduced/coefficients.js';
+import type { ReducedBody } from '../../physics/reduced/reduced-body.js';
 import { ReducedForce } from '../../physics/reduced/reduced-force.js';
-import type { ReducedBody } from '../../physics/spacetime/plan-clip.js';
 import { mapCurve, shapeAt } from '../../physics/statics/curve.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Caged, Posed, Reduced } from '../cage/cage-stage.js';
-import { compressStrains, quarticOfForms, type StrainForms } from './forms.js';
+import type { Reduced } from '../basis/result.js';
+import type { Posed } from '../poses/result.js';
+import { compressStrains, quarticOfForms } from './forms.js';
 import { isPrestressed } from './prestress.js';
+import type { Cubic } from './result.js';
 import { sampleShapes } from './samples.js';
-
-export interface Cubic extends StrainForms {
-  prestressed: boolean;
-  /** See `BakeReport`. */
-  forceError: number;
-  /** The projection of the cage's force, whole; for springs, its polynomial form. */
-  exact: ReducedForce;
-  /** Rounded as the file will have it, so that the controls fit the very body that the runtime steps. */
-  body: ReducedBody;
-}
 
 const SHARES_OF_ARC = [0, 0.25, 0.5, 0.75];
 const MOST_POSES = 200;

@@ -1,12 +1,13 @@
 import { combine } from '../../../shared/algebra/vector.js';
 import { InputError, QualityError } from '../../base/errors.js';
 import { percent, quote } from '../../base/wording.js';
+import { stepCount } from '../../model/animation/frame-times.js';
 import { type ClipSpec, plainClip } from '../../model/recipe/clips.js';
 import { directorOf } from '../../model/recipe/conflicts.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import { someFrames, volumeMeter } from '../../physics/elastic/volume.js';
-import { stepCount } from '../../physics/spacetime/plan-clip.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Caged, Source } from '../cage/cage-stage.js';
+import type { Source } from '../read/result.js';
 import { type Authored, author, type Directed } from './motion/author.js';
 import { restShape } from './rest-shape.js';
 import { trackShell } from './shell/track.js';

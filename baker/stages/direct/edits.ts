@@ -2,15 +2,16 @@
 // edit's time, small forces steer it to where it should be.
 import { vec3 } from 'gl-matrix';
 import { clamp, norm, smoothstep } from '../../../shared/algebra/vector.js';
+import { leastBy, range } from '../../base/collections.js';
 import { InputError, QualityError, type RecipePath } from '../../base/errors.js';
-import { leastBy, type Point, pointAt, range, squaredDistance } from '../../base/geometry/points.js';
+import { type Blend, interpolate } from '../../base/geometry/blend.js';
+import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { percent, quote, short } from '../../base/wording.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
-import { type Blend, interpolate } from '../../physics/cage/cage.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import type { State } from '../../physics/dynamics/stepper.js';
 import type { ElasticBody } from '../../physics/elastic/body.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Caged } from '../cage/cage-stage.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 
 /** Takes a step under a further load, or to where its handles should be. */

@@ -2,14 +2,17 @@
 import { quat, vec3 } from 'gl-matrix';
 import { clamp, difference, dot, smoothstep } from '../../../shared/algebra/vector.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
+import { leastBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
-import { leastBy, type Point, pointAt, range } from '../../base/geometry/points.js';
+import { type Blend, interpolate } from '../../base/geometry/blend.js';
+import { type Point, pointAt } from '../../base/geometry/points.js';
 import { quote, short } from '../../base/wording.js';
+import { pathOf } from '../../model/animation/flight-path.js';
 import type { Placing } from '../../model/animation/root-motion.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import { guideKeys } from '../../model/recipe/guide-keys.js';
 import { fromUnits, toUnits } from '../../model/surface/surface.js';
-import { type Blend, interpolate } from '../../physics/cage/cage.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import { bestTurn, placed, splitRigid } from '../../physics/cage/rigid-fit.js';
 import { type State, Stepper } from '../../physics/dynamics/stepper.js';
 import { Warping } from '../../physics/dynamics/warping.js';
@@ -23,11 +26,10 @@ import {
   startOf,
 } from '../../physics/dynamics/world.js';
 import { createElasticBody, type ElasticBody, isFree, weighByMass } from '../../physics/elastic/body.js';
-import type { StaticPose } from '../../physics/statics/curve.js';
+import { solvePoses } from '../../physics/statics/recipe-poses.js';
+import type { StaticPose } from '../../physics/statics/statics.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Caged, Source } from '../cage/cage-stage.js';
-import { solvePoses } from '../poses/poses-stage.js';
-import { pathOf } from '../write/flight.js';
+import type { Source } from '../read/result.js';
 import { creepBetween, type Interpolation, straightBetween } from './interpolation.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 import { Timeline } from './motion/timeline.js';

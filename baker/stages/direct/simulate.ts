@@ -1,6 +1,7 @@
 // A plain run of a solid or a mass-spring sheet, by BDF2.
 import { addScaled, difference } from '../../../shared/algebra/vector.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import { Cloth } from '../../physics/dynamics/cloth.js';
 import { SelfCollision } from '../../physics/dynamics/self-collision.js';
 import { type Elasticity, Stepper } from '../../physics/dynamics/stepper.js';
@@ -15,7 +16,7 @@ import {
 import { createElasticBody } from '../../physics/elastic/body.js';
 import { evaluateStvk } from '../../physics/elastic/stvk.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Caged, Source } from '../cage/cage-stage.js';
+import type { Source } from '../read/result.js';
 import { applyEdits, type Run } from './edits.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 import { Timeline } from './motion/timeline.js';

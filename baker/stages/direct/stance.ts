@@ -1,17 +1,18 @@
 // A body on the pins of one window of a walk, and how it passes to the next.
 import { longestVector } from '../../../shared/rig/probe-skin.js';
+import { range } from '../../base/collections.js';
 import { InputError, QualityError, type RecipePath } from '../../base/errors.js';
-import { type Point, pointAt, range } from '../../base/geometry/points.js';
+import { interpolate, meanOf } from '../../base/geometry/blend.js';
+import { type Point, pointAt } from '../../base/geometry/points.js';
 import { percent } from '../../base/wording.js';
 import type { Selection } from '../../model/recipe/schema.js';
-import { interpolate, meanOf } from '../../physics/cage/cage.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import { choosePins } from '../../physics/cage/pins.js';
 import { createElasticBody } from '../../physics/elastic/body.js';
 import { lowestModes } from '../../physics/elastic/material.js';
 import { TangentSolver } from '../../physics/elastic/tangent-solver.js';
-import type { StaticPose } from '../../physics/statics/curve.js';
+import type { StaticPose } from '../../physics/statics/statics.js';
 import { poseOf, relax } from '../../physics/statics/statics.js';
-import type { Caged } from '../cage/cage-stage.js';
 
 export interface Stance extends Caged {
   /** Where the pins' middle is under a displacement, as `moves` measures it. */

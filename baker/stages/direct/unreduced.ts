@@ -2,19 +2,22 @@
 import { addScaled, difference, dot } from '../../../shared/algebra/vector.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { InputError } from '../../base/errors.js';
+import { interpolate } from '../../base/geometry/blend.js';
 import { LIMITS } from '../../base/limits.js';
 import { quote } from '../../base/wording.js';
+import { frameTimes } from '../../model/animation/frame-times.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import { guideKeys } from '../../model/recipe/guide-keys.js';
-import { interpolate } from '../../physics/cage/cage.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import { adjointDescent } from '../../physics/spacetime/adjoint.js';
-import { frameTimes, meetKeys } from '../../physics/spacetime/plan-clip.js';
+import { meetKeys } from '../../physics/spacetime/plan-clip.js';
 import { UnreducedForce, UnreducedProblem } from '../../physics/spacetime/unreduced-problem.js';
-import { mapCurve, plainSpline, type StaticPose, shapeAt, traceCurves } from '../../physics/statics/curve.js';
+import { mapCurve, plainSpline, shapeAt, traceCurves } from '../../physics/statics/curve.js';
+import { solvePoses } from '../../physics/statics/recipe-poses.js';
+import type { StaticPose } from '../../physics/statics/statics.js';
 import { poseOf, relax } from '../../physics/statics/statics.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Caged, Source } from '../cage/cage-stage.js';
-import { solvePoses } from '../poses/poses-stage.js';
+import type { Source } from '../read/result.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 
 /** Each costs seconds, and the descent gains little after these. */

@@ -1,6 +1,7 @@
 import { addScaled, scaled } from '../../../shared/algebra/vector.js';
 import { newmarkStencil } from '../../../shared/newmark.js';
-import { type ClipGoal, type Plan, planClip, type ReducedBody } from '../../physics/spacetime/plan-clip.js';
+import type { ReducedBody } from '../../physics/reduced/reduced-body.js';
+import { type ClipGoal, type Plan, planClip } from '../../physics/spacetime/plan-clip.js';
 import { shapeAt } from '../../physics/statics/curve.js';
 import type { Timing } from './inertia.js';
 

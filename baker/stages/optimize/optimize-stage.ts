@@ -2,25 +2,21 @@ import { clipStep } from '../../../shared/format/dynamics.js';
 import { Coupling } from '../../../shared/rig/coupling.js';
 import { longestVector, skinProbes } from '../../../shared/rig/probe-skin.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
-import type { ClipSpec } from '../../model/recipe/clips.js';
+import { stepCount } from '../../model/animation/frame-times.js';
+import type { Caged } from '../../physics/cage/caged.js';
+import type { ReducedBody } from '../../physics/reduced/reduced-body.js';
+import { probeDisplacer } from '../../physics/reduced/visible-length.js';
 import { keyGoalsOf, startVelocityOf, weightOf } from '../../physics/spacetime/conditions.js';
-import { type ClipGoal, type Plan, planClip, type ReducedBody, stepCount } from '../../physics/spacetime/plan-clip.js';
+import { type ClipGoal, planClip } from '../../physics/spacetime/plan-clip.js';
 import { mapCurve } from '../../physics/statics/curve.js';
 import type { Job } from '../../pipeline/job.js';
-import { probeDisplacer } from '../basis/probes.js';
-import type { Caged, Posed, Reduced, Source } from '../cage/cage-stage.js';
-import { type AuthoredPlan, planFollowThrough } from './follow-through.js';
+import type { Reduced } from '../basis/result.js';
+import type { Posed } from '../poses/result.js';
+import type { Source } from '../read/result.js';
+import { planFollowThrough } from './follow-through.js';
 import { buildMorphInertia, inertiaOf, type MorphInertia } from './inertia.js';
-import { type KeyTiming, keyTiming, resonanceAdvice, timingAdvice } from './timing-advice.js';
-
-export interface PlannedClip extends ClipSpec {
-  motion: AuthoredMotion;
-  goal: ClipGoal;
-  plan: Plan & Partial<AuthoredPlan>;
-  /** Whether it has keys other than rest. */
-  posed: boolean;
-  timing?: KeyTiming;
-}
+import type { PlannedClip } from './result.js';
+import { keyTiming, resonanceAdvice, timingAdvice } from './timing-advice.js';
 
 export function optimizeStage(
   job: Job,

@@ -1,7 +1,8 @@
 import { multiply, solveDense } from '../../../shared/algebra/matrix.js';
 import { difference, dot } from '../../../shared/algebra/vector.js';
 import { percent, quote, short } from '../../base/wording.js';
-import type { ClipGoal, Plan, ReducedBody } from '../../physics/spacetime/plan-clip.js';
+import type { ReducedBody } from '../../physics/reduced/reduced-body.js';
+import type { ClipGoal, Plan } from '../../physics/spacetime/plan-clip.js';
 import { type Curve, shapeAt } from '../../physics/statics/curve.js';
 
 export interface KeyTiming {

@@ -1,4 +1,3 @@
-import type { Node } from '@gltf-transform/core';
 import { InputError } from '../../base/errors.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import { quote, suggest } from '../../base/wording.js';
@@ -6,15 +5,8 @@ import type { Model } from '../../model/readers/model.js';
 import type { Recipe } from '../../model/recipe/schema.js';
 import { trianglesOf } from '../../model/surface/part.js';
 import { meshNodes, namesOf, unshareMesh } from '../../model/surface/surface.js';
-import { type Refinements, subdivide } from './subdivide.js';
-
-/** The meshes that a recipe's shell clips apply to. */
-export interface ShellMeshes {
-  nodes: Node[];
-  refinements: Refinements;
-  /** How often they were subdivided. */
-  levels: number;
-}
+import type { ShellMeshes } from './result.js';
+import { subdivide } from './subdivide.js';
 
 /** A guide without `subdivide` is split until it has about this many triangles. */
 const TRIANGLES = 1500;

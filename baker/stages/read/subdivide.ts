@@ -1,10 +1,12 @@
 // Splits each triangle of a guide into four, again and again. Each primitive is split alone, so its seams stay.
 import { type Accessor, type Document, type Node, Primitive, type PrimitiveTarget } from '@gltf-transform/core';
 import { vec3 } from 'gl-matrix';
-import { areaVector, type Point, pointAt, range } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
+import { atVertex, type Blend, interpolate, meanOf } from '../../base/geometry/blend.js';
+import { type Point, pointAt } from '../../base/geometry/points.js';
+import { areaVector } from '../../base/geometry/triangles.js';
 import { numbersOf } from '../../model/surface/accessors.js';
 import { trianglesOf } from '../../model/surface/part.js';
-import { atVertex, type Blend, interpolate, meanOf } from '../../physics/cage/cage.js';
 
 /** For each primitive: each of its vertices as a blend of the guide's, which come first. */
 export type Refinements = Map<Primitive, Blend[]>;

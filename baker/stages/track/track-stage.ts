@@ -1,14 +1,8 @@
-import type { ReducedBody } from '../../physics/spacetime/plan-clip.js';
-import type { PlannedClip } from '../optimize/optimize-stage.js';
+import type { ReducedBody } from '../../physics/reduced/reduced-body.js';
+import type { PlannedClip } from '../optimize/result.js';
 import { GainTable } from './gains.js';
 import { chooseTemper } from './regulator.js';
-
-export interface Tracking {
-  slack: number;
-  gains: Float32Array;
-  /** For each clip, its `Clip.gains`. */
-  clipGains: number[][];
-}
+import type { Tracking } from './result.js';
 
 /** A clip without poses stays close to the rest shape, so the rest pose's regulator is its own. */
 export function trackStage({ force, damping, frequency }: ReducedBody, clips: readonly PlannedClip[]): Tracking {

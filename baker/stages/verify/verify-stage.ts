@@ -5,11 +5,12 @@ import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { QualityError, type RecipePath } from '../../base/errors.js';
 import type { ClipReport, ClipTrace } from '../../base/report.js';
 import { percent, quote } from '../../base/wording.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import { someFrames, volumeMeter } from '../../physics/elastic/volume.js';
 import type { ClipGoal } from '../../physics/spacetime/plan-clip.js';
 import { shapeAt } from '../../physics/statics/curve.js';
-import type { Caged, Reduced } from '../cage/cage-stage.js';
-import type { PlannedClip } from '../optimize/optimize-stage.js';
+import type { Reduced } from '../basis/result.js';
+import type { PlannedClip } from '../optimize/result.js';
 import { replay } from './replay.js';
 
 /** However loose or tight the keys' tolerance, a replay this far off, as a share of size, is unstable. */

@@ -3,11 +3,11 @@ import { clamp, combine, norm } from '../../../shared/algebra/vector.js';
 import { AFFINE } from '../../../shared/rig/affine.js';
 import type { Coupling } from '../../../shared/rig/coupling.js';
 import { Pose, TRS } from '../../../shared/rig/pose.js';
-import { range } from '../../base/geometry/points.js';
+import { range } from '../../base/collections.js';
 import type { AuthoredMotion } from '../../model/animation/authored.js';
 import { durationOf } from '../../model/recipe/clips.js';
 import type { Surface } from '../../model/surface/surface.js';
-import { AnimationWriter, createAddedAnimation } from '../../model/writers/animation-writer.js';
+import { AnimationWriter, copyAnimation } from '../../model/writers/animation-writer.js';
 import { simplify, timesFor } from './key-times.js';
 
 export interface AnimatedClip {
@@ -85,15 +85,6 @@ function offsetTracks(clip: AnimatedClip, { surface, coupling, weightScales }: A
     const visible = offsets.some((offset) => norm(offset) > tolerances[node]);
     return { own, visible, times: kept.map((key) => times[key]), values: kept.map((key) => values[key]) };
   });
-}
-
-export function copyAnimation(document: Document, name: string, source: Animation | undefined): Animation {
-  const animation = createAddedAnimation(document, name);
-  for (const channel of source?.listChannels() ?? []) {
-    const sampler = (channel.getSampler() as AnimationSampler).clone();
-    animation.addSampler(sampler).addChannel(channel.clone().setSampler(sampler));
-  }
-  return animation;
 }
 
 /**

@@ -2,11 +2,13 @@ import { type Dynamics, TARGET_PREFIX } from '../../../shared/format/dynamics.js
 import { Coupling } from '../../../shared/rig/coupling.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { addMorphTargets } from '../../model/writers/morph-targets.js';
+import type { Caged } from '../../physics/cage/caged.js';
 import { fitNormalMaps } from '../../physics/elastic/normal-fit.js';
 import type { Job } from '../../pipeline/job.js';
-import type { Caged, Reduced, Source } from '../cage/cage-stage.js';
-import type { PlannedClip } from '../optimize/optimize-stage.js';
-import type { Tracking } from '../track/track-stage.js';
+import type { Reduced } from '../basis/result.js';
+import type { PlannedClip } from '../optimize/result.js';
+import type { Source } from '../read/result.js';
+import type { Tracking } from '../track/result.js';
 import { addAnimations } from './animations.js';
 import { flightOf } from './flight.js';
 import { writeGlb } from './glb.js';

@@ -1,6 +1,8 @@
 // Between the vertices that the page picks, in units of size, and the selections of a recipe.
 import { vec3 } from 'gl-matrix';
-import { boundsOf, leastBy, type Point, pointAt, range, squaredDistance } from '../../../baker/base/geometry/points.js';
+import { leastBy, range } from '../../../baker/base/collections.js';
+import { boundsOf } from '../../../baker/base/geometry/bounds.js';
+import { type Point, pointAt, squaredDistance } from '../../../baker/base/geometry/points.js';
 import type { Selection } from '../../../baker/model/recipe/selection-schema.js';
 import { PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
 import type { Shape } from '../../protocol/calls.js';

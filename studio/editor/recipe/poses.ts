@@ -1,6 +1,7 @@
 // Changes to a recipe's poses.
 import { vec3 } from 'gl-matrix';
-import { leastBy, type Point, pointAt } from '../../../baker/base/geometry/points.js';
+import { leastBy } from '../../../baker/base/collections.js';
+import { type Point, pointAt } from '../../../baker/base/geometry/points.js';
 import { quote } from '../../../baker/base/wording.js';
 import type { PoseRecipe, PoseStep, RecipeInput } from '../../../baker/model/recipe/schema.js';
 import type { Selection } from '../../../baker/model/recipe/selection-schema.js';

@@ -1,5 +1,6 @@
 // The controls of one clip.
-import { boundsOf, type Point } from '../../../baker/base/geometry/points.js';
+import { boundsOf } from '../../../baker/base/geometry/bounds.js';
+import type { Point } from '../../../baker/base/geometry/points.js';
 import { quote } from '../../../baker/base/wording.js';
 import type { ClipOutline } from '../../protocol/calls.js';
 import { type Clip, clipIn, findClip, setMethod, stretch } from '../recipe/clips.js';

@@ -2,7 +2,8 @@
 import { Color3 } from '@babylonjs/core/Maths/math.color.js';
 import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { vec3 } from 'gl-matrix';
-import { type Point, range } from '../../../baker/base/geometry/points.js';
+import { range } from '../../../baker/base/collections.js';
+import type { Point } from '../../../baker/base/geometry/points.js';
 import type { Clip } from '../recipe/clips.js';
 import type { Places } from '../recipe/places.js';
 import { erasedRegions, type Stroke, selectionOf } from '../recipe/strokes.js';

@@ -1,4 +1,4 @@
-import { range } from '../../../baker/base/geometry/points.js';
+import { range } from '../../../baker/base/collections.js';
 import { percent, short } from '../../../baker/base/wording.js';
 import type { Method } from '../../protocol/calls.js';
 import { byId } from '../../viewer/dom.js';

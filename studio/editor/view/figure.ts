@@ -7,7 +7,9 @@ import type { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { vec3 } from 'gl-matrix';
-import { areaVector, leastBy, type Point, pointAt, squaredDistance } from '../../../baker/base/geometry/points.js';
+import { leastBy } from '../../../baker/base/collections.js';
+import { type Point, pointAt, squaredDistance } from '../../../baker/base/geometry/points.js';
+import { areaVector } from '../../../baker/base/geometry/triangles.js';
 import type { Shape } from '../../protocol/calls.js';
 
 export interface Hit {

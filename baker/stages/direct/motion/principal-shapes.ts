@@ -2,7 +2,7 @@ import { symmetricEigen } from '../../../../shared/algebra/symmetric-eigen.js';
 import { addScaled, dot, rowOf, scaled } from '../../../../shared/algebra/vector.js';
 import { combineMany, dotProducts } from '../../../../shared/kernels/dense-kernel.js';
 import { longestVector } from '../../../../shared/rig/probe-skin.js';
-import { leastBy } from '../../../base/geometry/points.js';
+import { leastBy } from '../../../base/collections.js';
 
 export interface Components {
   shapes: Float64Array[];

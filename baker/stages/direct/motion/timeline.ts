@@ -1,6 +1,6 @@
 import { combine, smoothstep } from '../../../../shared/algebra/vector.js';
+import { stepCount } from '../../../model/animation/frame-times.js';
 import type { ClipSpec } from '../../../model/recipe/clips.js';
-import { stepCount } from '../../../physics/spacetime/plan-clip.js';
 
 /** Seconds that a loop is run for before its start, and for which it goes on past its end to fade into its start. */
 const RUN_IN = 1;

@@ -1,8 +1,10 @@
 // Animation-aware clustering (Bergou et al. 2007, section 4.1): Lloyd's iteration on regions that stay connected.
 import FlatQueue from 'flatqueue';
 import { addScaled, norm } from '../../../../shared/algebra/vector.js';
-import { areaVector, leastBy, pointAt, range } from '../../../base/geometry/points.js';
-import type { Sheet } from '../../../physics/cage/sheet.js';
+import { leastBy, range } from '../../../base/collections.js';
+import { pointAt } from '../../../base/geometry/points.js';
+import { areaVector } from '../../../base/geometry/triangles.js';
+import type { Sheet } from '../../../physics/cage/cage.js';
 
 /** μ of the paper's metric: 1 asks for compact regions, and 0 for flat ones. */
 const COMPACTNESS = 0.5;

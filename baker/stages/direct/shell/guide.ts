@@ -1,13 +1,13 @@
 import { addScaled, difference } from '../../../../shared/algebra/vector.js';
 import { AFFINE, determinant, invert, turn } from '../../../../shared/rig/affine.js';
+import { atVertex, type Blend, interpolate } from '../../../base/geometry/blend.js';
 import { pointAt } from '../../../base/geometry/points.js';
 import { AuthoredMotion } from '../../../model/animation/authored.js';
 import { SurfacePlayer } from '../../../model/animation/surface-player.js';
 import type { ClipSpec } from '../../../model/recipe/clips.js';
 import type { Part, Surface } from '../../../model/surface/surface.js';
-import { atVertex, type Blend, interpolate } from '../../../physics/cage/cage.js';
-import type { Sheet } from '../../../physics/cage/sheet.js';
-import type { ShellMeshes } from '../../read/prepare-shell.js';
+import type { Sheet } from '../../../physics/cage/cage.js';
+import type { ShellMeshes } from '../../read/result.js';
 import type { Timeline } from '../motion/timeline.js';
 
 /** Skinning that shrinks a volume to less than this cannot be undone, so the detail there is left out. */

@@ -1,10 +1,13 @@
 // Averaged Petrov-Galerkin constraints (Bergou et al. 2007, sections 3.1 and 4.2). Each holds a weighted mean of the
 // shell where the same mean of the guide is.
 import { norm } from '../../../../shared/algebra/vector.js';
-import { areaVector, pointAt, range } from '../../../base/geometry/points.js';
+import { range } from '../../../base/collections.js';
+import { type Blend, interpolate } from '../../../base/geometry/blend.js';
+import { pointAt } from '../../../base/geometry/points.js';
+import { areaVector } from '../../../base/geometry/triangles.js';
 import type { Surface } from '../../../model/surface/surface.js';
-import { type Blend, interpolate } from '../../../physics/cage/cage.js';
-import { placeName, type Sheet } from '../../../physics/cage/sheet.js';
+import type { Sheet } from '../../../physics/cage/cage.js';
+import { placeName } from '../../../physics/cage/sheet.js';
 
 /** A function on a sheet, by its values at the vertices where it is not zero. */
 export type TestFunction = Map<number, number>;

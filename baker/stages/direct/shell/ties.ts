@@ -1,16 +1,18 @@
 // Which of the three kinds of test function a clip's `guide` asks for.
 
+import { range } from '../../../base/collections.js';
 import { InputError, type RecipePath } from '../../../base/errors.js';
-import { pointAt, range } from '../../../base/geometry/points.js';
+import { atVertex, type Blend } from '../../../base/geometry/blend.js';
+import { pointAt } from '../../../base/geometry/points.js';
 import { LIMITS } from '../../../base/limits.js';
 import { quote, suggest } from '../../../base/wording.js';
 import type { ClipSpec } from '../../../model/recipe/clips.js';
 import type { Selection } from '../../../model/recipe/selection-schema.js';
 import { numbersOf } from '../../../model/surface/accessors.js';
 import type { Part } from '../../../model/surface/surface.js';
-import { atVertex, type Blend } from '../../../physics/cage/cage.js';
+import type { Sheet } from '../../../physics/cage/cage.js';
 import type { Selector } from '../../../physics/cage/selection.js';
-import { type Sheet, sheetOf } from '../../../physics/cage/sheet.js';
+import { sheetOf } from '../../../physics/cage/sheet.js';
 import { cluster } from './clusters.js';
 import { hats, indicators, rowsOf, type TestFunction, type Tie } from './test-functions.js';
 

@@ -1,7 +1,7 @@
 import { vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { interpolate } from '../../../../baker/physics/cage/cage.ts';
+import { interpolate } from '../../../../baker/base/geometry/blend.ts';
 import { runOf } from '../../../../baker/stages/direct/simulate.ts';
 import { bake } from '../../../fixtures/baked.js';
 import { cli } from '../../../fixtures/cli.js';

@@ -1,0 +1,28 @@
+import { blamingModel } from '../../base/errors.js';
+import { AuthoredMotion } from '../../model/animation/authored.js';
+import { soleRoot } from '../../model/animation/root-motion.js';
+import { readModel } from '../../model/readers/model.js';
+import { resolveClips } from '../../model/recipe/clips.js';
+import { readSurface } from '../../model/surface/surface.js';
+import type { Job } from '../../pipeline/job.js';
+import { prepareShell } from './prepare-shell.js';
+import type { Source } from './result.js';
+
+export async function readStage({ recipe, resolve, warn }: Pick<Job, 'recipe' | 'resolve' | 'warn'>): Promise<Source> {
+  const model = await readModel(resolve(recipe.model), warn);
+  return blamingModel(model.path, () => {
+    const flies = Object.values(recipe.clips ?? {}).some(
+      ({ path, windows, method }) =>
+        path || windows || (recipe.pins?.length === 0 && (method === 'simulate' || method === 'rest-shape')),
+    );
+    const shell = prepareShell(recipe, model);
+    const surface = readSurface(model.document, recipe.exclude?.meshes, flies ? soleRoot(model.document) : undefined);
+    const clips = resolveClips(
+      recipe,
+      model.document,
+      (animation) => new AuthoredMotion(surface, animation).isLoop(),
+      warn,
+    );
+    return { model, surface, clips, shell };
+  });
+}

@@ -1,5 +1,5 @@
 import { type Asset, Simulation } from 'supple/core';
-import type { ReducedForce } from '../baker/physics/reduced/reduced-force.js';
+import { ReducedForce } from '../baker/physics/reduced/reduced-force.js';
 import { openJob } from '../baker/pipeline/job.js';
 import { basisStage } from '../baker/stages/basis/basis-stage.js';
 import { cageStage } from '../baker/stages/cage/cage-stage.js';
@@ -19,7 +19,9 @@ export async function exactForce(recipe: string): Promise<ReducedForce> {
   const source = await readStage(job);
   const caged = cageStage(job, source);
   const posed = await posesStage(job, source, caged);
-  return (await cubicStage(job, caged, posed, await basisStage(job, source, caged, posed))).exact;
+  const reduced = await basisStage(job, source, caged, posed);
+  const { exactQuartic } = await cubicStage(job, caged, posed, reduced);
+  return new ReducedForce(exactQuartic, reduced.basis.vectors.length);
 }
 
 /**

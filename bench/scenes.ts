@@ -1,3 +1,5 @@
+import { workingBodyOf } from '../baker/physics/cage/caged.js';
+import { reducedBodyOf } from '../baker/physics/reduced/reduced-body.js';
 import { adjointDescent, Shooting } from '../baker/physics/spacetime/adjoint.js';
 import { gaussNewton } from '../baker/physics/spacetime/gauss-newton.js';
 import { type ClipGoal, createProblem, meetKeys } from '../baker/physics/spacetime/plan-clip.js';
@@ -7,6 +9,7 @@ import { basisStage } from '../baker/stages/basis/basis-stage.js';
 import { cageStage } from '../baker/stages/cage/cage-stage.js';
 import { cubicStage } from '../baker/stages/cubic/cubic-stage.js';
 import { unreducedProblemOf } from '../baker/stages/direct/unreduced.js';
+import { goalOf } from '../baker/stages/optimize/goal.js';
 import { optimizeStage } from '../baker/stages/optimize/optimize-stage.js';
 import { posesStage } from '../baker/stages/poses/poses-stage.js';
 import { readStage } from '../baker/stages/read/read-stage.js';
@@ -56,8 +59,11 @@ export async function unreduced(): Promise<void> {
   const caged = cageStage(job, source);
   const posed = await posesStage(job, source, caged);
   const basis = await basisStage(job, source, caged, posed);
-  const { body } = await cubicStage(job, caged, posed, basis);
-  const [{ goal }] = await optimizeStage(job, source, caged, posed, basis, body);
+  const cubic = await cubicStage(job, caged, posed, basis);
+  const [planned] = await optimizeStage(job, source, caged, posed, basis, cubic);
+  const body = reducedBodyOf(cubic.equation);
+  const working = workingBodyOf(job, source, caged);
+  const goal = goalOf(job, working.selector, basis, planned);
   const measure = (
     name: string,
     { problem, start, goal }: { problem: SpaceTimeProblem<Force>; start: Path; goal: ClipGoal },
@@ -81,7 +87,7 @@ export async function unreduced(): Promise<void> {
   };
   const [reduced, full] = [
     { ...createProblem(body, goal), goal },
-    await unreducedProblemOf(job, source, caged, source.clips[0]),
+    await unreducedProblemOf(job, source, working, source.clips[0]),
   ];
   printTable('Reduced and unreduced optimization of the beam', [
     measure('Unreduced adjoint', full, (from) => adjointDescent(full.problem, from, { iterations: ITERATIONS })),

@@ -41,7 +41,7 @@ await Promise.all([
     ...library,
     entryPoints: {
       baker: 'baker/index.ts',
-      cli: 'baker/cli/program.ts',
+      cli: 'studio/bin.ts',
       helper: 'baker/pipeline/worker.ts',
       worker: 'baker/cli/batch/worker.ts',
       'studio-worker': 'studio/server/worker.ts',

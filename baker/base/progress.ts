@@ -31,9 +31,15 @@ export class StageClock {
     await this.breathe();
     this.stage = stage;
     this.listener({ stage, share: STAGES.indexOf(stage) / STAGES.length });
+    this.seconds[stage] = 0;
+    return this.extend(work);
+  }
+
+  /** Counts further work as part of the last stage. */
+  async extend<T>(work: () => T | Promise<T>): Promise<T> {
     const start = performance.now();
     const result = await work();
-    this.seconds[stage] = (performance.now() - start) / 1000;
+    this.seconds[this.stage] += (performance.now() - start) / 1000;
     return result;
   }
 

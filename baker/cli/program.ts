@@ -1,7 +1,5 @@
-#!/usr/bin/env node
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { studioCommand } from '../../studio/server/studio-command.js';
 import type { Shard } from './batch/plan.js';
 import { type BakeFlags, bakeCommand } from './commands/bake-command.js';
 import { initCommand } from './commands/init-command.js';
@@ -32,68 +30,79 @@ function parseShard(text: string): Shard {
   throw new InvalidArgumentError('Give i/n with i from 1 to n, such as 2/4.');
 }
 
-const program = new Command('supple')
-  .description('Makes game characters soft bodies that still perform their animation.')
-  .version(manifest.version)
-  .showHelpAfterError('Add --help for the usage.')
-  .exitOverride();
+/** The studio lies above the baker, so the entry point passes its command in. */
+export type StudioCommand = (input: string, flags: { port?: number; output?: string }) => Promise<void>;
 
-program
-  .command('bake')
-  .description('bake models, with defaults, or recipes')
-  .argument('<input...>', '.glb, .gltf, .obj, .veg or .node models, .json recipes, folders or globs')
-  .requiredOption('-o, --output <path>', 'a .glb file, or a folder', parsePath)
-  .option('--report <file>', 'write measurements as JSON', parsePath)
-  .option('--junit <file>', 'write the outcome as JUnit XML', parsePath)
-  .option('--html <file>', "write one page with each clip's frames and plots", parsePath)
-  .option('--cache <folder>', 'keep results there, and redo only what changed', parsePath)
-  .option('--shard <i/n>', 'bake one of n stable parts of the inputs, counted from 1', parseShard)
-  .option('--jobs <n>', 'threads to use; by default one for each core', parseJobs)
-  .option('--compress', 'compress the meshes with meshopt')
-  .option('--watch', 'bake again whenever a file changes')
-  .action(async (inputs: string[], flags: BakeFlags) => {
-    process.exitCode = await bakeCommand(inputs, flags);
-  });
+function createProgram(studioCommand: StudioCommand): Command {
+  const program = new Command('supple')
+    .description('Makes game characters soft bodies that still perform their animation.')
+    .version(manifest.version)
+    .showHelpAfterError('Add --help for the usage.')
+    .exitOverride();
 
-program
-  .command('inspect')
-  .description('describe a baked file')
-  .argument('<baked.glb>')
-  .option('--json', 'as JSON')
-  .action(inspectCommand);
+  program
+    .command('bake')
+    .description('bake models, with defaults, or recipes')
+    .argument('<input...>', '.glb, .gltf, .obj, .veg or .node models, .json recipes, folders or globs')
+    .requiredOption('-o, --output <path>', 'a .glb file, or a folder', parsePath)
+    .option('--report <file>', 'write measurements as JSON', parsePath)
+    .option('--junit <file>', 'write the outcome as JUnit XML', parsePath)
+    .option('--html <file>', "write one page with each clip's frames and plots", parsePath)
+    .option('--cache <folder>', 'keep results there, and redo only what changed', parsePath)
+    .option('--shard <i/n>', 'bake one of n stable parts of the inputs, counted from 1', parseShard)
+    .option('--jobs <n>', 'threads to use; by default one for each core', parseJobs)
+    .option('--compress', 'compress the meshes with meshopt')
+    .option('--watch', 'bake again whenever a file changes')
+    .action(async (inputs: string[], flags: BakeFlags) => {
+      process.exitCode = await bakeCommand(inputs, flags);
+    });
 
-program
-  .command('preview')
-  .description('play and poke a baked file in a browser')
-  .argument('<baked.glb>')
-  .option('--port <n>', 'on loopback; 0 is any free one', parsePort)
-  .action(previewCommand);
+  program
+    .command('inspect')
+    .description('describe a baked file')
+    .argument('<baked.glb>')
+    .option('--json', 'as JSON')
+    .action(inspectCommand);
 
-program
-  .command('init')
-  .description("write a commented recipe with a model's clips and bones")
-  .argument('<model>')
-  .option('-o, --output <file>', 'by default beside the model', parsePath)
-  .action(initCommand);
+  program
+    .command('preview')
+    .description('play and poke a baked file in a browser')
+    .argument('<baked.glb>')
+    .option('--port <n>', 'on loopback; 0 is any free one', parsePort)
+    .action(previewCommand);
 
-program
-  .command('studio')
-  .description('pin, pose, key and bake a model in a browser')
-  .argument('<model or recipe>')
-  .option('-o, --output <file>', 'where to export; by default beside the recipe', parsePath)
-  .option('--port <n>', 'on loopback; 0 is any free one', parsePort)
-  .action(studioCommand);
+  program
+    .command('init')
+    .description("write a commented recipe with a model's clips and bones")
+    .argument('<model>')
+    .option('-o, --output <file>', 'by default beside the model', parsePath)
+    .action(initCommand);
 
-// A reader that has seen enough, such as `head`, closes the pipe.
-process.stdout.on('error', () => process.exit());
+  program
+    .command('studio')
+    .description('pin, pose, key and bake a model in a browser')
+    .argument('<model or recipe>')
+    .option('-o, --output <file>', 'where to export; by default beside the recipe', parsePath)
+    .option('--port <n>', 'on loopback; 0 is any free one', parsePort)
+    .action(studioCommand);
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.wrongUsage;
-  else {
-    const { exitCode, message } = describeFailure(error, program.args[1]);
-    say(message);
-    process.exitCode = exitCode;
+  return program;
+}
+
+/** Runs the command that the process's arguments name, and sets its exit code. */
+export async function runCommandLine(studioCommand: StudioCommand): Promise<void> {
+  const program = createProgram(studioCommand);
+  // A reader that has seen enough, such as `head`, closes the pipe.
+  process.stdout.on('error', () => process.exit());
+
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.wrongUsage;
+    else {
+      const { exitCode, message } = describeFailure(error, program.args[1]);
+      say(message);
+      process.exitCode = exitCode;
+    }
   }
 }

@@ -4,11 +4,13 @@ import { FileLog } from '../base/files/file-log.js';
 import { STAGES } from '../base/progress.js';
 import type { BakeReport, ClipTrace } from '../base/report.js';
 import type { RecipeInput } from '../model/recipe/schema.js';
+import type { Caged } from '../physics/cage/caged.js';
 import { REPORTED_MODES } from '../physics/elastic/material.js';
 import { basisStage } from '../stages/basis/basis-stage.js';
 import type { Reduced } from '../stages/basis/result.js';
 import { cageStage } from '../stages/cage/cage-stage.js';
 import { cubicStage } from '../stages/cubic/cubic-stage.js';
+import type { Cubic } from '../stages/cubic/result.js';
 import { directStage } from '../stages/direct/direct-stage.js';
 import { optimizeStage } from '../stages/optimize/optimize-stage.js';
 import { posesStage } from '../stages/poses/poses-stage.js';
@@ -17,8 +19,9 @@ import { readStage } from '../stages/read/read-stage.js';
 import type { Source } from '../stages/read/result.js';
 import { trackStage } from '../stages/track/track-stage.js';
 import { checkQuality } from '../stages/verify/quality-limits.js';
-import { verifyClips } from '../stages/verify/verify-stage.js';
-import { writeAsset } from '../stages/write/write-stage.js';
+import type { VerifiedClip } from '../stages/verify/result.js';
+import { verifyStage } from '../stages/verify/verify-stage.js';
+import { writeStage } from '../stages/write/write-stage.js';
 import { type BakeOptions, type Job, locating, openJob } from './job.js';
 import { findBake, keepBake } from './whole-bakes.js';
 
@@ -46,41 +49,44 @@ export class LimitError extends QualityError {
 }
 
 /** @internal Sees what a bake has found so far. */
-export interface Onlooker {
+export interface BakeObserver {
   directed(source: Source): void;
-  reduced(posed: Posed, reduced: Reduced, forms: Float32Array): void;
+  reduced(posed: Posed, reduced: Reduced, cubic: Cubic): void;
 }
 
-async function runStages(job: Job, onlooker?: Onlooker) {
+/** The bake itself. Each stage is a function of the results before it. */
+async function runStages(job: Job, observer?: BakeObserver) {
   const { clock } = job;
   const read = await clock.run('read', () => readStage(job));
   const caged = await clock.run('cage', () => cageStage(job, read));
-  if (job.cache.reused.size === 0) job.crew.prepare(caged.solver.body);
+  if (job.cache.reused.size === 0) job.tasks.prepare(caged.body);
   const source = await clock.run('direct', () => directStage(job, read, caged));
-  onlooker?.directed(source);
+  observer?.directed(source);
   const posed = await clock.run('poses', () => posesStage(job, source, caged));
   const reduced = await clock.run('basis', () => basisStage(job, source, caged, posed));
-  const { forms, prestressed, energyError, forceError, body } = await clock.run('cubic', () =>
-    cubicStage(job, caged, posed, reduced),
-  );
-  onlooker?.reduced(posed, reduced, forms);
-  const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, body));
-  const tracking = await clock.run('track', () => trackStage(body, clips));
-  return clock.run('write', async () => {
-    const bytes = await writeAsset(job, source, caged, reduced, { forms, prestressed, clips, tracking });
-    const verified = await verifyClips(bytes, clips, caged, reduced, job.warn);
-    const measured = {
-      cage: { vertices: caged.cage.masses.length, tetrahedra: caged.cage.young.length },
-      rank: body.force.rank,
-      strains: forms.length / formLength(body.force.rank),
-      energyError,
-      forceError,
-      frequencies: caged.modes.values.slice(0, REPORTED_MODES).map((value) => Math.sqrt(value) / (2 * Math.PI)),
-      clips: verified.map(({ report }) => report),
-      warnings: job.warnings,
-    };
-    return { bytes, measured, traces: verified.map(({ trace }) => trace) };
-  });
+  const cubic = await clock.run('cubic', () => cubicStage(job, caged, posed, reduced));
+  observer?.reduced(posed, reduced, cubic);
+  const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, cubic));
+  const tracking = await clock.run('track', () => trackStage(cubic, clips));
+  const bytes = await clock.run('write', () => writeStage(job, source, caged, reduced, cubic, clips, tracking));
+  // The public list of stages ends with "write", so this one's time is reported there.
+  const verified = await clock.extend(() => verifyStage(job, source, caged, reduced, clips, bytes));
+  return { bytes, measured: measure(job, caged, cubic, verified), traces: verified.map(({ trace }) => trace) };
+}
+
+/** The part of the report that is the same whether or not it comes from the cache. */
+function measure({ warnings }: Job, { cage, modes }: Caged, cubic: Cubic, verified: VerifiedClip[]) {
+  const rank = cubic.equation.frequencies.length;
+  return {
+    cage: { vertices: cage.masses.length, tetrahedra: cage.young.length },
+    rank,
+    strains: cubic.forms.length / formLength(rank),
+    energyError: cubic.energyError,
+    forceError: cubic.forceError,
+    frequencies: modes.values.slice(0, REPORTED_MODES).map((value) => Math.sqrt(value) / (2 * Math.PI)),
+    clips: verified.map(({ report }) => report),
+    warnings,
+  };
 }
 
 type Result = Awaited<ReturnType<typeof runStages>>;
@@ -106,7 +112,7 @@ function finish(job: Job, { bytes, measured, traces }: Result, log: FileLog, sta
   return baked;
 }
 
-function recall(job: Job, log: FileLog): Baked | undefined {
+function lookUp(job: Job, log: FileLog): Baked | undefined {
   const start = performance.now();
   const found = findBake<Result>(job.cache, optionsOf(job), job.folder);
   for (const [path, use] of found?.log.uses ?? []) log.uses.set(path, use);
@@ -115,16 +121,14 @@ function recall(job: Job, log: FileLog): Baked | undefined {
 
 /** @internal What `bake` would return, if the cache holds it whole. */
 export function findCached(input: string | RecipeInput, options: BakeOptions, log: FileLog): Baked | undefined {
-  return recall(openJob(input, options), log);
+  return lookUp(openJob(input, options), log);
 }
 
 /** @internal Runs every stage, whatever the cache holds whole. */
-export async function bakeJob(job: Job, log: FileLog, onlooker?: Onlooker): Promise<Baked> {
+export async function bakeJob(job: Job, log: FileLog, observer?: BakeObserver): Promise<Baked> {
   const start = performance.now();
   job.cache.reused.clear();
-  const result = await locating(job, () => log.during(() => runStages(job, onlooker))).finally(() =>
-    job.crew.dismiss(),
-  );
+  const result = await locating(job, () => log.during(() => runStages(job, observer))).finally(() => job.tasks.close());
   await job.clock.breathe();
   keepBake(job.cache, optionsOf(job), job.folder, log, result);
   return finish(job, result, log, start, false);
@@ -134,7 +138,7 @@ export async function bakeJob(job: Job, log: FileLog, onlooker?: Onlooker): Prom
 export async function bakeLogged(input: string | RecipeInput, options: BakeOptions, log: FileLog): Promise<Baked> {
   options.signal?.throwIfAborted();
   const job = openJob(input, options);
-  return recall(job, log) ?? bakeJob(job, log);
+  return lookUp(job, log) ?? bakeJob(job, log);
 }
 
 /**

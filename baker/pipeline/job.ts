@@ -7,7 +7,9 @@ import { LIMITS } from '../base/limits.js';
 import { type Progress, StageClock, type Stop } from '../base/progress.js';
 import { checkRecipe, type LocatedRecipe, parseRecipe } from '../model/recipe/parse-recipe.js';
 import type { RecipeInput } from '../model/recipe/schema.js';
-import { Crew } from './task-runner.js';
+import { SolverCache } from '../physics/elastic/solver-cache.js';
+import type { StageContext } from '../physics/stage-context.js';
+import { TaskRunner } from './task-runner.js';
 
 export interface BakeOptions {
   /** For a recipe given as an object: the folder that its paths are relative to. By default the working folder. */
@@ -31,18 +33,12 @@ export interface JobOptions extends Omit<BakeOptions, 'cache' | 'signal'> {
   text?: string;
 }
 
-/** Everything that the stages of one bake need. Its crew must be dismissed once they are done. */
-export interface Job extends LocatedRecipe {
+/** The context of one bake's stages. Its `tasks` must be closed once they are done. */
+export interface Job extends StageContext, LocatedRecipe {
   /** The folder that the recipe's paths are relative to. */
   folder: string;
-  /** Finds a file that the recipe names. */
-  resolve(reference: string): string;
-  compress: boolean;
-  warn(message: string): void;
   warnings: string[];
-  clock: StageClock;
-  crew: Crew;
-  cache: Cache;
+  tasks: TaskRunner;
 }
 
 export function isRecipePath(path: string): boolean {
@@ -64,9 +60,21 @@ export function openJob(input: string | RecipeInput, options: JobOptions = {}): 
   const warnings: string[] = [];
   const warn = (message: string) => void (warnings.includes(message) || warnings.push(message));
   const cache = new Cache(options.cache, warn);
-  const crew = new Crew(threads, cache, () => clock.breathe());
+  const solvers = new SolverCache();
+  const tasks = new TaskRunner(threads, cache, () => clock.breathe());
   const resolve = (reference: string) => resolveBeside(join(folder, 'recipe'), reference);
-  return { ...openRecipe(input, options.text), folder, resolve, compress, warn, warnings, clock, crew, cache };
+  return {
+    ...openRecipe(input, options.text),
+    folder,
+    resolve,
+    compress,
+    warn,
+    warnings,
+    clock,
+    cache,
+    solvers,
+    tasks,
+  };
 }
 
 /** Does some of a job's work. A failure gets its place in the recipe, and the warnings so far. */

@@ -1,19 +1,21 @@
+// The registry of the tasks that a bake may give to its workers.
+import type { BodyTask } from '../physics/elastic/body-task.js';
 import type { TangentSolver } from '../physics/elastic/tangent-solver.js';
-import { shapesAtKey } from '../physics/reduced/candidates.js';
-import { strainGramOfRange } from '../physics/reduced/coefficients.js';
-import { solveBends } from '../physics/statics/curve.js';
-import { findPose } from '../physics/statics/solve-pose.js';
+import { KEY_SHAPES_TASK } from '../physics/reduced/candidates.js';
+import { GRAM_TASK } from '../physics/reduced/coefficients.js';
+import { BENDS_TASK } from '../physics/statics/curve.js';
+import { POSE_TASK } from '../physics/statics/solve-pose.js';
 
-/** Work on one body that any thread can do. Inputs and results are plain data. */
-const CHORES = { pose: findPose, bends: solveBends, keyShapes: shapesAtKey, gram: strainGramOfRange };
+const TASKS: BodyTask<never, unknown>[] = [POSE_TASK, BENDS_TASK, KEY_SHAPES_TASK, GRAM_TASK];
 
-export type Chore = keyof typeof CHORES;
-export type InputOf<Name extends Chore> = Parameters<(typeof CHORES)[Name]>[1];
-export type ResultOf<Name extends Chore> = ReturnType<(typeof CHORES)[Name]>;
+export function taskNamed(name: string): BodyTask<unknown, unknown> {
+  const task = TASKS.find((other) => other.name === name);
+  if (!task) throw new Error(`the task "${name}" is not in the registry`);
+  return task;
+}
 
 /** The result depends on the input alone, not on the thread or on what the solver did before. */
-export function doChore<Name extends Chore>(name: Name, solver: TangentSolver, input: InputOf<Name>): ResultOf<Name> {
+export function runTask<Input, Result>(task: BodyTask<Input, Result>, solver: TangentSolver, input: Input): Result {
   solver.forget();
-  const chore = CHORES[name] as (solver: TangentSolver, input: InputOf<Name>) => ResultOf<Name>;
-  return chore(solver, input);
+  return task.run(solver, input);
 }

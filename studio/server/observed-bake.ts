@@ -2,6 +2,7 @@
 
 import { digestOf } from '../../baker/base/digest.js';
 import type { Basis } from '../../baker/physics/reduced/basis.js';
+import type { ReducedEquation } from '../../baker/physics/reduced/reduced-body.js';
 import { type Baked, bakeJob } from '../../baker/pipeline/bake.js';
 import type { Job } from '../../baker/pipeline/job.js';
 import type { Reduced } from '../../baker/stages/basis/result.js';
@@ -17,7 +18,11 @@ export interface Findings {
   stamps: [string, string][];
   directed: Map<string, Motion>;
   model?: Omit<Reduced, 'basis'> &
-    Omit<Basis, 'project'> & { forms: Float32Array; poses: Posed['poses']; clips: Map<string, Posed['clips'][number]> };
+    Omit<Basis, 'weighted'> & {
+      equation: ReducedEquation;
+      poses: Posed['poses'];
+      clips: Map<string, Posed['clips'][number]>;
+    };
 }
 
 export const poseIdOf = ({ recipe }: Job, name: string) => digestOf(recipe.poses?.[name]);
@@ -45,12 +50,12 @@ export function bakeWatched({ job, log, emit }: Context, _: { text: string }): P
         if (clip.directed) findings.directed.set(clipIdOf(job, clip.name), motionOf(surface, clip));
       if (findings.directed.size > 0) tell();
     },
-    reduced({ poses, clips }, { basis: { vectors, frequencies }, ...reduced }, forms) {
+    reduced({ poses, clips }, { basis: { vectors, frequencies }, ...reduced }, { equation }) {
       findings.model = {
         ...reduced,
         vectors,
         frequencies,
-        forms,
+        equation,
         poses: new Map([...poses].map(([name, pose]) => [poseIdOf(job, name), pose])),
         clips: new Map(names.map((name, i) => [name, clips[i]])),
       };

@@ -1,12 +1,12 @@
 import { digestOf } from '../../baker/base/digest.js';
 import { interpolate } from '../../baker/base/geometry/blend.js';
 import { cornersOf } from '../../baker/base/geometry/tetrahedra.js';
-import type { Caged } from '../../baker/physics/cage/caged.js';
+import type { WorkingBody } from '../../baker/physics/cage/caged.js';
 import { createElasticBody, displacementGradient, type ElasticBody } from '../../baker/physics/elastic/body.js';
 import { TangentSolver } from '../../baker/physics/elastic/tangent-solver.js';
 import { Follower } from '../../baker/physics/statics/follow.js';
-import { poseTaskOf } from '../../baker/physics/statics/recipe-poses.js';
-import { checkStrain, type PoseTask } from '../../baker/physics/statics/solve-pose.js';
+import { poseInputOf } from '../../baker/physics/statics/recipe-poses.js';
+import { checkStrain, POSE_TASK, type PoseInput } from '../../baker/physics/statics/solve-pose.js';
 import type { StaticPose } from '../../baker/physics/statics/statics.js';
 import { stackedOn } from '../../baker/physics/statics/statics.js';
 import type { Job } from '../../baker/pipeline/job.js';
@@ -39,14 +39,14 @@ function strainOf(body: ElasticBody, shape: Float64Array): Float64Array {
   return sums.map((sum, vertex) => sum / volumes[vertex] || 0);
 }
 
-async function solved({ crew }: Job, { solver }: Caged, task: PoseTask): Promise<StaticPose> {
-  return (await crew.map('pose', solver, [task]))[0].pose;
+async function solved({ tasks }: Job, { solver }: WorkingBody, task: PoseInput): Promise<StaticPose> {
+  return (await tasks.mapCached(POSE_TASK, solver, [task]))[0].pose;
 }
 
 export async function posture({ job }: Context, { name, dragging }: InputOf<'pose'>): Promise<Posture> {
   const { id, source, caged } = await openBody(job);
   const { body } = caged.solver;
-  const task = await poseTaskOf(job, source, caged, name);
+  const task = await poseInputOf(job, source, caged, name);
   const [earlier, last] = [task.steps.slice(0, -1), task.steps.at(-1)];
   const pinned = last?.pinned ?? body.pinned;
   const { value: footing } = await footings.get(digestOf(id, name, task.fit, earlier, pinned), async () => {

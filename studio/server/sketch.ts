@@ -7,11 +7,10 @@ import { frameTimes } from '../../baker/model/animation/frame-times.js';
 import type { ClipSpec } from '../../baker/model/recipe/clips.js';
 import { directorOf } from '../../baker/model/recipe/conflicts.js';
 import { guideKeys } from '../../baker/model/recipe/guide-keys.js';
-import type { Caged } from '../../baker/physics/cage/caged.js';
+import type { WorkingBody } from '../../baker/physics/cage/caged.js';
 import { basisOf } from '../../baker/physics/reduced/basis.js';
 import type { Attempt } from '../../baker/physics/spacetime/plan-clip.js';
 import { planCurves, type TimedPose } from '../../baker/physics/statics/curve.js';
-import { reducedBodyOf } from '../../baker/stages/cubic/cubic-stage.js';
 import { optimizeStage } from '../../baker/stages/optimize/optimize-stage.js';
 import type { Posed } from '../../baker/stages/poses/result.js';
 import { flatten } from '../../shared/algebra/vector.js';
@@ -25,7 +24,7 @@ type Traced = Posed['clips'][number];
 
 /** An arc takes the bends of a solved one between the same poses, its own first. Without one it is a plain blend. */
 function borrowCurve(
-  caged: Caged,
+  caged: WorkingBody,
   { name, loop, duration }: ClipSpec,
   keys: TimedPose[],
   known: Map<string, Traced>,
@@ -65,9 +64,8 @@ export async function sketch(
   const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: model?.poses.get(poseIdOf(job, pose)) }));
   if (!model || !keys.every((key): key is TimedPose => key.pose !== undefined)) return false;
 
-  const { vectors, frequencies, forms, poses } = model;
+  const { vectors, frequencies, poses } = model;
   const reduced = { ...model, basis: basisOf(caged.solver.body, vectors, frequencies) };
-  const body = reducedBodyOf(forms, frequencies, caged.damping);
   const posed = { poses, clips: [borrowCurve(caged, clip, keys, model.clips)] };
   const [authored, times] = [new AuthoredMotion(source.surface, clip.source), frameTimes(clip.duration)];
   const coupling = new Coupling(model.rig, vectors.length);
@@ -83,7 +81,7 @@ export async function sketch(
     });
   };
   const plan = (method: Method, watch: (attempt: Attempt) => void) =>
-    optimizeStage(job, { ...source, clips: [{ ...clip, method }] }, caged, posed, reduced, body, (attempt) => {
+    optimizeStage(job, { ...source, clips: [{ ...clip, method }] }, caged, posed, reduced, model, (attempt) => {
       signal.throwIfAborted();
       watch(attempt);
     });

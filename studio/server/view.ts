@@ -1,4 +1,5 @@
 // The model and its body, as the page draws them.
+
 import type { Texture } from '@gltf-transform/core';
 import { range } from '../../baker/base/collections.js';
 import { interpolate } from '../../baker/base/geometry/blend.js';
@@ -10,7 +11,7 @@ import { numbersOf } from '../../baker/model/surface/accessors.js';
 import { baseTextureOf, coloursOf } from '../../baker/model/surface/colours.js';
 import type { Surface } from '../../baker/model/surface/surface.js';
 import type { Cage } from '../../baker/physics/cage/cage.js';
-import type { Caged } from '../../baker/physics/cage/caged.js';
+import type { WorkingBody } from '../../baker/physics/cage/caged.js';
 import { PRESETS } from '../../baker/physics/elastic/material.js';
 import { regionLogarithms } from '../../baker/stages/cage/regions.js';
 import type { Source } from '../../baker/stages/read/result.js';
@@ -80,7 +81,7 @@ function outerEdges({ tetrahedra, masses, sheet }: Cage): Uint32Array {
   return Uint32Array.from([...edges].flatMap((edge) => [Math.floor(edge / count), edge % count]));
 }
 
-function bodyOf(id: string, { cage, pins, selector, modes }: Caged, { regions, material }: Recipe): Body {
+function bodyOf(id: string, { cage, pins, selector, modes }: WorkingBody, { regions, material }: Recipe): Body {
   const onSurface = (field: ArrayLike<number>) => Float32Array.from(interpolate(cage.embedding, field, 1));
   return {
     id,

@@ -1,4 +1,5 @@
 // The model and its cage, kept from one task to the next while the recipe only changes its poses and its timing.
+
 import type { Animation } from '@gltf-transform/core';
 import { digestOf } from '../../baker/base/digest.js';
 import { FileLog, stampOf } from '../../baker/base/files/file-log.js';
@@ -7,7 +8,8 @@ import { AuthoredMotion } from '../../baker/model/animation/authored.js';
 import { resolveClips } from '../../baker/model/recipe/clips.js';
 import { directorOf } from '../../baker/model/recipe/conflicts.js';
 import type { Recipe } from '../../baker/model/recipe/schema.js';
-import type { Caged } from '../../baker/physics/cage/caged.js';
+import type { WorkingBody } from '../../baker/physics/cage/caged.js';
+import { workingBodyOf } from '../../baker/physics/cage/caged.js';
 import type { Job } from '../../baker/pipeline/job.js';
 import { cageStage } from '../../baker/stages/cage/cage-stage.js';
 import { readStage } from '../../baker/stages/read/read-stage.js';
@@ -57,7 +59,7 @@ export class Keeper<T> {
 }
 
 const sources = new Keeper<{ source: Source; loops: Map<Animation, boolean> }>();
-const bodies = new Keeper<Caged>();
+const bodies = new Keeper<WorkingBody>();
 
 export async function openSource(job: Job): Promise<{ id: string; source: Source }> {
   const { id, value } = await sources.get(shapeIdOf(job.recipe), async () => ({
@@ -72,8 +74,10 @@ export async function openSource(job: Job): Promise<{ id: string; source: Source
   return { id, source: { ...source, clips: resolveClips(job.recipe, source.model.document, isLoop, job.warn) } };
 }
 
-export async function openBody(job: Job): Promise<{ id: string; source: Source; caged: Caged }> {
+export async function openBody(job: Job): Promise<{ id: string; source: Source; caged: WorkingBody }> {
   const { id: shapeId, source } = await openSource(job);
-  const { id, value } = await bodies.get(shapeId + bodyIdOf(job.recipe), () => cageStage(job, source));
+  const { id, value } = await bodies.get(shapeId + bodyIdOf(job.recipe), () =>
+    workingBodyOf(job, source, cageStage(job, source)),
+  );
   return { id, source, caged: value };
 }

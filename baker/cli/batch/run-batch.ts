@@ -1,6 +1,6 @@
 import { describeFailure } from '../console/exit-codes.js';
 import { type ProgressView, showProgress } from '../console/terminal.js';
-import { type Order, type Outcome, runFromCache, runTask } from './run-item.js';
+import { type Order, type Outcome, runFromCache, runItem } from './run-item.js';
 
 /** The build puts it beside this code. */
 const WORKER = new URL('worker.js', import.meta.url).href;
@@ -9,7 +9,7 @@ const YOUNG_GENERATION = 96;
 
 async function runHere(order: Order, threads: number): Promise<Outcome> {
   const progress: ProgressView = showProgress(order.input);
-  return runTask({ ...order, options: { ...order.options, threads, onProgress: progress.update } }).finally(
+  return runItem({ ...order, options: { ...order.options, threads, onProgress: progress.update } }).finally(
     progress.close,
   );
 }

@@ -63,7 +63,7 @@ async function settle(
 }
 
 /** Bakes one input and writes its output. A failure is returned, not thrown. */
-export async function runTask(order: Order): Promise<Outcome> {
+export async function runItem(order: Order): Promise<Outcome> {
   return (await settle(order, (log) => bakeLogged(order.input, order.options, log))) as Outcome;
 }
 

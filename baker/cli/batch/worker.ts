@@ -1,2 +1,2 @@
 // A thread of the pool that bakes a batch.
-export { runTask as default } from './run-item.js';
+export { runItem as default } from './run-item.js';

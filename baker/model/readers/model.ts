@@ -4,6 +4,7 @@ import { Document, type Primitive } from '@gltf-transform/core';
 import { isGlb } from '../../../shared/format/glb.js';
 import { InputError } from '../../base/errors.js';
 import { decodeText, readBytes } from '../../base/files/read.js';
+import type { Surface } from '../surface/surface.js';
 import { readGltf } from './gltf.js';
 import { readMaterials } from './mtl.js';
 import { parseObj } from './obj.js';
@@ -85,4 +86,10 @@ export async function readModel(path: string, warn: (message: string) => void = 
 /** The name by which a recipe refers to a node. */
 export function nodeName(node: Node, model: Model): string {
   return node.getName() || `node ${model.document.getRoot().listNodes().indexOf(node)}`;
+}
+
+/** A model, and the surface of it that deforms. */
+export interface LoadedModel {
+  model: Model;
+  surface: Surface;
 }

@@ -1,10 +1,30 @@
+import type { LoadedModel } from '../../model/readers/model.js';
+import type { ElasticBody } from '../elastic/body.js';
 import type { Material } from '../elastic/material.js';
+import type { TangentSolver } from '../elastic/tangent-solver.js';
+import type { StageContext } from '../stage-context.js';
 import type { Cage } from './cage.js';
 import type { Pins } from './pins.js';
-import type { Selector } from './selection.js';
+import { Selector } from './selection.js';
 
-export interface Caged extends Material {
+/** What the cage stage hands on. It lies below the stages because the statics and the directors work on it. */
+export interface Caged extends Omit<Material, 'solver'> {
   cage: Cage;
   pins: Pins;
+  /** In units of its size and mass. */
+  body: ElasticBody;
+}
+
+/** A caged model with the tools to work on it. A stage makes its own, and never hands it on. */
+export interface WorkingBody extends Caged {
+  solver: TangentSolver;
   selector: Selector;
+}
+
+export function selectorOf({ resolve }: StageContext, { model, surface }: LoadedModel, { cage }: Caged): Selector {
+  return new Selector(model, surface, cage, resolve);
+}
+
+export function workingBodyOf(context: StageContext, source: LoadedModel, caged: Caged): WorkingBody {
+  return { ...caged, solver: context.solvers.of(caged.body), selector: selectorOf(context, source, caged) };
 }

@@ -4,20 +4,20 @@ import { combineMany, dotProducts } from '../../../shared/kernels/dense-kernel.j
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { OrthonormalSet } from '../../base/sparse/orthonormal-set.js';
-import type { Crew } from '../../pipeline/task-runner.js';
 import { type ElasticBody, weighByMass } from '../elastic/body.js';
+import type { BodyTaskRunner } from '../elastic/body-task.js';
 import { evaluateStvk } from '../elastic/stvk.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
 import type { Curve, TimedPose } from '../statics/curve.js';
-import { keyTasks, modalDerivatives, pushedModes } from './candidates.js';
+import { KEY_SHAPES_TASK, keyInputs, modalDerivatives, pushedModes } from './candidates.js';
 
 export interface Basis {
   /** The columns of U, with UᵀMU = I, three numbers for each cage vertex. */
   vectors: Float64Array[];
   /** In rad/s, ascending. The stiffness at rest is diagonal in this basis, with their squares. */
   frequencies: Float64Array;
-  /** UᵀM q. */
-  project(shape: Float64Array): Float64Array;
+  /** The rows of UᵀM. */
+  weighted: Float64Array[];
 }
 
 export interface BasisInput {
@@ -88,8 +88,12 @@ function diagonalize(solver: TangentSolver, span: Float64Array[]): Basis {
 }
 
 export function basisOf(body: ElasticBody, vectors: Float64Array[], frequencies: Float64Array): Basis {
-  const weighted = vectors.map((shape) => weighByMass(body, shape));
-  return { vectors, frequencies, project: (shape) => Float64Array.from(weighted, (row) => dot(row, shape)) };
+  return { vectors, frequencies, weighted: vectors.map((shape) => weighByMass(body, shape)) };
+}
+
+/** The reduced coordinates UᵀM q of a shape of the cage. */
+export function project({ weighted }: Basis, shape: Float64Array): Float64Array {
+  return Float64Array.from(weighted, (row) => dot(row, shape));
 }
 
 /** A basis that also holds one more shape. */
@@ -102,7 +106,7 @@ export function withShape(solver: TangentSolver, { vectors }: Basis, shape: Floa
 
 /** The keys, whole; the lowest modes; recorded shapes; then the best of tangents, curve samples, modes and their derivatives. */
 export async function buildBasis(
-  crew: Crew,
+  tasks: BodyTaskRunner,
   solver: TangentSolver,
   { modes, clips, recorded = [], rank: asked, include = {} }: BasisInput,
 ): Promise<Basis> {
@@ -117,7 +121,7 @@ export async function buildBasis(
     );
   }
   const pushed = enriched ? pushedModes(modes) : [];
-  const atKeys = await crew.map('keyShapes', solver, keyTasks(clips, pushed));
+  const atKeys = await tasks.mapCached(KEY_SHAPES_TASK, solver, keyInputs(clips, pushed));
   const bends = new Set(samples ? clips.flatMap(({ curve }) => curve.bends.flat()) : []);
   const ofCurve = [
     ...(tangents ? atKeys.flatMap((shapes) => shapes.tangents) : []),

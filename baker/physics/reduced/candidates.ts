@@ -50,7 +50,7 @@ export function modalDerivatives(solver: TangentSolver, pushed: readonly Float64
   ]);
 }
 
-interface KeyTask {
+interface KeyInput {
   pose: StaticPose;
   /** The poses toward which tangents are wanted. */
   neighbours: StaticPose[];
@@ -59,7 +59,7 @@ interface KeyTask {
 }
 
 /** The tangents at a pose, and how some modes look there. */
-export function shapesAtKey(solver: TangentSolver, { pose, neighbours, modes }: KeyTask) {
+function shapesAtKey(solver: TangentSolver, { pose, neighbours, modes }: KeyInput) {
   if (!solver.factorAt(pose.shape)) return { tangents: [], modes: [] };
   const lengthOf = (shape: Float64Array) => Math.sqrt(dot(shape, weighByMass(solver.body, shape)));
   const resized = (shape: Float64Array, length: number) => scaled(shape, length / (lengthOf(shape) || 1));
@@ -71,8 +71,10 @@ export function shapesAtKey(solver: TangentSolver, { pose, neighbours, modes }: 
   };
 }
 
-/** One task for each pose that has neighbours in any clip. */
-export function keyTasks(clips: readonly { keys: TimedPose[] }[], pushed: readonly Float64Array[]): KeyTask[] {
+export const KEY_SHAPES_TASK = { name: 'keyShapes', run: shapesAtKey };
+
+/** One input for each pose that has neighbours in any clip. */
+export function keyInputs(clips: readonly { keys: TimedPose[] }[], pushed: readonly Float64Array[]): KeyInput[] {
   const neighbours = new Map<StaticPose, Set<StaticPose>>();
   for (const { keys } of clips) {
     for (const [i, { pose }] of keys.entries()) {

@@ -2,16 +2,16 @@ import { pairIndex } from '../../../shared/algebra/strain-forms.js';
 import { addScaled } from '../../../shared/algebra/vector.js';
 import { dotProducts } from '../../../shared/kernels/dense-kernel.js';
 import { interpolate } from '../../base/geometry/blend.js';
-import type { Crew } from '../../pipeline/task-runner.js';
 import { linkSprings } from '../elastic/attraction.js';
 import { displacementGradient, type ElasticBody } from '../elastic/body.js';
+import type { BodyTaskRunner } from '../elastic/body-task.js';
 import { edgesOf, restEdge, strengthOf } from '../elastic/springs.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
 import { pairCount, quarticCount, quarticIndex } from './quartic.js';
 
 /** Tetrahedra whose strains are held at a time. */
 const BATCH = 256;
-/** Tetrahedra in one thread's chore. */
+/** Tetrahedra in one task. */
 const RANGE = 4 * BATCH;
 const RANGES_AT_ONCE = 16;
 /** Numbers for each tetrahedron whose squares sum to its energy. */
@@ -99,7 +99,7 @@ export function symmetrize(gram: Float64Array, rank: number): Float64Array {
 }
 
 /** The share of `strainGram` that the tetrahedra from `start` on have, up to `RANGE` of them. */
-export function strainGramOfRange(
+function strainGramOfRange(
   { body }: TangentSolver,
   { basis, start }: { basis: readonly Float64Array[]; start: number },
 ): Float64Array {
@@ -123,9 +123,11 @@ export function strainGramOfRange(
   return gram;
 }
 
+export const GRAM_TASK = { name: 'gram', run: strainGramOfRange };
+
 /** The reduced energy as a quadratic form in the pair products: one Gram matrix of the strains, over all tetrahedra. */
 export async function strainGram(
-  crew: Crew,
+  tasks: BodyTaskRunner,
   solver: TangentSolver,
   basis: readonly Float64Array[],
 ): Promise<Float64Array> {
@@ -136,7 +138,7 @@ export async function strainGram(
   const sum = new Float64Array(pairCount(basis.length) ** 2);
   // In turns, because at a high rank each share is tens of megabytes.
   for (let first = 0; first < ranges.length; first += RANGES_AT_ONCE)
-    for (const share of await crew.share('gram', solver, ranges.slice(first, first + RANGES_AT_ONCE)))
+    for (const share of await tasks.map(GRAM_TASK, solver, ranges.slice(first, first + RANGES_AT_ONCE)))
       addScaled(sum, share, 1);
   // Links are linear in z, so they add only to the products of each mode with the constant.
   const { points, stiffnesses } = linkSprings(solver.body);

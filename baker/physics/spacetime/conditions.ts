@@ -1,4 +1,5 @@
 // What a clip's recipe asks of the motion, in reduced coordinates.
+
 import { solveDense } from '../../../shared/algebra/matrix.js';
 import { combine, dot } from '../../../shared/algebra/vector.js';
 import { dotProducts } from '../../../shared/kernels/dense-kernel.js';
@@ -9,6 +10,7 @@ import { quote } from '../../base/wording.js';
 import type { ClipSpec, Key } from '../../model/recipe/clips.js';
 import type { Selector } from '../cage/selection.js';
 import type { Basis } from '../reduced/basis.js';
+import { project } from '../reduced/basis.js';
 
 /** In size / s². */
 const MOST_GRAVITY = 5000;
@@ -59,7 +61,10 @@ export function weightOf({ gravity, name }: ClipSpec, basis: Basis, { surface }:
       { path: ['clips', name, 'gravity'] },
     );
   }
-  return basis.project(basis.vectors[0].map((_, i) => gravity[i % 3] / size));
+  return project(
+    basis,
+    basis.vectors[0].map((_, i) => gravity[i % 3] / size),
+  );
 }
 
 /** The smoothest velocity, by strain energy, that gives each selection of the clip's `start` its mean velocity. */

@@ -1,7 +1,7 @@
 import { addScaled, combine, difference, dot } from '../../../shared/algebra/vector.js';
 import { dotProducts } from '../../../shared/kernels/dense-kernel.js';
-import type { Crew } from '../../pipeline/task-runner.js';
 import { weighByMass } from '../elastic/body.js';
+import type { BodyTaskRunner } from '../elastic/body-task.js';
 import type { Material } from '../elastic/material.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
 import { type Arc, arcProgress, keyArcs, keyWeights } from './key-spline.js';
@@ -48,7 +48,7 @@ function timeOfProgress(arc: Arc, progress: number): number {
 }
 
 /** An arc's change of load, and at each of `SAMPLED` the plain blends of the keys' shapes and loads. */
-interface ArcTask {
+interface ArcInput {
   row: Float64Array;
   blends: StaticPose[];
   /** In 1/s². */
@@ -59,7 +59,7 @@ interface ArcTask {
  * Solves R(q) = f(α) along an arc. The load is free to slide along f_to - f_from while the shape's progress in that
  * direction is fixed, so samples are evenly spread even where the body stiffens or snaps through.
  */
-export function solveBends(solver: TangentSolver, { row, blends, tether }: ArcTask): Float64Array[] {
+function solveBends(solver: TangentSolver, { row, blends, tether }: ArcInput): Float64Array[] {
   const { body } = solver;
   const sample = (spring: number) => {
     const bends: Float64Array[] = [];
@@ -80,13 +80,15 @@ export function solveBends(solver: TangentSolver, { row, blends, tether }: ArcTa
   return bends;
 }
 
+export const BENDS_TASK = { name: 'bends', run: solveBends };
+
 export interface KeyedClip {
   keys: TimedPose[];
   /** Its duration, if it loops. */
   period?: number;
 }
 
-/** The arcs of some clips, and for each the number of the task that finds its bends. An arc that recurs has one task. */
+/** The arcs of some clips, and for each the number of its input to `BENDS_TASK`. An arc that recurs has one input. */
 export function planCurves({ solver, modes }: Material, clips: readonly KeyedClip[]) {
   const poses = [...new Set(clips.flatMap(({ keys }) => keys.map(({ pose }) => pose)))];
   const [shapes, loads] = [poses.map(({ shape }) => shape), poses.map(({ load }) => load)];
@@ -94,12 +96,12 @@ export function planCurves({ solver, modes }: Material, clips: readonly KeyedCli
     shapes,
     shapes.map((shape) => weighByMass(solver.body, shape)),
   );
-  const [tasks, known]: [ArcTask[], Map<string, number>] = [[], new Map()];
+  const [inputs, known]: [ArcInput[], Map<string, number>] = [[], new Map()];
   const planned = clips.map(({ keys, period }) => {
     const ids = keys.map(({ pose }) => poses.indexOf(pose));
     const times = keys.map(({ time }) => time);
     const arcs = keyArcs(times, (a, b) => products[ids[a] * poses.length + ids[b]], period);
-    const taskIds = arcs.map((arc) => {
+    const inputIds = arcs.map((arc) => {
       const [from, to] = [ids[arc.from], ids[arc.to]];
       if (from === to) return -1;
       const weights = SAMPLED.map((progress) => {
@@ -117,26 +119,26 @@ export function planCurves({ solver, modes }: Material, clips: readonly KeyedCli
         const blends = weights.map((row) => ({ shape: combine(shapes, row), load: combine(loads, row) }));
         known.set(
           signature,
-          tasks.push({ row: difference(loads[to], loads[from]), blends, tether: TETHER * modes.values[0] }) - 1,
+          inputs.push({ row: difference(loads[to], loads[from]), blends, tether: TETHER * modes.values[0] }) - 1,
         );
       }
       return known.get(signature) ?? -1;
     });
-    return { keys, arcs, period, taskIds };
+    return { keys, arcs, period, inputIds };
   });
-  return { planned, tasks };
+  return { planned, inputs };
 }
 
 export async function traceCurves(
-  crew: Crew,
+  tasks: BodyTaskRunner,
   material: Material,
   clips: readonly KeyedClip[],
 ): Promise<{ keys: TimedPose[]; curve: Curve }[]> {
-  const { planned, tasks } = planCurves(material, clips);
-  const solved = await crew.map('bends', material.solver, tasks);
-  return planned.map(({ keys, arcs, period, taskIds }) => ({
+  const { planned, inputs } = planCurves(material, clips);
+  const solved = await tasks.mapCached(BENDS_TASK, material.solver, inputs);
+  return planned.map(({ keys, arcs, period, inputIds }) => ({
     keys,
-    curve: { keys: keys.map(({ pose }) => pose.shape), arcs, period, bends: taskIds.map((id) => solved[id] ?? []) },
+    curve: { keys: keys.map(({ pose }) => pose.shape), arcs, period, bends: inputIds.map((id) => solved[id] ?? []) },
   }));
 }
 

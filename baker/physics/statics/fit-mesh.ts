@@ -6,7 +6,7 @@ import { pointAt } from '../../base/geometry/points.js';
 import { areaVector } from '../../base/geometry/triangles.js';
 import { quote, short } from '../../base/wording.js';
 import type { Surface } from '../../model/surface/surface.js';
-import type { Caged } from '../cage/caged.js';
+import type { WorkingBody } from '../cage/caged.js';
 import { splitRigid } from '../cage/rigid-fit.js';
 import type { Attraction } from '../elastic/body.js';
 import { createElasticBody, isFree } from '../elastic/body.js';
@@ -39,7 +39,12 @@ function vertexAreas({ positions, flesh, skin }: Surface): Float64Array {
 }
 
 /** Springs from the surface to `wanted`, which together are as stiff as the body's softest mode. */
-export function meshFitOf({ cage, modes }: Caged, surface: Surface, name: string, wanted: Float64Array): Attraction {
+export function meshFitOf(
+  { cage, modes }: WorkingBody,
+  surface: Surface,
+  name: string,
+  wanted: Float64Array,
+): Attraction {
   if (!(longestVector(wanted) < FURTHEST)) {
     throw new InputError(
       `pose ${quote(name)} lies ${short(longestVector(wanted))} sizes from the model. Export its mesh with the model's own scale and origin.`,

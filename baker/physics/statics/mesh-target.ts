@@ -1,4 +1,5 @@
 // Where a pose's `mesh` wants each vertex of the surface: displacements in units of size, three numbers each.
+
 import { difference } from '../../../shared/algebra/vector.js';
 import { range } from '../../base/collections.js';
 import { InputError, type RecipePath } from '../../base/errors.js';
@@ -6,13 +7,13 @@ import { pointAt } from '../../base/geometry/points.js';
 import { quote, short, suggest } from '../../base/wording.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { SurfacePlayer } from '../../model/animation/surface-player.js';
+import type { LoadedModel } from '../../model/readers/model.js';
 import { type Model, readModel } from '../../model/readers/model.js';
 import { durationOf } from '../../model/recipe/clips.js';
 import type { MeshPose } from '../../model/recipe/schema.js';
 import { restWeights } from '../../model/surface/part.js';
 import { type Part, readSurface, type Surface, toUnits } from '../../model/surface/surface.js';
-import type { Job } from '../../pipeline/job.js';
-import type { Source } from '../../stages/read/result.js';
+import type { StageContext } from '../stage-context.js';
 
 type Fail = (reason: string) => InputError;
 
@@ -22,8 +23,8 @@ function fileVerticesOf({ sources }: Model, { parts }: Surface): number[] {
 }
 
 async function fromFile(
-  { resolve, recipe }: Job,
-  { model, surface }: Source,
+  { resolve, recipe }: StageContext,
+  { model, surface }: LoadedModel,
   file: string,
   fail: Fail,
 ): Promise<Float64Array> {
@@ -60,7 +61,7 @@ function fromTarget(surface: Surface, target: string | number, weight: number, f
   );
 }
 
-function fromClip({ model, surface }: Source, clip: string, time: number, fail: Fail): Float64Array {
+function fromClip({ model, surface }: LoadedModel, clip: string, time: number, fail: Fail): Float64Array {
   const animations = model.document.getRoot().listAnimations();
   const animation = animations.find((candidate) => candidate.getName() === clip);
   if (!animation)
@@ -80,10 +81,15 @@ function fromClip({ model, surface }: Source, clip: string, time: number, fail: 
   );
 }
 
-export async function meshTargetOf(job: Job, source: Source, name: string, mesh: MeshPose): Promise<Float64Array> {
+export async function meshTargetOf(
+  context: StageContext,
+  source: LoadedModel,
+  name: string,
+  mesh: MeshPose,
+): Promise<Float64Array> {
   const path: RecipePath = ['poses', name, 'mesh'];
   const fail = (reason: string) => new InputError(`pose ${quote(name)} ${reason}`, { path });
-  if (typeof mesh === 'string') return fromFile(job, source, mesh, fail);
+  if (typeof mesh === 'string') return fromFile(context, source, mesh, fail);
   return 'clip' in mesh
     ? fromClip(source, mesh.clip, mesh.time, fail)
     : fromTarget(source.surface, mesh.target, mesh.weight ?? 1, fail);

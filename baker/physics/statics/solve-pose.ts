@@ -11,7 +11,7 @@ import type { StaticPose } from './statics.js';
 import { poseOf, solveStatics } from './statics.js';
 
 /** A pose of the recipe, on the cage. */
-export interface PoseTask {
+export interface PoseInput {
   name: string;
   fit?: Attraction;
   steps: LoadStep[];
@@ -46,14 +46,13 @@ export function solvePose(solver: TangentSolver, name: string, start: StaticPose
 }
 
 /** `fitError` is how far the surface stayed from the pose's mesh, as a share of size. */
-export function findPose(
-  solver: TangentSolver,
-  { name, fit, steps }: PoseTask,
-): { pose: StaticPose; fitError: number } {
+function findPose(solver: TangentSolver, { name, fit, steps }: PoseInput): { pose: StaticPose; fitError: number } {
   const fitted = fit && fitMesh(solver, fit);
   const start = fitted ? poseOf(solver.body, fitted.shape) : restPose(solver.body);
   return { pose: solvePose(solver, name, start, steps), fitError: fitted?.error ?? 0 };
 }
+
+export const POSE_TASK = { name: 'pose', run: findPose };
 
 /** Warns of elements that a pose turns inside out or stretches very far. */
 export function checkStrain(

@@ -6,11 +6,9 @@ import { SurfacePlayer } from '../../model/animation/surface-player.js';
 import type { Caged } from '../../physics/cage/caged.js';
 import { choosePins } from '../../physics/cage/pins.js';
 import { Selector } from '../../physics/cage/selection.js';
-import type { ElasticBody } from '../../physics/elastic/body.js';
-import { applyMaterial, type Material, REPORTED_MODES } from '../../physics/elastic/material.js';
-import { TangentSolver } from '../../physics/elastic/tangent-solver.js';
+import { applyMaterial, REPORTED_MODES } from '../../physics/elastic/material.js';
 import { DEFAULT_RANK } from '../../physics/reduced/basis.js';
-import type { Job } from '../../pipeline/job.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import type { Source } from '../read/result.js';
 import { chooseCage } from './choose-cage.js';
 import { regionFactors } from './regions.js';
@@ -28,11 +26,12 @@ function stillVertices({ surface, clips }: Source): number[] | undefined {
   return still.length > 0 && still.length < surface.skin.length / 2 ? still : undefined;
 }
 
-export function cageStage(job: Job, source: Source): Caged {
-  const { recipe, resolve, cache } = job;
+/** Builds the cage, pins it, and gives it its material. */
+export function cageStage(context: StageContext, source: Source): Caged {
+  const { recipe, resolve, cache } = context;
   const { model, surface } = source;
   const { volume } = model;
-  const cage = blamingModel(model.path, () => chooseCage(job, source));
+  const cage = blamingModel(model.path, () => chooseCage(context, source));
   const selector = new Selector(model, surface, cage, resolve);
   const pins = choosePins(selector, recipe.pins, volume !== undefined, { still: cage.sheet && stillVertices(source) });
   const factors = regionFactors(selector, recipe.regions);
@@ -48,9 +47,9 @@ export function cageStage(job: Job, source: Source): Caged {
     rigged: cage.joints.length > 0 && !pins.free && !cage.sheet,
   };
   const key = cache.keyOf('material', [input, recipe.material, recipe.mass]);
-  const kept = cache.get<Omit<Material, 'solver'> & { body: ElasticBody }>(key);
-  if (kept) return { cage, pins, selector, ...kept, solver: new TangentSolver(kept.body) };
+  const kept = cache.get<Omit<Caged, 'cage' | 'pins'>>(key);
+  if (kept) return { cage, pins, ...kept };
   const { solver, ...material } = applyMaterial(input, recipe);
-  cache.set(key, { ...material, body: solver.body });
-  return { cage, pins, selector, solver, ...material };
+  context.solvers.keep(solver);
+  return { cage, pins, ...cache.set(key, { ...material, body: solver.body }) };
 }

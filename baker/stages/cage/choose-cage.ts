@@ -5,7 +5,7 @@ import { areaVector } from '../../base/geometry/triangles.js';
 import type { Surface } from '../../model/surface/surface.js';
 import type { Cage, Sheet } from '../../physics/cage/cage.js';
 import { cageOfSheet, sheetOf } from '../../physics/cage/sheet.js';
-import type { Job } from '../../pipeline/job.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import type { Source } from '../read/result.js';
 import { cageOfVolume } from './volume-cage.js';
 import { buildVoxelCage, jointHelperBones } from './voxel-cage.js';
@@ -29,7 +29,7 @@ function isFlat({ positions, triangles }: Sheet): boolean {
 }
 
 /** A model is a sheet if a shell covers it, or if it is simulated, wide open, and flat or made of springs. */
-function isSheet({ recipe }: Job, { surface, clips }: Source): boolean {
+function isSheet({ recipe }: StageContext, { surface, clips }: Source): boolean {
   if (recipe.cage?.kind) return recipe.cage.kind === 'sheet';
   if (clips.some(({ method, guide }) => method === 'shell' && !guide?.meshes)) return true;
   if (!clips.some(({ method }) => method === 'simulate')) return false;
@@ -38,11 +38,11 @@ function isSheet({ recipe }: Job, { surface, clips }: Source): boolean {
 }
 
 /** A model's own tetrahedra, its own triangles, or cubes around it. */
-export function chooseCage(job: Job, source: Source): Cage {
+export function chooseCage(context: StageContext, source: Source): Cage {
   const { model, surface } = source;
   if (model.volume) return cageOfVolume(model.volume, surface, model.sources);
-  if (!isSheet(job, source)) return voxelCageOf(surface, job.cache, job.recipe.cage?.resolution);
-  const cage = cageOfSheet(sheetOf(surface, surface.parts, job.warn), surface);
+  if (!isSheet(context, source)) return voxelCageOf(surface, context.cache, context.recipe.cage?.resolution);
+  const cage = cageOfSheet(sheetOf(surface, surface.parts, context.warn), surface);
   jointHelperBones(cage, surface);
   return cage;
 }

@@ -3,11 +3,11 @@ import type { Caged } from '../../physics/cage/caged.js';
 import type { ElasticBody } from '../../physics/elastic/body.js';
 import { evaluateStvk } from '../../physics/elastic/stvk.js';
 import type { Basis } from '../../physics/reduced/basis.js';
+import { project } from '../../physics/reduced/basis.js';
 import { strainGram, symmetrize } from '../../physics/reduced/coefficients.js';
-import type { ReducedBody } from '../../physics/reduced/reduced-body.js';
 import { ReducedForce } from '../../physics/reduced/reduced-force.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import { mapCurve, shapeAt } from '../../physics/statics/curve.js';
-import type { Job } from '../../pipeline/job.js';
 import type { Reduced } from '../basis/result.js';
 import type { Posed } from '../poses/result.js';
 import { compressStrains, quarticOfForms } from './forms.js';
@@ -40,24 +40,20 @@ function forceError(
   return Math.sqrt(missed / whole) || 0;
 }
 
-export function reducedBodyOf(forms: Float32Array, frequencies: Float64Array, damping: number): ReducedBody {
-  const force = new ReducedForce(quarticOfForms(forms, new Float32Array(frequencies)), frequencies.length);
-  return { force, damping, frequency: frequencies[0] };
-}
-
+/** Projects the cage's energy onto the basis, and compresses it to the strains that the file stores. */
 export async function cubicStage(
-  { crew }: Job,
-  { solver, damping }: Caged,
+  { tasks, solvers }: StageContext,
+  { body, damping }: Caged,
   { clips }: Posed,
   { basis, reach, probes }: Reduced,
 ): Promise<Cubic> {
   const { vectors, frequencies } = basis;
   const rank = vectors.length;
-  const gram = await strainGram(crew, solver, vectors);
-  const exact = new ReducedForce(symmetrize(gram, rank), rank);
+  const gram = await strainGram(tasks, solvers.of(body), vectors);
+  const exactQuartic = symmetrize(gram, rank);
   const passed = clips
     .flatMap((clip) => {
-      const curve = mapCurve(clip.curve, basis.project);
+      const curve = mapCurve(clip.curve, (shape) => project(basis, shape));
       return curve.arcs.flatMap(({ start, end }) =>
         SHARES_OF_ARC.map((share) => shapeAt(curve, start + share * (end - start))),
       );
@@ -67,15 +63,15 @@ export async function cubicStage(
   const posed = passed.filter((_, i) => i % stride === 0);
   // A third of the blows are at rest.
   const poses = [...posed, ...Array.from({ length: 1 + (posed.length >> 1) }, () => new Float64Array(rank))];
-  const shapes = sampleShapes({ force: exact, frequencies, reach, probes, poses });
+  const shapes = sampleShapes({ force: new ReducedForce(exactQuartic, rank), frequencies, reach, probes, poses });
   const compressed = compressStrains(gram, frequencies, shapes);
-  const body = reducedBodyOf(compressed.forms, frequencies, damping);
+  const quartic = quarticOfForms(compressed.forms, new Float32Array(frequencies));
   const prestressed = isPrestressed(compressed.forms, frequencies, posed);
   return {
     ...compressed,
     prestressed,
-    exact,
-    forceError: forceError(solver.body, basis, body.force, shapes),
-    body,
+    exactQuartic,
+    forceError: forceError(body, basis, new ReducedForce(quartic, rank), shapes),
+    equation: { quartic, damping, frequencies },
   };
 }

@@ -1,13 +1,13 @@
-import type { ReducedBody } from '../../physics/reduced/reduced-body.js';
-import type { ReducedForce } from '../../physics/reduced/reduced-force.js';
+import type { ReducedEquation } from '../../physics/reduced/reduced-body.js';
 import type { StrainForms } from './forms.js';
 
+/** What the cubic stage hands on. */
 export interface Cubic extends StrainForms {
   prestressed: boolean;
   /** See `BakeReport`. */
   forceError: number;
-  /** The projection of the cage's force, whole; for springs, its polynomial form. */
-  exact: ReducedForce;
+  /** The cage's energy in the basis before it is compressed; for springs, its polynomial form. */
+  exactQuartic: Float64Array;
   /** Rounded as the file will have it, so that the controls fit the very body that the runtime steps. */
-  body: ReducedBody;
+  equation: ReducedEquation;
 }

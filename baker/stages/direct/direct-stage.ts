@@ -5,8 +5,9 @@ import { stepCount } from '../../model/animation/frame-times.js';
 import { type ClipSpec, plainClip } from '../../model/recipe/clips.js';
 import { directorOf } from '../../model/recipe/conflicts.js';
 import type { Caged } from '../../physics/cage/caged.js';
+import { workingBodyOf } from '../../physics/cage/caged.js';
 import { someFrames, volumeMeter } from '../../physics/elastic/volume.js';
-import type { Job } from '../../pipeline/job.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import type { Source } from '../read/result.js';
 import { type Authored, author, type Directed } from './motion/author.js';
 import { restShape } from './rest-shape.js';
@@ -34,8 +35,8 @@ function checkKeys({ clip, motion }: Directed, { frameAt }: Authored, tolerance:
 }
 
 /** Solves the clips that a director makes, and returns the source with an authored clip in the place of each. */
-export async function directStage(job: Job, source: Source, caged: Caged): Promise<Source> {
-  const { tolerance } = job.recipe;
+export async function directStage(context: StageContext, source: Source, caged: Caged): Promise<Source> {
+  const { tolerance } = context.recipe;
   const wanted = source.clips.flatMap((clip) => {
     const director = directorOf(clip);
     return director ? [{ name: clip.name, clip, direct: DIRECTORS[director] }] : [];
@@ -49,17 +50,18 @@ export async function directStage(job: Job, source: Source, caged: Caged): Promi
       { path: ['clips', other.name] },
     );
   }
-  const directed = await job.clock.each(wanted, async ({ clip, direct }) => ({
+  const working = workingBodyOf(context, source, caged);
+  const directed = await context.clock.each(wanted, async ({ clip, direct }) => ({
     clip,
-    motion: await direct(job, source, caged, clip),
+    motion: await direct(context, source, working, clip),
   }));
   const carrier = directed[0].motion.carrier ?? {
     cage: caged.cage,
-    body: caged.solver.body,
+    body: caged.body,
     parts: source.surface.parts,
   };
   const replacements = new Map(
-    author(job, source, carrier, directed).map((authored, i): [ClipSpec, ClipSpec] => {
+    author(context, source, carrier, directed).map((authored, i): [ClipSpec, ClipSpec] => {
       const { clip, motion } = directed[i];
       const keyError = checkKeys(directed[i], authored, tolerance);
       const volumeChange = volumeMeter(carrier.body)(someFrames(motion.frames));

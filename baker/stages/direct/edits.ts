@@ -1,5 +1,6 @@
 // Local edits of a simulation (Jeon and Choi 2007). A pilot run shows where a point would go; in a window before the
 // edit's time, small forces steer it to where it should be.
+
 import { vec3 } from 'gl-matrix';
 import { clamp, norm, smoothstep } from '../../../shared/algebra/vector.js';
 import { leastBy, range } from '../../base/collections.js';
@@ -8,10 +9,10 @@ import { type Blend, interpolate } from '../../base/geometry/blend.js';
 import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { percent, quote, short } from '../../base/wording.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
-import type { Caged } from '../../physics/cage/caged.js';
+import type { WorkingBody } from '../../physics/cage/caged.js';
 import type { State } from '../../physics/dynamics/stepper.js';
 import type { ElasticBody } from '../../physics/elastic/body.js';
-import type { Job } from '../../pipeline/job.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 
 /** Takes a step under a further load, or to where its handles should be. */
@@ -76,7 +77,7 @@ function spreadOf({ positions, masses, pinned }: ElasticBody, selected: number[]
 }
 
 function editsOf(
-  { selector, mass }: Caged,
+  { selector, mass }: WorkingBody,
   { name, edits = [] }: ClipSpec,
   { body, step }: Run,
   first: number,
@@ -212,7 +213,14 @@ function isSamePoint({ point: a }: Edit, { point: b }: Edit): boolean {
 }
 
 /** Steers a group to its goals, aiming past what each try missed by (the paper's δ). Changes `states` within its window. */
-async function refine({ clock }: Job, run: Run, states: State[], pilot: State[], first: number, group: Edit[]) {
+async function refine(
+  { clock }: StageContext,
+  run: Run,
+  states: State[],
+  pilot: State[],
+  first: number,
+  group: Edit[],
+) {
   const from = group[0].from;
   const aims = new Map(group.map((edit) => [edit, [...edit.by] as vec3]));
   const offsetAt = (handle: Blend, n: number) =>
@@ -248,8 +256,8 @@ async function refine({ clock }: Job, run: Run, states: State[], pilot: State[],
 
 /** Runs `count` steps from the time `first`, with the clip's edits. States before the first window are the pilot's own. */
 export async function applyEdits(
-  job: Job,
-  caged: Caged,
+  context: StageContext,
+  caged: WorkingBody,
   clip: ClipSpec,
   run: Run,
   { first, count }: { first: number; count: number },
@@ -259,7 +267,7 @@ export async function applyEdits(
   const runOn = async (states: State[], to: number) => {
     for (let n = states.length - 1; n < to; n++) {
       furthest = Math.max(furthest, n);
-      await job.clock.breathe(furthest / count);
+      await context.clock.breathe(furthest / count);
       states.push(run.advance(states[n], first + n * run.step));
     }
     return states;
@@ -271,7 +279,7 @@ export async function applyEdits(
   const trace: Required<DirectedMotion>['trace'] = { efforts: new Array(count + 1).fill(0), objectives: [] };
   for (const group of groups) {
     await runOn(states, group[0].from);
-    const { forces, history, left, edit } = await refine(job, run, states, pilot, first, group);
+    const { forces, history, left, edit } = await refine(context, run, states, pilot, first, group);
     if (!(left <= edit.radius)) {
       throw new QualityError(
         `clip ${quote(clip.name)} cannot reach an edit with a force of ${short(edit.limit * caged.mass * size)} N: ${short(left * size)} units are left (${percent(left)} of size). Raise "maxForce", lengthen its "window", or move it less far.`,

@@ -1,4 +1,5 @@
 // Keys as a rest shape that changes over time, along a path (Kondo et al. 2005).
+
 import { quat, vec3 } from 'gl-matrix';
 import { clamp, difference, dot, smoothstep } from '../../../shared/algebra/vector.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
@@ -12,7 +13,7 @@ import type { Placing } from '../../model/animation/root-motion.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import { guideKeys } from '../../model/recipe/guide-keys.js';
 import { fromUnits, toUnits } from '../../model/surface/surface.js';
-import type { Caged } from '../../physics/cage/caged.js';
+import type { WorkingBody } from '../../physics/cage/caged.js';
 import { bestTurn, placed, splitRigid } from '../../physics/cage/rigid-fit.js';
 import { type State, Stepper } from '../../physics/dynamics/stepper.js';
 import { Warping } from '../../physics/dynamics/warping.js';
@@ -26,9 +27,9 @@ import {
   startOf,
 } from '../../physics/dynamics/world.js';
 import { createElasticBody, type ElasticBody, isFree, weighByMass } from '../../physics/elastic/body.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import { solvePoses } from '../../physics/statics/recipe-poses.js';
 import type { StaticPose } from '../../physics/statics/statics.js';
-import type { Job } from '../../pipeline/job.js';
 import type { Source } from '../read/result.js';
 import { creepBetween, type Interpolation, straightBetween } from './interpolation.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
@@ -62,7 +63,7 @@ function restShapes(between: (from: Float64Array, to: Float64Array) => Interpola
 }
 
 /** The point that the path carries, and where that should be and how the body should be turned, at any time of the run. */
-function courseOf({ selector, solver }: Caged, clip: ClipSpec, timeline: Timeline) {
+function courseOf({ selector, solver }: WorkingBody, clip: ClipSpec, timeline: Timeline) {
   const { body } = solver;
   const { frame } = selector.surface;
   const point: Blend = clip.carry
@@ -105,7 +106,7 @@ function turnedTo(body: ElasticBody, state: State, { position, turn }: Placing, 
   };
 }
 
-function warnOfCrowding({ warn }: Job, { name }: ClipSpec, keys: ShapeKey[], frequency: number): void {
+function warnOfCrowding({ warn }: StageContext, { name }: ClipSpec, keys: ShapeKey[], frequency: number): void {
   const least = Math.max(CLOSEST_KEYS, Math.PI / (2 * frequency));
   const crowded = keys.findIndex(
     (key, i) => i > 0 && key.shape !== keys[i - 1].shape && key.time - keys[i - 1].time < least,
@@ -116,7 +117,12 @@ function warnOfCrowding({ warn }: Job, { name }: ClipSpec, keys: ShapeKey[], fre
   );
 }
 
-export async function restShape(job: Job, source: Source, caged: Caged, clip: ClipSpec): Promise<DirectedMotion> {
+export async function restShape(
+  context: StageContext,
+  source: Source,
+  caged: WorkingBody,
+  clip: ClipSpec,
+): Promise<DirectedMotion> {
   const { cage, solver, damping, selector } = caged;
   if (cage.sheet)
     throw new InputError(
@@ -125,13 +131,13 @@ export async function restShape(job: Job, source: Source, caged: Caged, clip: Cl
     );
   const frequency = Math.sqrt(caged.modes.values[0]);
   const poses = await solvePoses(
-    job,
+    context,
     source,
     caged,
     clip.keys.map(({ pose }) => pose),
   );
   const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose, shape: (poses.get(pose) as StaticPose).shape }));
-  warnOfCrowding(job, clip, keys, frequency);
+  warnOfCrowding(context, clip, keys, frequency);
   const restAt = restShapes(
     clip.interpolation === 'linear' ? straightBetween : (from, to) => creepBetween(solver.body, frequency, from, to),
     clip,
@@ -174,7 +180,7 @@ export async function restShape(job: Job, source: Source, caged: Caged, clip: Cl
     } else checkClearance(body, points, clip, source.surface, state);
     const frames = [state.displacement];
     for (let n = 1; n <= SUBSTEPS * (timeline.last - timeline.first); n++) {
-      await job.clock.breathe((pass + n / (SUBSTEPS * (timeline.last - timeline.first))) / (clip.lead ? 2 : 1));
+      await context.clock.breathe((pass + n / (SUBSTEPS * (timeline.last - timeline.first))) / (clip.lead ? 2 : 1));
       const time = start + n * step;
       const placing = course?.at(time);
       warping.restAt(restAt(timed, timeline.wrap(time).time));

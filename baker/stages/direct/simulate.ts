@@ -1,7 +1,8 @@
 // A plain run of a solid or a mass-spring sheet, by BDF2.
+
 import { addScaled, difference } from '../../../shared/algebra/vector.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
-import type { Caged } from '../../physics/cage/caged.js';
+import type { WorkingBody } from '../../physics/cage/caged.js';
 import { Cloth } from '../../physics/dynamics/cloth.js';
 import { SelfCollision } from '../../physics/dynamics/self-collision.js';
 import { type Elasticity, Stepper } from '../../physics/dynamics/stepper.js';
@@ -15,7 +16,7 @@ import {
 } from '../../physics/dynamics/world.js';
 import { createElasticBody } from '../../physics/elastic/body.js';
 import { evaluateStvk } from '../../physics/elastic/stvk.js';
-import type { Job } from '../../pipeline/job.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import type { Source } from '../read/result.js';
 import { applyEdits, type Run } from './edits.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
@@ -31,9 +32,9 @@ const TOLERANCE = 1e-4;
 
 /** The body, and how it takes a step under the clip's conditions. */
 export function runOf(
-  { recipe }: Job,
+  { recipe }: StageContext,
   { surface }: Source,
-  caged: Caged,
+  caged: WorkingBody,
   clip: ClipSpec,
   step: number,
   tolerance = TOLERANCE,
@@ -79,13 +80,18 @@ export function runOf(
   return { body, step, start, advance: holding([], []), holding };
 }
 
-export async function simulate(job: Job, source: Source, caged: Caged, clip: ClipSpec): Promise<DirectedMotion> {
+export async function simulate(
+  context: StageContext,
+  source: Source,
+  caged: WorkingBody,
+  clip: ClipSpec,
+): Promise<DirectedMotion> {
   const timeline = new Timeline(clip);
   const isFast = !caged.cage.sheet && Math.sqrt(caged.modes.values[0]) * timeline.step > LONGEST_PHASE;
   const substeps = isFast ? 2 : 1;
-  const run = runOf(job, source, caged, clip, timeline.step / substeps);
+  const run = runOf(context, source, caged, clip, timeline.step / substeps);
   const first = timeline.first * timeline.step;
-  const { states, report, trace } = await applyEdits(job, caged, clip, run, {
+  const { states, report, trace } = await applyEdits(context, caged, clip, run, {
     first,
     count: substeps * (timeline.last - timeline.first),
   });

@@ -1,4 +1,5 @@
 // A body on the pins of one window of a walk, and how it passes to the next.
+
 import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { range } from '../../base/collections.js';
 import { InputError, QualityError, type RecipePath } from '../../base/errors.js';
@@ -6,7 +7,7 @@ import { interpolate, meanOf } from '../../base/geometry/blend.js';
 import { type Point, pointAt } from '../../base/geometry/points.js';
 import { percent } from '../../base/wording.js';
 import type { Selection } from '../../model/recipe/schema.js';
-import type { Caged } from '../../physics/cage/caged.js';
+import type { WorkingBody } from '../../physics/cage/caged.js';
 import { choosePins } from '../../physics/cage/pins.js';
 import { createElasticBody } from '../../physics/elastic/body.js';
 import { lowestModes } from '../../physics/elastic/material.js';
@@ -14,7 +15,7 @@ import { TangentSolver } from '../../physics/elastic/tangent-solver.js';
 import type { StaticPose } from '../../physics/statics/statics.js';
 import { poseOf, relax } from '../../physics/statics/statics.js';
 
-export interface Stance extends Caged {
+export interface Stance extends WorkingBody {
   /** Where the pins' middle is under a displacement, as `moves` measures it. */
   footing(displacement: Float64Array): Point;
 }
@@ -31,7 +32,7 @@ export interface Landing {
 const TOLERANCE = 1e-4;
 const FURTHEST_SHUFFLE = 0.02;
 
-export function stanceOn(caged: Caged, selections: Selection[], path: RecipePath): Stance {
+export function stanceOn(caged: WorkingBody, selections: Selection[], path: RecipePath): Stance {
   const { selector } = caged;
   const pins = choosePins(selector, selections, false, { path });
   const solver = new TangentSolver(createElasticBody(caged.solver.body, pins.cage));
@@ -39,6 +40,7 @@ export function stanceOn(caged: Caged, selections: Selection[], path: RecipePath
   return {
     ...caged,
     pins,
+    body: solver.body,
     solver,
     modes: lowestModes(solver, caged.modes.values.length, path),
     footing: (displacement) => pointAt(interpolate([middle], displacement), 0),
@@ -46,7 +48,7 @@ export function stanceOn(caged: Caged, selections: Selection[], path: RecipePath
 }
 
 /** The vertices that a stance holds. */
-export function footOf({ pins, cage }: Caged): number[] {
+export function footOf({ pins, cage }: WorkingBody): number[] {
   return range(cage.masses.length).filter((vertex) => pins.cage[vertex] && cage.masses[vertex] > 0);
 }
 

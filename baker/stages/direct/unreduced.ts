@@ -1,4 +1,5 @@
 // The optimization without a basis, to compare with.
+
 import { addScaled, difference, dot } from '../../../shared/algebra/vector.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { InputError } from '../../base/errors.js';
@@ -8,15 +9,15 @@ import { quote } from '../../base/wording.js';
 import { frameTimes } from '../../model/animation/frame-times.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import { guideKeys } from '../../model/recipe/guide-keys.js';
-import type { Caged } from '../../physics/cage/caged.js';
+import type { WorkingBody } from '../../physics/cage/caged.js';
 import { adjointDescent } from '../../physics/spacetime/adjoint.js';
 import { meetKeys } from '../../physics/spacetime/plan-clip.js';
 import { UnreducedForce, UnreducedProblem } from '../../physics/spacetime/unreduced-problem.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import { mapCurve, plainSpline, shapeAt, traceCurves } from '../../physics/statics/curve.js';
 import { solvePoses } from '../../physics/statics/recipe-poses.js';
 import type { StaticPose } from '../../physics/statics/statics.js';
 import { poseOf, relax } from '../../physics/statics/statics.js';
-import type { Job } from '../../pipeline/job.js';
 import type { Source } from '../read/result.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 
@@ -26,7 +27,7 @@ const ITERATIONS = 20;
 const GUIDE_TOLERANCE = 1e-6;
 
 /** A keyed clip's problem in the full space, the path along its curve, and the goal that `meetKeys` takes. */
-export async function unreducedProblemOf(job: Job, source: Source, caged: Caged, clip: ClipSpec) {
+export async function unreducedProblemOf(context: StageContext, source: Source, caged: WorkingBody, clip: ClipSpec) {
   const { solver, cage, damping } = caged;
   if (solver.body.mu.length > LIMITS.unreducedTetrahedra) {
     throw new InputError(
@@ -35,9 +36,11 @@ export async function unreducedProblemOf(job: Job, source: Source, caged: Caged,
     );
   }
   const names = clip.keys.map(({ pose }) => pose);
-  const poses = await solvePoses(job, source, caged, names);
+  const poses = await solvePoses(context, source, caged, names);
   const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: poses.get(pose) as StaticPose }));
-  const [{ curve }] = await traceCurves(job.crew, caged, [{ keys, period: clip.loop ? clip.duration : undefined }]);
+  const [{ curve }] = await traceCurves(context.tasks, caged, [
+    { keys, period: clip.loop ? clip.duration : undefined },
+  ]);
   const loads = plainSpline(
     curve,
     keys.map(({ pose }) => pose.load),
@@ -55,17 +58,17 @@ export async function unreducedProblemOf(job: Job, source: Source, caged: Caged,
   const setting = { force, damping, steps: times.length - 1, step: times[1], loop: clip.loop, baseline };
   const problem = new UnreducedProblem(setting);
   const visibleLength = (change: Float64Array) => longestVector(interpolate(cage.embedding, force.unweigh(change)));
-  const goal = { ...clip, curve: mapCurve(curve, force.weigh), tolerance: job.recipe.tolerance, visibleLength };
+  const goal = { ...clip, curve: mapCurve(curve, force.weigh), tolerance: context.recipe.tolerance, visibleLength };
   return { problem, start: problem.pathThrough(shapes.map(force.weigh)), goal };
 }
 
 export async function optimizeUnreduced(
-  job: Job,
+  context: StageContext,
   source: Source,
-  caged: Caged,
+  caged: WorkingBody,
   clip: ClipSpec,
 ): Promise<DirectedMotion> {
-  const { problem, start, goal } = await unreducedProblemOf(job, source, caged, clip);
+  const { problem, start, goal } = await unreducedProblemOf(context, source, caged, clip);
   const { force, steps } = problem.setting;
   const { path, effort, objective, iterations, states, history } = meetKeys(
     problem,

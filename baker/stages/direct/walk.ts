@@ -1,4 +1,5 @@
 // A walk is a row of optimizations, each with one foot pinned (Barbič et al. 2009, section 6).
+
 import { vec3 } from 'gl-matrix';
 import { combine, difference, unflatten } from '../../../shared/algebra/vector.js';
 import { applyStencil, newmarkStencil } from '../../../shared/newmark.js';
@@ -8,16 +9,16 @@ import type { Point } from '../../base/geometry/points.js';
 import { quote } from '../../base/wording.js';
 import { stepCount } from '../../model/animation/frame-times.js';
 import { type ClipSpec, REST, type WindowSpec } from '../../model/recipe/clips.js';
-import type { Caged } from '../../physics/cage/caged.js';
-import { type Basis, buildBasis, withShape } from '../../physics/reduced/basis.js';
+import type { WorkingBody } from '../../physics/cage/caged.js';
+import { type Basis, buildBasis, project, withShape } from '../../physics/reduced/basis.js';
 import { strainGram, symmetrize } from '../../physics/reduced/coefficients.js';
 import { ReducedForce } from '../../physics/reduced/reduced-force.js';
 import { keyGoalsOf, partOf, weightOf } from '../../physics/spacetime/conditions.js';
 import { planClip } from '../../physics/spacetime/plan-clip.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import { type Curve, mapCurve, type TimedPose, traceCurves } from '../../physics/statics/curve.js';
 import { solvePoses } from '../../physics/statics/recipe-poses.js';
 import type { StaticPose } from '../../physics/statics/statics.js';
-import type { Job } from '../../pipeline/job.js';
 import type { Source } from '../read/result.js';
 import type { DirectedKey, DirectedMotion } from './motion/directed-motion.js';
 import { footOf, type Landing, land, type Stance, stanceOn } from './stance.js';
@@ -37,7 +38,12 @@ interface Stride {
 const JOIN_TOLERANCE = 1e-4;
 
 /** Solves each distinct set of pins, pose and landing once. */
-async function planStrides(job: Job, source: Source, caged: Caged, { name, windows = [], loop }: ClipSpec) {
+async function planStrides(
+  context: StageContext,
+  source: Source,
+  caged: WorkingBody,
+  { name, windows = [], loop }: ClipSpec,
+) {
   const stances = new Map<string, Pick<Stride, 'stance' | 'poses'>>();
   const pinsOf = (window: WindowSpec) => JSON.stringify(window.pins);
   const strides: Stride[] = [];
@@ -47,7 +53,7 @@ async function planStrides(job: Job, source: Source, caged: Caged, { name, windo
       const stance = stanceOn(caged, window.pins, [...window.path, 'pins']);
       const keys = windows.flatMap((other) => (pinsOf(other) === pinsOf(window) ? other.keys : []));
       const names = keys.map(({ pose }) => pose);
-      known = { stance, poses: await solvePoses(job, source, stance, names) };
+      known = { stance, poses: await solvePoses(context, source, stance, names) };
       stances.set(pinsOf(window), known);
     }
     strides.push({ window, ...known, keys: [] });
@@ -74,13 +80,13 @@ async function planStrides(job: Job, source: Source, caged: Caged, { name, windo
 }
 
 /** Each stride's curve, and the basis that it shares with the others on its stance. */
-async function reduceStrides({ crew, recipe }: Job, strides: Stride[]) {
+async function reduceStrides({ tasks, recipe }: StageContext, strides: Stride[]) {
   const reduced = new Map<Stride, { curve: Curve; basis: Basis }>();
   for (const stance of new Set(strides.map((stride) => stride.stance))) {
     const own = strides.filter((stride) => stride.stance === stance);
-    const clips = await traceCurves(crew, stance, own);
+    const clips = await traceCurves(tasks, stance, own);
     const input = { modes: stance.modes, clips, rank: recipe.rank, include: recipe.basis };
-    const basis = await buildBasis(crew, stance.solver, input);
+    const basis = await buildBasis(tasks, stance.solver, input);
     for (const [i, stride] of own.entries()) reduced.set(stride, { curve: clips[i].curve, basis });
   }
   return strides.map((stride) => ({ ...stride, ...(reduced.get(stride) as { curve: Curve; basis: Basis }) }));
@@ -88,7 +94,7 @@ async function reduceStrides({ crew, recipe }: Job, strides: Stride[]) {
 
 /** Optimizes one window from the velocity that the last one left. Only the foot that is now pinned loses its share. */
 async function takeStride(
-  { crew, recipe }: Job,
+  { tasks, recipe }: StageContext,
   clip: ClipSpec,
   { window, stance, next, curve, basis: shared }: Stride & { curve: Curve; basis: Basis },
   carried: Float64Array | undefined,
@@ -97,7 +103,7 @@ async function takeStride(
   const velocity = carried?.map((value, i) => (stance.pins.cage[Math.floor(i / 3)] ? 0 : value));
   const basis = velocity ? withShape(solver, shared, velocity) : shared;
   const rank = basis.vectors.length;
-  const force = new ReducedForce(symmetrize(await strainGram(crew, solver, basis.vectors), rank), rank);
+  const force = new ReducedForce(symmetrize(await strainGram(tasks, solver, basis.vectors), rank), rank);
   const visibleLength = (change: Float64Array) => longestVector(combine(basis.vectors, change));
   const spec = { ...clip, duration: window.duration, loop: false, keys: window.keys };
   const started = performance.now();
@@ -105,10 +111,10 @@ async function takeStride(
     { force, damping, frequency: basis.frequencies[0] },
     {
       ...spec,
-      curve: mapCurve(curve, basis.project),
+      curve: mapCurve(curve, (shape) => project(basis, shape)),
       keys: keyGoalsOf(spec, basis, selector, visibleLength),
       load: weightOf(clip, basis, selector),
-      startVelocity: velocity && basis.project(velocity),
+      startVelocity: velocity && project(basis, velocity),
       stopping: next && partOf(basis, footOf(next)).metric,
       tolerance: next ? Math.min(JOIN_TOLERANCE, recipe.tolerance) : recipe.tolerance,
       visibleLength,
@@ -122,17 +128,24 @@ async function takeStride(
   };
 }
 
-export async function walk(job: Job, source: Source, caged: Caged, clip: ClipSpec): Promise<DirectedMotion> {
-  const strides = await reduceStrides(job, await planStrides(job, source, caged, clip));
+export async function walk(
+  context: StageContext,
+  source: Source,
+  caged: WorkingBody,
+  clip: ClipSpec,
+): Promise<DirectedMotion> {
+  const strides = await reduceStrides(context, await planStrides(context, source, caged, clip));
   const report = { effort: 0, objective: 0, iterations: 0, optimizeSeconds: 0 };
   const [frames, keys]: [Float64Array[], DirectedKey[]] = [[], []];
   const trace: Required<DirectedMotion>['trace'] = { efforts: [], objectives: [] };
   const travel: Point = [0, 0, 0];
   const travelled = (shape: Float64Array) => shape.map((value, i) => value + travel[i % 3]);
   // A loop comes in with the velocity that its last window leaves.
-  let velocity = clip.loop ? (await takeStride(job, clip, strides[strides.length - 1], undefined)).velocity : undefined;
+  let velocity = clip.loop
+    ? (await takeStride(context, clip, strides[strides.length - 1], undefined)).velocity
+    : undefined;
   for (const stride of strides) {
-    const taken = await takeStride(job, clip, stride, velocity);
+    const taken = await takeStride(context, clip, stride, velocity);
     velocity = taken.velocity;
     for (const field of ['efforts', 'objectives'] as const) trace[field].push(...taken.plan[field]);
     for (const field of ['effort', 'objective', 'iterations', 'optimizeSeconds'] as const)

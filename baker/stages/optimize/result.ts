@@ -1,12 +1,16 @@
-import type { AuthoredMotion } from '../../model/animation/authored.js';
+import type { NodeTrack } from '../../../shared/rig/pose.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
-import type { ClipGoal, Plan } from '../../physics/spacetime/plan-clip.js';
+import type { Plan } from '../../physics/spacetime/plan-clip.js';
+import type { Curve } from '../../physics/statics/curve.js';
 import type { AuthoredPlan } from './follow-through.js';
 import type { KeyTiming } from './timing-advice.js';
 
+/** What the optimize stage hands on for each clip. */
 export interface PlannedClip extends ClipSpec {
-  motion: AuthoredMotion;
-  goal: ClipGoal;
+  /** The curve through its keys, in reduced coordinates. */
+  curve: Curve;
+  /** How it moves the rig, before the write stage adds joint offsets to its animation. */
+  tracks: NodeTrack[];
   plan: Plan & Partial<AuthoredPlan>;
   /** Whether it has keys other than rest. */
   posed: boolean;

@@ -2,15 +2,18 @@ import { InputError } from '../../base/errors.js';
 import { quote, suggest } from '../../base/wording.js';
 import { guideKeys } from '../../model/recipe/guide-keys.js';
 import type { Caged } from '../../physics/cage/caged.js';
+import { workingBodyOf } from '../../physics/cage/caged.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import { traceCurves } from '../../physics/statics/curve.js';
-import { poseTaskOf, solvePoses } from '../../physics/statics/recipe-poses.js';
+import { poseInputOf, solvePoses } from '../../physics/statics/recipe-poses.js';
 import type { StaticPose } from '../../physics/statics/statics.js';
-import type { Job } from '../../pipeline/job.js';
 import type { Source } from '../read/result.js';
 import type { Posed } from './result.js';
 
-export async function posesStage(job: Job, source: Source, caged: Caged): Promise<Posed> {
-  const { recipe } = job;
+/** Solves the poses that are used, and the curves that lead through them in each clip. */
+export async function posesStage(context: StageContext, source: Source, caged: Caged): Promise<Posed> {
+  const { recipe } = context;
+  const working = workingBodyOf(context, source, caged);
   const known = Object.keys(recipe.poses ?? {});
   const recorded = recipe.basis?.recorded ?? [];
   for (const [i, name] of recorded.entries()) {
@@ -24,17 +27,17 @@ export async function posesStage(job: Job, source: Source, caged: Caged): Promis
   const windows = Object.values(recipe.clips ?? {}).flatMap((clip) => clip.windows ?? []);
   for (const name of known) {
     if (!used.has(name) && !windows.some(({ keys }) => keys.some(({ pose }) => pose === name)))
-      await poseTaskOf(job, source, caged, name);
+      await poseInputOf(context, source, working, name);
   }
   const poses = await solvePoses(
-    job,
+    context,
     source,
-    caged,
+    working,
     known.filter((name) => used.has(name)),
   );
   const timelines = source.clips.map((clip) => ({
     keys: guideKeys(clip).map(({ time, pose }) => ({ time, pose: poses.get(pose) as StaticPose })),
     period: clip.loop ? clip.duration : undefined,
   }));
-  return { poses, clips: await traceCurves(job.crew, caged, timelines) };
+  return { poses, clips: await traceCurves(context.tasks, working, timelines) };
 }

@@ -4,11 +4,16 @@ import { soleRoot } from '../../model/animation/root-motion.js';
 import { readModel } from '../../model/readers/model.js';
 import { resolveClips } from '../../model/recipe/clips.js';
 import { readSurface } from '../../model/surface/surface.js';
-import type { Job } from '../../pipeline/job.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import { prepareShell } from './prepare-shell.js';
 import type { Source } from './result.js';
 
-export async function readStage({ recipe, resolve, warn }: Pick<Job, 'recipe' | 'resolve' | 'warn'>): Promise<Source> {
+/** Reads the model, finds the surface that deforms, and resolves the recipe's clips. */
+export async function readStage({
+  recipe,
+  resolve,
+  warn,
+}: Pick<StageContext, 'recipe' | 'resolve' | 'warn'>): Promise<Source> {
   const model = await readModel(resolve(recipe.model), warn);
   return blamingModel(model.path, () => {
     const flies = Object.values(recipe.clips ?? {}).some(

@@ -1,7 +1,6 @@
 import type { Node } from '@gltf-transform/core';
-import type { Model } from '../../model/readers/model.js';
+import type { LoadedModel } from '../../model/readers/model.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
-import type { Surface } from '../../model/surface/surface.js';
 import type { Refinements } from './subdivide.js';
 
 /** The meshes that a recipe's shell clips apply to. */
@@ -12,9 +11,8 @@ export interface ShellMeshes {
   levels: number;
 }
 
-export interface Source {
-  model: Model;
-  surface: Surface;
+/** What the read stage hands on; and the direct stage too, with its clips replaced. */
+export interface Source extends LoadedModel {
   clips: ClipSpec[];
   shell?: ShellMeshes;
 }

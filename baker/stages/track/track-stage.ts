@@ -1,11 +1,13 @@
-import type { ReducedBody } from '../../physics/reduced/reduced-body.js';
+import { reducedBodyOf } from '../../physics/reduced/reduced-body.js';
+import type { Cubic } from '../cubic/result.js';
 import type { PlannedClip } from '../optimize/result.js';
 import { GainTable } from './gains.js';
 import { chooseTemper } from './regulator.js';
 import type { Tracking } from './result.js';
 
-/** A clip without poses stays close to the rest shape, so the rest pose's regulator is its own. */
-export function trackStage({ force, damping, frequency }: ReducedBody, clips: readonly PlannedClip[]): Tracking {
+/** Designs the regulator. A clip without poses stays close to the rest shape, so the rest pose's regulator is its own. */
+export function trackStage({ equation }: Cubic, clips: readonly PlannedClip[]): Tracking {
+  const { force, damping, frequency } = reducedBodyOf(equation);
   const temper = chooseTemper(frequency, damping);
   const [rest] = force.linearize([new Float64Array(force.rank)]);
   const table = new GainTable(rest.stiffness, damping, temper, force.rank);

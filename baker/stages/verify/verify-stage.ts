@@ -3,15 +3,20 @@ import { combineMany } from '../../../shared/kernels/dense-kernel.js';
 import { STEP } from '../../../shared/newmark.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { QualityError, type RecipePath } from '../../base/errors.js';
-import type { ClipReport, ClipTrace } from '../../base/report.js';
 import { percent, quote } from '../../base/wording.js';
 import type { Caged } from '../../physics/cage/caged.js';
+import { selectorOf } from '../../physics/cage/caged.js';
 import { someFrames, volumeMeter } from '../../physics/elastic/volume.js';
-import type { ClipGoal } from '../../physics/spacetime/plan-clip.js';
+import { visibleLengthOf } from '../../physics/reduced/visible-length.js';
+import type { KeyGoal } from '../../physics/spacetime/conditions.js';
+import { keyGoalsOf } from '../../physics/spacetime/conditions.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import { shapeAt } from '../../physics/statics/curve.js';
 import type { Reduced } from '../basis/result.js';
 import type { PlannedClip } from '../optimize/result.js';
+import type { Source } from '../read/result.js';
 import { replay } from './replay.js';
+import type { VerifiedClip } from './result.js';
 
 /** However loose or tight the keys' tolerance, a replay this far off, as a share of size, is unstable. */
 const UNSTABLE = 0.005;
@@ -25,7 +30,7 @@ function thinned(values: number[]): number[] {
 }
 
 /** A key with a weight is a wish, and is not checked. */
-const firmKeys = ({ keys }: ClipGoal) => keys.filter(({ weight }) => weight === undefined);
+const firmKeys = (keys: KeyGoal[]) => keys.filter(({ weight }) => weight === undefined);
 
 function adviceFor(clip: PlannedClip, time: number, error: number): string {
   const crowded = clip.keys.some((other) => other.time !== time && Math.abs(other.time - time) < 3 * STEP);
@@ -37,14 +42,19 @@ function adviceFor(clip: PlannedClip, time: number, error: number): string {
 }
 
 /** Replays the written file, and throws a `QualityError` if a key is missed or a clip does not hold. */
-export async function verifyClips(
-  bytes: Uint8Array,
+export async function verifyStage(
+  context: StageContext,
+  source: Source,
+  caged: Caged,
+  reduced: Reduced,
   clips: PlannedClip[],
-  { solver }: Caged,
-  { visibleBasis, basis }: Reduced,
-  warn: (message: string) => void,
-): Promise<{ report: ClipReport; trace: ClipTrace }[]> {
-  const volumeChangeOf = volumeMeter(solver.body);
+  bytes: Uint8Array,
+): Promise<VerifiedClip[]> {
+  const { warn } = context;
+  const { tolerance } = context.recipe;
+  const { visibleBasis, basis } = reduced;
+  const selector = selectorOf(context, source, caged);
+  const volumeChangeOf = volumeMeter(caged.body);
   const atEveryVertex = (change: Float64Array) =>
     longestVector(
       visibleBasis.reduce(
@@ -52,30 +62,31 @@ export async function verifyClips(
         new Float64Array(visibleBasis[0].length),
       ),
     );
-  const expected = clips.map(({ name, goal, source }) => ({
-    name,
-    keys: firmKeys(goal).map(({ time, part }) => ({
+  const expected = clips.map((clip) => {
+    const visibleLength = visibleLengthOf(source.surface, reduced, clip.tracks);
+    const keys = firmKeys(keyGoalsOf(clip, basis, selector, visibleLength)).map(({ time, part }) => ({
       time,
-      pose: shapeAt(goal.curve, time),
-      lengthOf: part?.length ?? (source ? (miss: Float64Array) => goal.visibleLength(miss, time) : atEveryVertex),
-    })),
-  }));
+      pose: shapeAt(clip.curve, time),
+      lengthOf: part?.length ?? (clip.source ? (miss: Float64Array) => visibleLength(miss, time) : atEveryVertex),
+    }));
+    return { name: clip.name, keys };
+  });
   return (await replay(bytes, expected)).map(({ keyErrors, replayError, errors }, i) => {
     const clip = clips[i];
-    const { name, duration, loop, goal, plan } = clip;
+    const { name, duration, loop, plan } = clip;
     // A baseline is there to be measured, so it is kept whatever it misses.
     const fail = (reason: string, path: RecipePath) => {
       if (clip.method === 'optimal') throw new QualityError(reason, { path });
       warn(reason);
     };
     const keyError = Math.max(0, ...keyErrors);
-    if (!(keyError <= goal.tolerance)) {
+    if (!(keyError <= tolerance)) {
       const worst = Math.max(0, keyErrors.indexOf(keyError));
-      const { pose, time, path } = firmKeys(goal)[worst];
-      const missed = `misses its key ${quote(pose)} at ${Number(time.toFixed(4))} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(goal.tolerance)}`;
+      const { pose, time, path } = firmKeys(clip.keys)[worst];
+      const missed = `misses its key ${quote(pose)} at ${Number(time.toFixed(4))} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(tolerance)}`;
       fail(`clip ${quote(name)} ${missed}. ${adviceFor(clip, time, keyError)}`, path);
     }
-    if (!(replayError <= Math.max(UNSTABLE, goal.tolerance))) {
+    if (!(replayError <= Math.max(UNSTABLE, tolerance))) {
       const remedy =
         clip.gravity || clip.start
           ? 'Lessen its "gravity" or "start", or stiffen the material.'

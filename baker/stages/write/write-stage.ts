@@ -4,8 +4,9 @@ import { AuthoredMotion } from '../../model/animation/authored.js';
 import { addMorphTargets } from '../../model/writers/morph-targets.js';
 import type { Caged } from '../../physics/cage/caged.js';
 import { fitNormalMaps } from '../../physics/elastic/normal-fit.js';
-import type { Job } from '../../pipeline/job.js';
+import type { StageContext } from '../../physics/stage-context.js';
 import type { Reduced } from '../basis/result.js';
+import type { Cubic } from '../cubic/result.js';
 import type { PlannedClip } from '../optimize/result.js';
 import type { Source } from '../read/result.js';
 import type { Tracking } from '../track/result.js';
@@ -20,33 +21,29 @@ const PUSH = 0.1;
 /** See `TargetInput`. */
 const FLOAT_BUDGET = 2_000_000;
 
-export interface Solved {
-  forms: Float32Array;
-  prestressed: boolean;
-  clips: PlannedClip[];
-  tracking: Tracking;
-}
-
-function normalMapsOf({ solver }: Caged, { basis, reach }: Reduced, clips: PlannedClip[]): Float64Array[] {
+function normalMapsOf({ body }: Caged, { basis, reach }: Reduced, clips: PlannedClip[]): Float64Array[] {
   const frames = clips.filter(({ posed }) => posed).flatMap(({ plan }) => plan.states.map(({ position }) => position));
   const stride = Math.ceil(frames.length / NORMAL_SAMPLES);
   const samples = frames.filter((_, i) => i % stride === 0);
   const pushes = Array.from(reach, (longest, k) => (PUSH * basis.frequencies[0]) / (longest * basis.frequencies[k]));
-  return fitNormalMaps(solver.body, basis.vectors, samples, pushes);
+  return fitNormalMaps(body, basis.vectors, samples, pushes);
 }
 
 /** Adds the bake to the model's document, and packs it. */
-export async function writeAsset(
-  { recipe, compress }: Job,
+export async function writeStage(
+  { recipe, compress }: StageContext,
   { model, surface }: Source,
   caged: Caged,
   reduced: Reduced,
-  solved: Solved,
-) {
+  { forms, prestressed }: Cubic,
+  clips: PlannedClip[],
+  tracking: Tracking,
+): Promise<Uint8Array> {
   const { document } = model;
   const { basis, visibleBasis, reach, probes, rig } = reduced;
-  const { clips, tracking } = solved;
   const rank = basis.vectors.length;
+  // Read before the document gains targets and tracks.
+  const motions = clips.map(({ source }) => new AuthoredMotion(surface, source));
   const unbaked = document
     .getRoot()
     .listAnimations()
@@ -64,10 +61,10 @@ export async function writeAsset(
   });
   const nodes = document.getRoot().listNodes();
   const ownTargets = new Map(meshes.map(({ node, firstTarget }) => [nodes[node], firstTarget]));
-  const animated = clips.map((clip) => {
+  const animated = clips.map((clip, i) => {
     const flight = flightOf(document, surface, caged.cage, clip);
     const carried = flight && { source: flight, motion: new AuthoredMotion(surface, flight) };
-    return { ...clip, ...carried, positions: clip.plan.states.map(({ position }) => position) };
+    return { ...clip, motion: motions[i], ...carried, positions: clip.plan.states.map(({ position }) => position) };
   });
   const animations = addAnimations(document, animated, unbaked, {
     surface,
@@ -86,8 +83,8 @@ export async function writeAsset(
     frequencies: new Float32Array(basis.frequencies),
     reach,
     weightScales,
-    forms: solved.forms,
-    prestressed: solved.prestressed,
+    forms,
+    prestressed,
     gains: tracking.gains,
     meshes,
     probes,

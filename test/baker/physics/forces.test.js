@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { BlockMatrix } from '../../../baker/base/sparse/block-matrix.ts';
 import { evaluateStvk } from '../../../baker/physics/elastic/stvk.ts';
+import { project } from '../../../baker/physics/reduced/basis.ts';
 import { multiply, solveDense } from '../../../shared/algebra/matrix.ts';
 import { combine, difference, dot, norm } from '../../../shared/algebra/vector.ts';
 import { columnRecipe } from '../../fixtures/models.js';
@@ -65,7 +66,7 @@ describe.each([1, 2, 3])('the cubic polynomial (seed %i)', (seed) => {
 
 test.each([0.05, 0.15])('the compressed force of the file is within a hundredth of it in a bend of %f', (bend) => {
   const { body, posed, reduced } = stages;
-  const z = reduced.basis.project(posed.poses.get('left').shape).map((value) => value * (bend / 0.2));
+  const z = project(reduced.basis, posed.poses.get('left').shape).map((value) => value * (bend / 0.2));
   const [exact, compressed] = [force, body.force].map((law) => law.linearize([z])[0]);
   const moved = solveDense(exact.stiffness, difference(exact.force, compressed.force), force.rank);
   expect(norm(moved) / norm(z)).toBeLessThan(0.01);

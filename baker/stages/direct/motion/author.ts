@@ -1,4 +1,5 @@
 // The step that all directors share: their motion becomes an ordinary animation of the model.
+
 import type { Animation } from '@gltf-transform/core';
 import { quat } from 'gl-matrix';
 import { combine, difference } from '../../../../shared/algebra/vector.js';
@@ -18,7 +19,7 @@ import { AnimationWriter, copyAnimation } from '../../../model/writers/animation
 import { addMorphTargets } from '../../../model/writers/morph-targets.js';
 import { placed, splitRigid } from '../../../physics/cage/rigid-fit.js';
 import { fitNormalMaps } from '../../../physics/elastic/normal-fit.js';
-import type { Job } from '../../../pipeline/job.js';
+import type { StageContext } from '../../../physics/stage-context.js';
 import type { Source } from '../../read/result.js';
 import type { Carrier, DirectedMotion } from './directed-motion.js';
 import { principalComponents } from './principal-shapes.js';
@@ -91,7 +92,7 @@ function addShapes(
 
 /** Stores motions as a root transform and shared principal components, within `tolerance`. */
 export function author(
-  { recipe: { tolerance }, compress }: Job,
+  { recipe: { tolerance }, compress }: StageContext,
   source: Source,
   carrier: Carrier,
   directed: Directed[],

@@ -1,4 +1,5 @@
 // TRACKS (Bergou et al. 2007): a fine shell whose averages follow a coarse animation exactly.
+
 import { vec3 } from 'gl-matrix';
 import { added, difference, maxAbs, scaled, smoothstep } from '../../../../shared/algebra/vector.js';
 import { AFFINE, invert, place, turn } from '../../../../shared/rig/affine.js';
@@ -10,14 +11,14 @@ import { quote, suggest } from '../../../base/wording.js';
 import { nodeName } from '../../../model/readers/model.js';
 import type { ClipSpec } from '../../../model/recipe/clips.js';
 import type { Cage, Sheet } from '../../../physics/cage/cage.js';
-import type { Caged } from '../../../physics/cage/caged.js';
+import type { WorkingBody } from '../../../physics/cage/caged.js';
 import { cageOfSheet, sheetOf } from '../../../physics/cage/sheet.js';
 import { Cloth } from '../../../physics/dynamics/cloth.js';
 import type { Obstacle } from '../../../physics/dynamics/colliders.js';
 import { SelfCollision } from '../../../physics/dynamics/self-collision.js';
 import { type State, Stepper } from '../../../physics/dynamics/stepper.js';
 import { checkState, contactPointsOf, contactsOf, loadOf, obstaclesOf } from '../../../physics/dynamics/world.js';
-import type { Job } from '../../../pipeline/job.js';
+import type { StageContext } from '../../../physics/stage-context.js';
 import type { ShellMeshes, Source } from '../../read/result.js';
 import type { DirectedMotion } from '../motion/directed-motion.js';
 import { Timeline } from '../motion/timeline.js';
@@ -60,7 +61,7 @@ function movingObstacles({ model, surface }: Source, clip: ClipSpec, guide: Guid
 }
 
 /** The recipe's own pins follow the guide exactly. */
-function pinsOn({ recipe }: Job, { selector }: Caged, sheet: Sheet): Uint8Array {
+function pinsOn({ recipe }: StageContext, { selector }: WorkingBody, sheet: Sheet): Uint8Array {
   const pinned = Uint8Array.from(sheet.areas, (area) => Number(area === 0));
   for (const [i, selection] of recipe.pins?.entries() ?? [])
     for (const vertex of selectOn(sheet, selector, selection, `pin ${i + 1}`, ['pins', i])) pinned[vertex] = 1;
@@ -68,16 +69,16 @@ function pinsOn({ recipe }: Job, { selector }: Caged, sheet: Sheet): Uint8Array 
 }
 
 /** Simulates. `positions` has the sheet in the scene at each frame of the timeline. */
-export async function runShell(job: Job, source: Source, caged: Caged, clip: ClipSpec) {
+export async function runShell(context: StageContext, source: Source, caged: WorkingBody, clip: ClipSpec) {
   const { surface } = source;
   const shell = source.shell as ShellMeshes;
   const parts = surface.parts.filter(({ node }) => shell.nodes.includes(node));
   const isWhole = caged.cage.sheet && parts.length === surface.parts.length;
-  const cage: Cage = isWhole ? caged.cage : cageOfSheet(sheetOf(surface, parts, job.warn), surface);
+  const cage: Cage = isWhole ? caged.cage : cageOfSheet(sheetOf(surface, parts, context.warn), surface);
   const sheet = cage.sheet as Sheet;
   const timeline = new Timeline(clip);
   const guide = new Guide(surface, sheet, parts, shell, clip, timeline);
-  const pinned = pinsOn(job, caged, sheet);
+  const pinned = pinsOn(context, caged, sheet);
   const samples = () =>
     range(CLUSTER_FRAMES).map((n) => guide.at((n * clip.duration) / (CLUSTER_FRAMES - Number(!clip.loop))).sheet);
   const all = tiesOf({
@@ -94,7 +95,7 @@ export async function runShell(job: Job, source: Source, caged: Caged, clip: Cli
     sheet,
     pinned,
     surface,
-    (what) => isChosen && job.warn(`${what} is decided by the pins and the other regions, so it is left out.`),
+    (what) => isChosen && context.warn(`${what} is decided by the pins and the other regions, so it is left out.`),
   );
   const constraints = ties.map(({ shell: row }) => row);
   const atRest = interpolate(constraints, sheet.positions);
@@ -125,7 +126,7 @@ export async function runShell(job: Job, source: Source, caged: Caged, clip: Cli
   const positions: Float64Array[] = [];
   const report = { regions: ties.length, constraintError: 0, peakCurvature: 0 };
   for (let n = 1 - settling; n <= SUBSTEPS * (timeline.last - timeline.first); n++) {
-    await job.clock.breathe(Math.max(0, n) / (SUBSTEPS * (timeline.last - timeline.first)));
+    await context.clock.breathe(Math.max(0, n) / (SUBSTEPS * (timeline.last - timeline.first)));
     const time = start + Math.max(0, n) * step;
     const [now, before] = [guide.at(time), held];
     held = difference(now.sheet, sheet.positions);
@@ -140,7 +141,7 @@ export async function runShell(job: Job, source: Source, caged: Caged, clip: Cli
       time,
     );
     if (collision && !collision.resolve(state.displacement, displacement))
-      job.warn(
+      context.warn(
         `clip ${quote(clip.name)} has pins that drag the shell through itself. Pin less of it, or change its guide.`,
       );
     state = { displacement, pressures, velocity: scaled(difference(displacement, state.displacement), 1 / step) };
@@ -155,8 +156,13 @@ export async function runShell(job: Job, source: Source, caged: Caged, clip: Cli
   return { positions, report, timeline, guide, sheet, carrier: { cage, body, parts } };
 }
 
-export async function trackShell(job: Job, source: Source, caged: Caged, clip: ClipSpec): Promise<DirectedMotion> {
-  const { positions, report, timeline, guide, carrier } = await runShell(job, source, caged, clip);
+export async function trackShell(
+  context: StageContext,
+  source: Source,
+  caged: WorkingBody,
+  clip: ClipSpec,
+): Promise<DirectedMotion> {
+  const { positions, report, timeline, guide, carrier } = await runShell(context, source, caged, clip);
   const frames = timeline.close(positions.map((frame, n) => guide.unskin(frame, (timeline.first + n) * timeline.step)));
   return { frames, root: 'none', carrier, report };
 }

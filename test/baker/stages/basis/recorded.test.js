@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { project } from '../../../../baker/physics/reduced/basis.ts';
 import { combine, difference, norm } from '../../../../shared/algebra/vector.ts';
 import { bake } from '../../../fixtures/baked.js';
 import { folderWith } from '../../../fixtures/files.js';
@@ -20,7 +21,7 @@ test('a recorded pose is a shape of the basis, which a local pinch otherwise is 
   const enriched = await reduce(recipe({ basis: { recorded: ['pinched'] } }));
   const { shape } = enriched.posed.poses.get('pinched');
   const missed = ({ reduced: { basis } }) =>
-    norm(difference(shape, combine(basis.vectors, basis.project(shape)))) / norm(shape);
+    norm(difference(shape, combine(basis.vectors, project(basis, shape)))) / norm(shape);
   expect(missed(enriched)).toBeLessThan(1e-6);
   expect(missed(await reduce(recipe()))).toBeGreaterThan(0.2);
 });

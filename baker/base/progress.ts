@@ -9,26 +9,26 @@ export interface Progress {
   share: number;
 }
 
-export type Stop = Pick<AbortSignal, 'throwIfAborted'>;
+export type StopSignal = Pick<AbortSignal, 'throwIfAborted'>;
 
 /** Milliseconds of work after which the event loop gets a turn. */
-const BREATH = 50;
+const YIELD_INTERVAL = 50;
 
 /** Times the stages of one bake, reports them as they start, and stops the bake if it is aborted. */
 export class StageClock {
   readonly seconds: Record<string, number> = {};
   private stage: Stage = 'read';
-  private lastBreath = performance.now();
+  private lastYield = performance.now();
   /** Reports a share of the item in hand. */
   private within: ((done: number) => void) | undefined;
 
   constructor(
     private readonly listener: (progress: Progress) => void = () => {},
-    private readonly signal?: Stop,
+    private readonly signal?: StopSignal,
   ) {}
 
   async run<T>(stage: Stage, work: () => T | Promise<T>): Promise<T> {
-    await this.breathe();
+    await this.yield();
     this.stage = stage;
     this.listener({ stage, share: STAGES.indexOf(stage) / STAGES.length });
     this.seconds[stage] = 0;
@@ -51,7 +51,7 @@ export class StageClock {
     const { stage } = this;
     const results: T[] = [];
     for (const [i, item] of items.entries()) {
-      await this.breathe();
+      await this.yield();
       this.within = (done) =>
         this.listener({
           stage,
@@ -65,11 +65,11 @@ export class StageClock {
   }
 
   /** Long loops await this, with the share of their item that is `done`. Throws the signal's reason once it is aborted. */
-  async breathe(done?: number): Promise<void> {
-    if (performance.now() - this.lastBreath > BREATH) {
+  async yield(done?: number): Promise<void> {
+    if (performance.now() - this.lastYield > YIELD_INTERVAL) {
       if (done !== undefined) this.within?.(done);
       await new Promise((resolve) => setImmediate(resolve));
-      this.lastBreath = performance.now();
+      this.lastYield = performance.now();
     }
     this.signal?.throwIfAborted();
   }

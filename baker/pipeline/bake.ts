@@ -129,7 +129,7 @@ export async function bakeJob(job: Job, log: FileLog, observer?: BakeObserver): 
   const start = performance.now();
   job.cache.reused.clear();
   const result = await locating(job, () => log.during(() => runStages(job, observer))).finally(() => job.tasks.close());
-  await job.clock.breathe();
+  await job.clock.yield();
   keepBake(job.cache, optionsOf(job), job.folder, log, result);
   return finish(job, result, log, start, false);
 }

@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { basename, dirname, extname, join } from 'node:path';
-import { Cache, type Shelf } from '../base/cache/cache.js';
+import { Cache, type CacheStore } from '../base/cache/cache.js';
 import { BakeError } from '../base/errors.js';
 import { readText, resolveBeside } from '../base/files/read.js';
 import { LIMITS } from '../base/limits.js';
-import { type Progress, StageClock, type Stop } from '../base/progress.js';
+import { type Progress, StageClock, type StopSignal } from '../base/progress.js';
 import { checkRecipe, type LocatedRecipe, parseRecipe } from '../model/recipe/parse-recipe.js';
 import type { RecipeInput } from '../model/recipe/schema.js';
 import { SolverCache } from '../physics/elastic/solver-cache.js';
@@ -27,8 +27,8 @@ export interface BakeOptions {
 
 /** @internal */
 export interface JobOptions extends Omit<BakeOptions, 'cache' | 'signal'> {
-  cache?: string | Shelf;
-  signal?: Stop;
+  cache?: string | CacheStore;
+  signal?: StopSignal;
   /** Stands for what the recipe file holds. */
   text?: string;
 }
@@ -61,7 +61,7 @@ export function openJob(input: string | RecipeInput, options: JobOptions = {}): 
   const warn = (message: string) => void (warnings.includes(message) || warnings.push(message));
   const cache = new Cache(options.cache, warn);
   const solvers = new SolverCache();
-  const tasks = new TaskRunner(threads, cache, () => clock.breathe());
+  const tasks = new TaskRunner(threads, cache, () => clock.yield());
   const resolve = (reference: string) => resolveBeside(join(folder, 'recipe'), reference);
   return {
     ...openRecipe(input, options.text),

@@ -4,7 +4,7 @@ import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { SuppleWorld } from 'supple';
 import { loadCrowd } from 'supple/crowd';
 import { byId } from '../../studio/viewer/dom.js';
-import type { Stage } from '../../studio/viewer/stage.js';
+import type { ViewerStage } from '../../studio/viewer/stage.js';
 import { onTap, startPage } from './page.js';
 
 /** In metres: each member has about the square of this to itself. */
@@ -18,7 +18,7 @@ const READOUT = 500;
 const radiusFor = (count: number) => SPACING * Math.sqrt(count / Math.PI);
 
 /** Shows the processor's time for the scene, which leaves out the wait for the screen. */
-function showFrameTime({ scene }: Stage, describe: () => string): void {
+function showFrameTime({ scene }: ViewerStage, describe: () => string): void {
   let [started, spent, frames, shown] = [0, 0, 0, -Infinity];
   scene.onBeforeAnimationsObservable.add(() => {
     started = performance.now();

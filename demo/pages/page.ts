@@ -1,16 +1,16 @@
 import type { Ray } from '@babylonjs/core/Culling/ray.js';
 import { byId } from '../../studio/viewer/dom.js';
-import { Stage } from '../../studio/viewer/stage.js';
+import { ViewerStage } from '../../studio/viewer/stage.js';
 
 /** Sets up a scene of the demo, shows a failure on the page, and then draws. `setUp` returns what the console gets. */
 export async function startPage(
   hint: string,
   floorRadius: number,
-  setUp: (stage: Stage) => Promise<object>,
+  setUp: (stage: ViewerStage) => Promise<object>,
 ): Promise<void> {
   const status = byId('status');
   try {
-    const stage = new Stage(byId('view'), floorRadius);
+    const stage = new ViewerStage(byId('view'), floorRadius);
     const { scene } = stage;
     Object.assign(window, { supple: { scene, ...(await setUp(stage)) } });
     scene.getEngine().runRenderLoop(() => scene.render());
@@ -24,7 +24,7 @@ export async function startPage(
 }
 
 /** Calls back with the ray under a click or a tap that did not drag the camera. */
-export function onTap(stage: Stage, act: (ray: Ray) => void): void {
+export function onTap(stage: ViewerStage, act: (ray: Ray) => void): void {
   const { canvas } = stage;
   let start = [0, 0];
   canvas.addEventListener('pointerdown', ({ clientX, clientY }) => {

@@ -14,7 +14,7 @@ import HavokPhysics from '@babylonjs/havok';
 import { SuppleWorld } from 'supple';
 import { connectPhysics } from 'supple/havok';
 import { byId } from '../../studio/viewer/dom.js';
-import type { Stage } from '../../studio/viewer/stage.js';
+import type { ViewerStage } from '../../studio/viewer/stage.js';
 import { onTap, startPage } from './page.js';
 
 const PIT_RADIUS = 1.05;
@@ -26,7 +26,7 @@ const BALL_MASS = 0.12;
 const THROW_SPEED = 6;
 const COLOURS = ['#f2557f', '#ffb347', '#58b4ee', '#9b7bea', '#fff1a8'];
 
-function buildPit({ scene }: Stage): void {
+function buildPit({ scene }: ViewerStage): void {
   const addBox = (centre: Vector3, turn: number, size: Vector3) => {
     const body = new PhysicsBody(new TransformNode('pit', scene), PhysicsMotionType.STATIC, false, scene);
     body.shape = new PhysicsShapeBox(centre, Quaternion.FromEulerAngles(0, turn, 0), size, scene);
@@ -41,7 +41,7 @@ function buildPit({ scene }: Stage): void {
   rim.material = Object.assign(new StandardMaterial('rim', scene), { diffuseColor: new Color3(0.4, 0.36, 0.55) });
 }
 
-function createBalls(stage: Stage): PhysicsBody[] {
+function createBalls(stage: ViewerStage): PhysicsBody[] {
   const { scene } = stage;
   const shape = Object.assign(new PhysicsShapeSphere(Vector3.Zero(), BALL_RADIUS, scene), {
     material: { restitution: 0.45 },

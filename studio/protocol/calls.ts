@@ -9,12 +9,12 @@ export interface Painting {
   first: number;
   /** Two numbers for each of its vertices. */
   coordinates: Float32Array;
-  /** Its place in `Shape.images`. */
+  /** Its place in `SurfaceView.images`. */
   image: number;
 }
 
 /** The model at rest. Each array has three numbers for a vertex, unless it says otherwise. */
-export interface Shape {
+export interface SurfaceView {
   /** Changes when anything here does. */
   id: string;
   frame: Frame;
@@ -32,7 +32,7 @@ export interface Shape {
   bones: string[];
 }
 
-export interface Body {
+export interface BodyView {
   /** Of the recipe and the files that it was built from; see `bodyIdOf`. */
   id: string;
   positions: Float32Array;
@@ -68,25 +68,25 @@ export interface Posture {
 }
 
 /** Shapes of the vertices from `first` on, and a row of their weights for each frame. */
-export interface Layer {
+export interface MorphLayer {
   first: number;
   shapes: Float32Array[];
   weights: Float32Array;
 }
 
 /** A clip without its flesh, in evenly spaced frames from its start to its end. */
-export interface Motion {
+export interface MotionView {
   frames: number;
-  layers: Layer[];
+  layers: MorphLayer[];
   /** [frame][bone]: an affine map. */
   bones: Float32Array;
 }
 
-export type Method = 'spline' | 'pd' | 'optimal';
+export type SketchMethod = 'spline' | 'pd' | 'optimal';
 
 /** What one method has made of a clip so far. */
 export interface Flesh {
-  method: Method;
+  method: SketchMethod;
   /** [frame][shape of the basis], and [frame][bone][axis]. */
   weights: Float32Array;
   offsets: Float32Array;
@@ -108,7 +108,7 @@ export interface Calls {
   /** `known` are the ids of what the page has already. */
   view: {
     input: { text: string; known: string[] };
-    event: { shape: Shape } | { body: Body };
+    event: { shape: SurfaceView } | { body: BodyView };
     result: { clips: ClipOutline[]; animations: string[] };
   };
   /** While `dragging`, the solve starts from the last one. Otherwise it is the bake's own. */
@@ -116,7 +116,7 @@ export interface Calls {
   /** Optimizes one clip in the last bake's basis. The result is false if that cannot show it. */
   sketch: {
     input: { text: string; clip: string; baselines: boolean };
-    event: { motion: Motion; basis: Float32Array[] } | { flesh: Flesh };
+    event: { motion: MotionView; basis: Float32Array[] } | { flesh: Flesh };
     result: boolean;
   };
   /** `sketchable` says that `sketch` can now show more. The file is then at `baked.glb`. */
@@ -136,4 +136,4 @@ export type ResultOf<Name extends Call> = Calls[Name]['result'];
 export type EventOf<Name extends Call> = Calls[Name] extends { event: infer Event } ? Event : never;
 
 /** A reply is a line for each event, and then one with the result or the failure. */
-export type Line = { event: unknown } | { result: unknown } | { failure: string };
+export type ReplyLine = { event: unknown } | { result: unknown } | { failure: string };

@@ -1,9 +1,9 @@
 // JSON in which typed arrays travel as base 64. It runs in the page too.
-import type { Line } from './calls.js';
+import type { ReplyLine } from './calls.js';
 
 const ARRAYS = { Float32Array, Uint32Array, Uint8Array };
 
-export function encodeLine(line: Line): string {
+export function encodeLine(line: ReplyLine): string {
   // A buffer's own `toJSON` has been applied to the second argument, so the field is read again.
   function pack(this: Record<string, unknown>, field: string): unknown {
     const value = this[field];
@@ -14,7 +14,7 @@ export function encodeLine(line: Line): string {
   return `${JSON.stringify(line, pack)}\n`;
 }
 
-export function decodeLine(text: string): Line {
+export function decodeLine(text: string): ReplyLine {
   return JSON.parse(text, (_, value) => {
     if (!value?.$array) return value;
     const characters = atob(value.base64);

@@ -11,10 +11,10 @@ import { fromUnits, type Surface, toUnits } from '../../baker/model/surface/surf
 import type { Cage } from '../../baker/physics/cage/cage.js';
 import { flatten } from '../../shared/algebra/vector.js';
 import { AFFINE, fromColumns } from '../../shared/rig/affine.js';
-import type { Layer, Motion } from '../protocol/calls.js';
+import type { MorphLayer, MotionView } from '../protocol/calls.js';
 
 /** The morph targets that an animation changes. */
-function layersOf(surface: Surface, motion: AuthoredMotion, times: number[]): Layer[] {
+function layersOf(surface: Surface, motion: AuthoredMotion, times: number[]): MorphLayer[] {
   const player = new SurfacePlayer(surface);
   return surface.parts.flatMap((part) => {
     const rest = restWeights(part.node);
@@ -39,7 +39,7 @@ function flying({ frame, skeleton }: Surface, cage: Cage, clip: ClipSpec): (time
 }
 
 /** What a clip's source does to the surface. Give the cage for a clip that may have a path. */
-export function motionOf(surface: Surface, clip: ClipSpec, cage?: Cage): Motion {
+export function motionOf(surface: Surface, clip: ClipSpec, cage?: Cage): MotionView {
   const [motion, times] = [new AuthoredMotion(surface, clip.source), frameTimes(clip.duration)];
   const bonesAt = cage && clip.path ? flying(surface, cage, clip) : (time: number) => motion.poseAt(time).bones.slice();
   return {

@@ -7,16 +7,16 @@ import { type Baked, bakeJob } from '../../baker/pipeline/bake.js';
 import type { Job } from '../../baker/pipeline/job.js';
 import type { Reduced } from '../../baker/stages/basis/result.js';
 import type { Posed } from '../../baker/stages/poses/result.js';
-import type { Motion } from '../protocol/calls.js';
+import type { MotionView } from '../protocol/calls.js';
 import { motionOf } from './motion.js';
-import { bodyIdOf, type Context } from './workbench.js';
+import { bodyIdOf, type StudioContext } from './workbench.js';
 
 /** Plain data. Poses and directed clips are under a digest of their recipes. */
-export interface Findings {
+export interface PartialBake {
   bodyId: string;
   /** The files that were read, each with its stamp. */
   stamps: [string, string][];
-  directed: Map<string, Motion>;
+  directed: Map<string, MotionView>;
   model?: Omit<Reduced, 'basis'> &
     Omit<Basis, 'weighted'> & {
       equation: ReducedEquation;
@@ -38,20 +38,20 @@ export function clipIdOf({ recipe }: Job, name: string): string {
   );
 }
 
-export function bakeWatched({ job, log, emit }: Context, _: { text: string }): Promise<Baked> {
-  const findings: Findings = { bodyId: bodyIdOf(job.recipe), stamps: [], directed: new Map() };
+export function bakeObserved({ job, log, emit }: StudioContext, _: { text: string }): Promise<Baked> {
+  const partial: PartialBake = { bodyId: bodyIdOf(job.recipe), stamps: [], directed: new Map() };
   const tell = () =>
-    emit({ findings: { ...findings, stamps: [...log.uses.values()].map(({ path, stamp }) => [path, stamp]) } });
+    emit({ partial: { ...partial, stamps: [...log.uses.values()].map(({ path, stamp }) => [path, stamp]) } });
   let names: string[] = [];
   return bakeJob(job, log, {
     directed({ surface, clips }) {
       names = clips.map(({ name }) => name);
       for (const clip of clips)
-        if (clip.directed) findings.directed.set(clipIdOf(job, clip.name), motionOf(surface, clip));
-      if (findings.directed.size > 0) tell();
+        if (clip.directed) partial.directed.set(clipIdOf(job, clip.name), motionOf(surface, clip));
+      if (partial.directed.size > 0) tell();
     },
     reduced({ poses, clips }, { basis: { vectors, frequencies }, ...reduced }, { equation }) {
-      findings.model = {
+      partial.model = {
         ...reduced,
         vectors,
         frequencies,

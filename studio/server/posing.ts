@@ -11,7 +11,7 @@ import type { StaticPose } from '../../baker/physics/statics/statics.js';
 import { stackedOn } from '../../baker/physics/statics/statics.js';
 import type { Job } from '../../baker/pipeline/job.js';
 import type { InputOf, Posture } from '../protocol/calls.js';
-import { type Context, Keeper, openBody } from './workbench.js';
+import { FileBackedMemo, openBody, type StudioContext } from './workbench.js';
 
 /** A pose up to its last step, and what follows that step on its pins. */
 interface Footing {
@@ -19,7 +19,7 @@ interface Footing {
   follower: Follower;
 }
 
-const footings = new Keeper<Footing>();
+const footings = new FileBackedMemo<Footing>();
 
 /** At each cage vertex: the mean of its elements', by volume. */
 function strainOf(body: ElasticBody, shape: Float64Array): Float64Array {
@@ -43,7 +43,7 @@ async function solved({ tasks }: Job, { solver }: WorkingBody, task: PoseInput):
   return (await tasks.mapCached(POSE_TASK, solver, [task]))[0].pose;
 }
 
-export async function posture({ job }: Context, { name, dragging }: InputOf<'pose'>): Promise<Posture> {
+export async function posture({ job }: StudioContext, { name, dragging }: InputOf<'pose'>): Promise<Posture> {
   const { id, source, caged } = await openBody(job);
   const { body } = caged.solver;
   const task = await poseInputOf(job, source, caged, name);

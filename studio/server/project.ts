@@ -5,7 +5,7 @@ import { readText } from '../../baker/base/files/read.js';
 import { writeWhole } from '../../baker/base/files/write.js';
 import { LIMITS } from '../../baker/base/limits.js';
 import { filesNamedBy } from '../../baker/cli/batch/inputs.js';
-import { identityOf, planTasks } from '../../baker/cli/batch/plan.js';
+import { identityOf, planBatch } from '../../baker/cli/batch/plan.js';
 import { isRecipePath } from '../../baker/pipeline/job.js';
 
 const BYTE_ORDER_MARK = '\uFEFF';
@@ -29,7 +29,7 @@ export class Project {
       throw new InputError('there is no such file. Give a model or a recipe.', { place: input });
     this.model = isRecipePath(input) ? undefined : input;
     this.recipe = this.model ? recipeBeside(this.model) : input;
-    this.output = planTasks([input], output, {})[0].output;
+    this.output = planBatch([input], output, {})[0].output;
   }
 
   /** Undefined while there is no such file. */

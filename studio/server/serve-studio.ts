@@ -5,7 +5,7 @@ import { InputError } from '../../baker/base/errors.js';
 import { checkLimit, LIMITS } from '../../baker/base/limits.js';
 import { describeFailure } from '../../baker/cli/console/exit-codes.js';
 import { type PostHandler, serve, siteOf } from '../../baker/cli/http/server.js';
-import type { Call, InputOf, Line } from '../protocol/calls.js';
+import type { Call, InputOf, ReplyLine } from '../protocol/calls.js';
 import { encodeLine } from '../protocol/wire.js';
 import type { Project } from './project.js';
 import { Session } from './session.js';
@@ -49,7 +49,7 @@ export async function serveStudio(project: Project, port: number, orAny: boolean
     const hangUp = new AbortController();
     response.on('close', () => hangUp.abort());
     response.writeHead(200, { 'Content-Type': 'application/x-ndjson', 'Cache-Control': 'no-store' });
-    const say = (line: Line) => void (hangUp.signal.aborted || response.write(encodeLine(line)));
+    const say = (line: ReplyLine) => void (hangUp.signal.aborted || response.write(encodeLine(line)));
     const handle = session.handlers[name as Call] as (
       ...args: [unknown, AbortSignal, (event: unknown) => void]
     ) => unknown;

@@ -3,7 +3,7 @@ import { digestOf } from '../../baker/base/digest.js';
 import { stampOf } from '../../baker/base/files/file-log.js';
 import type { Baked } from '../../baker/pipeline/bake.js';
 import type { Call, EventOf, InputOf, ResultOf } from '../protocol/calls.js';
-import type { Findings } from './observed-bake.js';
+import type { PartialBake } from './observed-bake.js';
 import type { Project } from './project.js';
 import { Lane } from './task-queue.js';
 
@@ -19,7 +19,7 @@ export type Handlers = {
 export class Session {
   /** The last bake, with its recipe and the count of `changes` as it began. */
   last: (Baked & { text: string; changes: number }) | undefined;
-  private findings: Findings | undefined;
+  private partial: PartialBake | undefined;
   /** Each file that a task has read, with its stamp then; and how often any has changed since. */
   private readonly stamps = new Map<string, string>();
   private changes = 0;
@@ -51,7 +51,7 @@ export class Session {
     view: (input, signal, emit) => this.quick.run('view', input, signal, emit as (event: unknown) => void),
     pose: (input, signal) => this.quick.run('pose', input, signal),
     sketch: (input, signal, emit) =>
-      this.quick.run('sketch', { ...input, findings: this.findings }, signal, emit as (event: unknown) => void),
+      this.quick.run('sketch', { ...input, partial: this.partial }, signal, emit as (event: unknown) => void),
     bake: async ({ text }, signal, emit) => (await this.bake(text, signal, emit)).report,
     save: ({ text, base }) => this.project.save(text, base),
     export: async ({ text }, signal) => {
@@ -78,10 +78,10 @@ export class Session {
     const changes = this.countChanges();
     if (this.last?.text === text && this.last.changes === changes) return this.last;
     const baked = await this.slow.run('bake', { text }, signal, (event) => {
-      const { findings } = event as { findings?: Findings };
-      // Findings that are replaced no longer belong to the last bake.
-      if (findings) [this.findings, this.last] = [findings, this.last && { ...this.last, text: '' }];
-      emit?.(findings ? { sketchable: true } : (event as EventOf<'bake'>));
+      const { partial } = event as { partial?: PartialBake };
+      // A partial bake that is replaced no longer belongs to the last bake.
+      if (partial) [this.partial, this.last] = [partial, this.last && { ...this.last, text: '' }];
+      emit?.(partial ? { sketchable: true } : (event as EventOf<'bake'>));
     });
     this.last = { ...baked, text, changes };
     return baked;

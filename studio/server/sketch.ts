@@ -15,10 +15,10 @@ import { optimizeStage } from '../../baker/stages/optimize/optimize-stage.js';
 import type { Posed } from '../../baker/stages/poses/result.js';
 import { flatten } from '../../shared/algebra/vector.js';
 import { Coupling } from '../../shared/rig/coupling.js';
-import type { EventOf, InputOf, Method } from '../protocol/calls.js';
+import type { EventOf, InputOf, SketchMethod } from '../protocol/calls.js';
 import { motionOf } from './motion.js';
-import { clipIdOf, type Findings, poseIdOf } from './observed-bake.js';
-import { bodyIdOf, type Context, openBody } from './workbench.js';
+import { clipIdOf, type PartialBake, poseIdOf } from './observed-bake.js';
+import { bodyIdOf, openBody, type StudioContext } from './workbench.js';
 
 type Traced = Posed['clips'][number];
 
@@ -46,21 +46,21 @@ function borrowCurve(
 }
 
 export async function sketch(
-  { job, signal, emit }: Context,
-  { clip: name, baselines, findings }: InputOf<'sketch'> & { findings?: Findings },
+  { job, signal, emit }: StudioContext,
+  { clip: name, baselines, partial }: InputOf<'sketch'> & { partial?: PartialBake },
 ): Promise<boolean> {
   const tell: (event: EventOf<'sketch'>) => void = emit;
   const { source, caged } = await openBody(job);
   const clip = source.clips.find((other) => other.name === name);
   const isCurrent =
-    findings?.bodyId === bodyIdOf(job.recipe) && findings.stamps.every(([path, stamp]) => stampOf(path) === stamp);
+    partial?.bodyId === bodyIdOf(job.recipe) && partial.stamps.every(([path, stamp]) => stampOf(path) === stamp);
   if (!clip || !isCurrent) return false;
   if (directorOf(clip)) {
-    const motion = findings.directed.get(clipIdOf(job, name));
+    const motion = partial.directed.get(clipIdOf(job, name));
     if (motion) tell({ motion, basis: [] });
     return motion !== undefined;
   }
-  const { model } = findings;
+  const { model } = partial;
   const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: model?.poses.get(poseIdOf(job, pose)) }));
   if (!model || !keys.every((key): key is TimedPose => key.pose !== undefined)) return false;
 
@@ -69,7 +69,7 @@ export async function sketch(
   const posed = { poses, clips: [borrowCurve(caged, clip, keys, model.clips)] };
   const [authored, times] = [new AuthoredMotion(source.surface, clip.source), frameTimes(clip.duration)];
   const coupling = new Coupling(model.rig, vectors.length);
-  const show = (method: Method, { positions, ...measures }: Attempt) => {
+  const show = (method: SketchMethod, { positions, ...measures }: Attempt) => {
     const offsets = positions.map((z, frame) => coupling.solveOffsets(authored.poseAt(times[frame]), z).slice());
     tell({
       flesh: {
@@ -80,7 +80,7 @@ export async function sketch(
       },
     });
   };
-  const plan = (method: Method, watch: (attempt: Attempt) => void) =>
+  const plan = (method: SketchMethod, watch: (attempt: Attempt) => void) =>
     optimizeStage(job, { ...source, clips: [{ ...clip, method }] }, caged, posed, reduced, model, (attempt) => {
       signal.throwIfAborted();
       watch(attempt);

@@ -16,8 +16,8 @@ import { PRESETS } from '../../baker/physics/elastic/material.js';
 import { regionLogarithms } from '../../baker/stages/cage/regions.js';
 import type { Source } from '../../baker/stages/read/result.js';
 import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
-import type { Body, EventOf, InputOf, ResultOf, Shape } from '../protocol/calls.js';
-import { type Context, openBody, openSource } from './workbench.js';
+import type { BodyView, EventOf, InputOf, ResultOf, SurfaceView } from '../protocol/calls.js';
+import { openBody, openSource, type StudioContext } from './workbench.js';
 
 /** Vertices that a seam splits share a normal, unless the model gives each its own. */
 function smoothingOf({ parts, positions }: Surface): Uint32Array {
@@ -38,7 +38,7 @@ function smoothingOf({ parts, positions }: Surface): Uint32Array {
   );
 }
 
-function shapeOf(id: string, { model, surface }: Source): Shape {
+function shapeOf(id: string, { model, surface }: Source): SurfaceView {
   const textures: Texture[] = [];
   const paintings = surface.parts.flatMap(({ primitive, first }) => {
     const { texture, coordinates = [] } = baseTextureOf(primitive) ?? {};
@@ -81,7 +81,7 @@ function outerEdges({ tetrahedra, masses, sheet }: Cage): Uint32Array {
   return Uint32Array.from([...edges].flatMap((edge) => [Math.floor(edge / count), edge % count]));
 }
 
-function bodyOf(id: string, { cage, pins, selector, modes }: WorkingBody, { regions, material }: Recipe): Body {
+function bodyOf(id: string, { cage, pins, selector, modes }: WorkingBody, { regions, material }: Recipe): BodyView {
   const onSurface = (field: ArrayLike<number>) => Float32Array.from(interpolate(cage.embedding, field, 1));
   return {
     id,
@@ -96,7 +96,7 @@ function bodyOf(id: string, { cage, pins, selector, modes }: WorkingBody, { regi
 }
 
 /** The shape goes first, so the page has it to mend pins on even if the body fails. */
-export async function view({ job, emit }: Context, { known }: InputOf<'view'>): Promise<ResultOf<'view'>> {
+export async function view({ job, emit }: StudioContext, { known }: InputOf<'view'>): Promise<ResultOf<'view'>> {
   const tell: (event: EventOf<'view'>) => void = emit;
   const opened = await openSource(job);
   if (!known.includes(opened.id)) tell({ shape: shapeOf(opened.id, opened.source) });

@@ -3,7 +3,7 @@
 import type { Animation } from '@gltf-transform/core';
 import { digestOf } from '../../baker/base/digest.js';
 import { FileLog, stampOf } from '../../baker/base/files/file-log.js';
-import type { Stop } from '../../baker/base/progress.js';
+import type { StopSignal } from '../../baker/base/progress.js';
 import { AuthoredMotion } from '../../baker/model/animation/authored.js';
 import { resolveClips } from '../../baker/model/recipe/clips.js';
 import { directorOf } from '../../baker/model/recipe/conflicts.js';
@@ -15,10 +15,10 @@ import { cageStage } from '../../baker/stages/cage/cage-stage.js';
 import { readStage } from '../../baker/stages/read/read-stage.js';
 import type { Source } from '../../baker/stages/read/result.js';
 
-export interface Context {
+export interface StudioContext {
   job: Job;
   log: FileLog;
-  signal: Stop;
+  signal: StopSignal;
   emit(event: unknown): void;
 }
 
@@ -38,7 +38,7 @@ export function bodyIdOf(recipe: Recipe): string {
 }
 
 /** Holds one value until its id changes, or a file that it was made from. */
-export class Keeper<T> {
+export class FileBackedMemo<T> {
   private kept: { id: string; value: T; log: FileLog } | undefined;
 
   /** The result's id also stands for those files. */
@@ -58,8 +58,8 @@ export class Keeper<T> {
   }
 }
 
-const sources = new Keeper<{ source: Source; loops: Map<Animation, boolean> }>();
-const bodies = new Keeper<WorkingBody>();
+const sources = new FileBackedMemo<{ source: Source; loops: Map<Animation, boolean> }>();
+const bodies = new FileBackedMemo<WorkingBody>();
 
 export async function openSource(job: Job): Promise<{ id: string; source: Source }> {
   const { id, value } = await sources.get(shapeIdOf(job.recipe), async () => ({

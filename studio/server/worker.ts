@@ -2,25 +2,26 @@
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
 import { parentPort } from 'node:worker_threads';
-import { memoryShelf } from '../../baker/base/cache/memory-store.js';
+import { memoryStore } from '../../baker/base/cache/memory-store.js';
 import { QualityError } from '../../baker/base/errors.js';
 import { FileLog } from '../../baker/base/files/file-log.js';
 import { recipeTemplate } from '../../baker/cli/commands/recipe-template.js';
 import { describeFailure } from '../../baker/cli/console/exit-codes.js';
 import { type Job, locating, openJob } from '../../baker/pipeline/job.js';
 import { readStage } from '../../baker/stages/read/read-stage.js';
-import { bakeWatched } from './observed-bake.js';
+import { bakeObserved } from './observed-bake.js';
 import { posture } from './posing.js';
 import { sketch } from './sketch.js';
 import { view } from './view.js';
-import type { Context } from './workbench.js';
+import type { StudioContext } from './workbench.js';
 
 const TASKS = {
   view,
   pose: posture,
   sketch,
-  bake: bakeWatched,
-  template: async ({ job }: Context, _: { text: string }) => recipeTemplate(await readStage(job), job.recipe.model),
+  bake: bakeObserved,
+  template: async ({ job }: StudioContext, _: { text: string }) =>
+    recipeTemplate(await readStage(job), job.recipe.model),
 };
 
 export type Task = keyof typeof TASKS;
@@ -37,7 +38,7 @@ export interface Order {
 
 export type Reply = { event: unknown } | { stamps: [string, string][] } | { result: unknown } | { failure: string };
 
-const cache = memoryShelf(200_000_000);
+const cache = memoryStore(200_000_000);
 const reply = (message: Reply) => parentPort?.postMessage(message);
 
 async function perform({ task, input, recipe, stopped }: Order, log: FileLog): Promise<unknown> {
@@ -55,7 +56,7 @@ async function perform({ task, input, recipe, stopped }: Order, log: FileLog): P
     threads: task === 'bake' ? Math.max(1, availableParallelism() - 1) : 1,
     onProgress: task === 'bake' ? (progress) => emit({ progress }) : undefined,
   });
-  const work = TASKS[task] as (context: Context, input: unknown) => Promise<unknown>;
+  const work = TASKS[task] as (context: StudioContext, input: unknown) => Promise<unknown>;
   return locating(job, () => log.during(() => work({ job, log, signal, emit }, input)));
 }
 

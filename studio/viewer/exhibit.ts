@@ -1,7 +1,7 @@
 import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
 import type { SuppleCharacter, SuppleWorld } from '../../runtime/babylon/index.js';
 import { unpackGlb } from '../../shared/format/glb.js';
-import type { Stage } from './stage.js';
+import type { ViewerStage } from './stage.js';
 import { StandIn } from './stand-in.js';
 
 /** `plain` is the motion without Supple, `baked` the file's ordinary animation, and `live` the simulation. */
@@ -30,7 +30,7 @@ export class Exhibit {
   private readonly standIns = new Map<MotionKind, Promise<StandIn>>();
   private shown: StandIn[] = [];
 
-  static async load(stage: Stage, world: SuppleWorld, { url, beside }: ModelEntry): Promise<Exhibit> {
+  static async load(stage: ViewerStage, world: SuppleWorld, { url, beside }: ModelEntry): Promise<Exhibit> {
     const response = await fetch(url);
     if (!response.ok) throw new Error(`${url} could not be loaded: ${await response.text()}`);
     const bytes = new Uint8Array(await response.arrayBuffer());
@@ -38,7 +38,7 @@ export class Exhibit {
   }
 
   private constructor(
-    private readonly stage: Stage,
+    private readonly stage: ViewerStage,
     private readonly bytes: Uint8Array,
     readonly character: SuppleCharacter,
     private readonly beside: ModelEntry['beside'],

@@ -5,7 +5,7 @@ import { byId } from './dom.js';
 import { Exhibit, type ModelEntry, type MotionKind } from './exhibit.js';
 import { showGallery } from './gallery.js';
 import { enablePoking } from './poke.js';
-import { Stage } from './stage.js';
+import { ViewerStage } from './stage.js';
 
 const HINTS: Record<MotionKind, string> = {
   live: 'Click the character to hit it. Drag to pull it.',
@@ -36,7 +36,7 @@ function perform(change: () => Promise<void>): void {
 }
 
 perform(async () => {
-  const stage = new Stage(byId('view'));
+  const stage = new ViewerStage(byId('view'));
   const { scene } = stage;
   const world = new SuppleWorld(scene);
   const models: ModelEntry[] = await (await fetch('models.json')).json();

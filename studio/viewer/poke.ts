@@ -1,7 +1,7 @@
 import { Plane } from '@babylonjs/core/Maths/math.plane.js';
 import type { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { CharacterGrab, SuppleCharacter } from '../../runtime/babylon/index.js';
-import type { Stage } from './stage.js';
+import type { ViewerStage } from './stage.js';
 
 /** Pixels that the pointer moves before a press is a drag. */
 const DRAG = 6;
@@ -20,7 +20,11 @@ interface Press {
 export type PokeListener = (character: SuppleCharacter, point: Vector3) => ((pull: Vector3) => void) | undefined;
 
 /** A click hits the character and a drag pulls it. Elsewhere the pointer turns the camera. */
-export function enablePoking(stage: Stage, target: () => SuppleCharacter | undefined, listener?: PokeListener): void {
+export function enablePoking(
+  stage: ViewerStage,
+  target: () => SuppleCharacter | undefined,
+  listener?: PokeListener,
+): void {
   const { canvas, camera } = stage;
   let press: Press | undefined;
 

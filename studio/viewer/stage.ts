@@ -23,7 +23,7 @@ const DISTANCE = 2;
 const FLOOR = 1.05;
 
 /** A lit floor with shadows, on which every model is shown at size 1. */
-export class Stage {
+export class ViewerStage {
   readonly scene: Scene;
   readonly camera: ArcRotateCamera;
   private reach: Reach | undefined;

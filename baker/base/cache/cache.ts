@@ -13,13 +13,13 @@ const BAKER = [manifest.version, typeof SUPPLE_SOURCE === 'string' ? SUPPLE_SOUR
 const DIGEST_LENGTH = 64;
 
 /** Where a cache's entries lie. Either call may throw. */
-export interface Shelf {
+export interface CacheStore {
   read(key: string): Buffer | undefined;
   write(key: string, entry: Buffer): void;
 }
 
 /** Any number of processes may share the folder: an entry appears whole, and all writers of one key write the same. */
-function folderShelf(folder: string): Shelf {
+function folderStore(folder: string): CacheStore {
   return {
     read(key) {
       const entry = readFileSync(join(folder, key));
@@ -34,28 +34,28 @@ function folderShelf(folder: string): Shelf {
   };
 }
 
-/** Plain data under a digest of all that it was computed from. With no folder or shelf, nothing is kept. */
+/** Plain data under a digest of all that it was computed from. With no folder or store, nothing is kept. */
 export class Cache {
   /** The kinds of entry that were found, and not computed. */
   readonly reused = new Set<string>();
-  private readonly shelf: Shelf | undefined;
+  private readonly store: CacheStore | undefined;
   private isWritable = true;
 
   constructor(
-    place?: string | Shelf,
+    place?: string | CacheStore,
     private readonly warn: (message: string) => void = () => {},
   ) {
-    this.shelf = typeof place === 'string' ? folderShelf(place) : place;
+    this.store = typeof place === 'string' ? folderStore(place) : place;
   }
 
   keyOf(kind: string, inputs: unknown): string {
-    return this.shelf ? `${kind}-${digestOf(BAKER, inputs)}` : kind;
+    return this.store ? `${kind}-${digestOf(BAKER, inputs)}` : kind;
   }
 
   /** Undefined if there is no such entry, or if it is damaged. */
   get<T>(key: string): T | undefined {
     try {
-      const stored = this.shelf?.read(key);
+      const stored = this.store?.read(key);
       if (!stored) return undefined;
       const payload = stored.subarray(DIGEST_LENGTH);
       if (stored.toString('latin1', 0, DIGEST_LENGTH) !== digestOf(key, payload)) return undefined;
@@ -69,10 +69,10 @@ export class Cache {
 
   /** A cache that cannot be written only costs time, so the bake goes on. */
   set<T>(key: string, value: T): T {
-    if (!this.shelf || !this.isWritable) return value;
+    if (!this.store || !this.isWritable) return value;
     const payload = serialize(value);
     try {
-      this.shelf.write(key, Buffer.concat([Buffer.from(digestOf(key, payload)), payload]));
+      this.store.write(key, Buffer.concat([Buffer.from(digestOf(key, payload)), payload]));
     } catch (error) {
       this.isWritable = false;
       this.warn(`the cache is not kept: ${messageOf(error)}`);

@@ -1,7 +1,7 @@
-import type { Shelf } from './cache.js';
+import type { CacheStore } from './cache.js';
 
 /** Keeps so many bytes, and drops what was used longest ago. */
-export function memoryShelf(capacity: number): Shelf {
+export function memoryStore(capacity: number): CacheStore {
   const entries = new Map<string, Buffer>();
   let held = 0;
   const take = (key: string) => {

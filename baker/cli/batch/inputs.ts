@@ -8,7 +8,7 @@ import { LIMITS } from '../../base/limits.js';
 import { mendPaths } from '../../model/recipe/parse-recipe.js';
 import { isRecipePath } from '../../pipeline/job.js';
 
-export interface Input {
+export interface BatchInput {
   path: string;
   /** From the folder in which it was found, with slashes; else its name alone. */
   name: string;
@@ -57,14 +57,14 @@ export function filesNamedBy(recipe: string): string[] {
 }
 
 /** JSON of a model's own name may have been meant as its recipe. */
-function withWarning(input: Input): Input {
+function withWarning(input: BatchInput): BatchInput {
   const twin = input.path.replace(/\.\w+$/, '.json');
   if (isRecipePath(input.path) || !existsSync(twin) || isBakeable(twin)) return input;
   return { ...input, warning: `it is baked with defaults: ${basename(twin)} has no "model", so it is not a recipe.` };
 }
 
 /** Its recipes, at any depth, and the models that none of them uses. */
-function inFolder(folder: string): Input[] {
+function inFolder(folder: string): BatchInput[] {
   const found = globSync('**/*', { ...SEARCH, cwd: folder })
     .map((name) => ({ path: join(folder, name), name }))
     .filter(({ path }) => isBakeable(path));
@@ -87,7 +87,7 @@ function matchesOf(pattern: string): string[] {
 }
 
 /** The inputs that one argument stands for. A file that is missing stays, so that its bake says so. */
-export function expand(argument: string): Input[] {
+export function expand(argument: string): BatchInput[] {
   const path = existsSync(argument) ? argument : argument.replaceAll('\\', '/');
   const alone = (file: string) => ({ path: file, name: file.split(/[\\/]/).at(-1) ?? file });
   const stats = existsSync(path) ? statSync(path) : undefined;

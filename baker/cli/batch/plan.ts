@@ -4,7 +4,7 @@ import { digestOf } from '../../base/digest.js';
 import { UsageError } from '../console/exit-codes.js';
 import { expand, isBakeable } from './inputs.js';
 
-export interface Task {
+export interface BatchItem {
   input: string;
   output: string;
   /** About how the input was chosen. */
@@ -34,25 +34,25 @@ function shardOf(name: string, count: number): number {
 }
 
 /** `others` are further files that the run writes, by their flags. Throws unless all outputs are distinct. */
-export function planTasks(
+export function planBatch(
   given: string[],
   output: string,
   others: Record<string, string | undefined>,
   shard?: Shard,
-): Task[] {
+): BatchItem[] {
   const isFolder = /[\\/]$/.test(output) || statSync(identityOf(output), { throwIfNoEntry: false })?.isDirectory();
   const isFile = !isFolder && extname(output).toLowerCase() === '.glb';
   if (!isFolder && extname(output).toLowerCase() === '.gltf')
     throw new UsageError('a baked file is a .glb. Give -o that ending.');
   const inputs = new Map(given.flatMap(expand).map((input) => [`${identityOf(input.path)}\n${input.name}`, input]));
   if (isFile && inputs.size > 1) throw new UsageError('several inputs need a folder for -o, not one file.');
-  const tasks = [...inputs.values()].map(({ path, name, warning }) => {
+  const items = [...inputs.values()].map(({ path, name, warning }) => {
     const baked = `${name.slice(0, name.length - extname(name).length).replace(/\.supple$/i, '')}.supple.glb`;
     return { input: path, output: isFile ? output : join(output, baked), baked, warning };
   });
-  const sources = new Set(tasks.map(({ input }) => identityOf(input)));
+  const sources = new Set(items.map(({ input }) => identityOf(input)));
   const writers = new Map<string, string>();
-  for (const [writer, path] of [...tasks.map((task) => [task.input, task.output]), ...Object.entries(others)]) {
+  for (const [writer, path] of [...items.map((item) => [item.input, item.output]), ...Object.entries(others)]) {
     if (path === undefined) continue;
     const other = writers.get(folded(identityOf(path)));
     if (other)
@@ -67,7 +67,7 @@ export function planTasks(
     if (path !== undefined && existsSync(path) && isBakeable(path))
       throw new UsageError(`${path} is a model or a recipe, which ${flag} would overwrite. Choose another path.`);
   }
-  return tasks
+  return items
     .filter(({ baked }) => !shard || shardOf(baked, shard.count) === shard.index)
-    .map(({ baked: _, ...task }) => task);
+    .map(({ baked: _, ...item }) => item);
 }

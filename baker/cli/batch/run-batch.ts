@@ -1,13 +1,13 @@
 import { describeFailure } from '../console/exit-codes.js';
 import { type ProgressView, showProgress } from '../console/terminal.js';
-import { type Order, type Outcome, runFromCache, runItem } from './run-item.js';
+import { type BatchRequest, type Outcome, runFromCache, runItem } from './run-item.js';
 
 /** The build puts it beside this code. */
 const WORKER = new URL('worker.js', import.meta.url).href;
 /** In MB. A bake allocates in bursts, and a larger young generation spares it most collections. */
 const YOUNG_GENERATION = 96;
 
-async function runHere(order: Order, threads: number): Promise<Outcome> {
+async function runHere(order: BatchRequest, threads: number): Promise<Outcome> {
   const progress: ProgressView = showProgress(order.input);
   return runItem({ ...order, options: { ...order.options, threads, onProgress: progress.update } }).finally(
     progress.close,
@@ -19,12 +19,12 @@ async function runHere(order: Order, threads: number): Promise<Outcome> {
  * bake gets them all. `announce` is called as each ends.
  */
 export async function runBatch(
-  orders: Order[],
+  orders: BatchRequest[],
   jobs: number,
   announce: (outcome: Outcome) => void,
 ): Promise<Outcome[]> {
-  const outcomes = new Map<Order, Outcome>();
-  const finish = (order: Order, outcome: Outcome | undefined) => {
+  const outcomes = new Map<BatchRequest, Outcome>();
+  const finish = (order: BatchRequest, outcome: Outcome | undefined) => {
     if (!outcome) return;
     outcomes.set(order, outcome);
     announce(outcome);
@@ -37,7 +37,7 @@ export async function runBatch(
     const { Piscina } = await import('piscina');
     const threads = Math.min(jobs, left.length);
     const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION };
-    const pool = new Piscina<Order, Outcome>({
+    const pool = new Piscina<BatchRequest, Outcome>({
       filename: WORKER,
       minThreads: threads,
       maxThreads: threads,
@@ -48,7 +48,7 @@ export async function runBatch(
       left.map(async (order) => {
         const { input, output } = order;
         const crashed = (error: unknown) => ({
-          task: { input, output },
+          item: { input, output },
           failure: describeFailure(error, input),
           warnings: [],
           stamps: [],

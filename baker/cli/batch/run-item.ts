@@ -6,9 +6,9 @@ import type { BakeReport, ClipTrace } from '../../base/report.js';
 import { type Baked, bakeLogged, findCached, LimitError } from '../../pipeline/bake.js';
 import type { BakeOptions } from '../../pipeline/job.js';
 import { describeFailure, type Failure } from '../console/exit-codes.js';
-import { identityOf, type Task } from './plan.js';
+import { type BatchItem, identityOf } from './plan.js';
 
-export interface Order extends Task {
+export interface BatchRequest extends BatchItem {
   options: BakeOptions;
   /** Whether the HTML report wants plots and frames. */
   pictures: boolean;
@@ -16,7 +16,7 @@ export interface Order extends Task {
 
 /** Plain data, and without the baked bytes. An asset that misses a limit has both a report and a failure. */
 export interface Outcome {
-  task: Task;
+  item: BatchItem;
   report?: BakeReport;
   failure?: Failure;
   warnings: readonly string[];
@@ -35,11 +35,11 @@ async function picturesOf({ bytes, report, traces }: Baked, folder?: string) {
 }
 
 async function settle(
-  { input, output, warning, options, pictures }: Order,
+  { input, output, warning, options, pictures }: BatchRequest,
   bake: (log: FileLog) => Promise<Baked | undefined>,
 ) {
   const [log, stamp] = [new FileLog(), stampOf(input)];
-  const outcome: Outcome = { task: { input, output }, warnings: [], stamps: [] };
+  const outcome: Outcome = { item: { input, output }, warnings: [], stamps: [] };
   let baked: Baked | undefined;
   try {
     const fresh = await bake(log);
@@ -63,11 +63,11 @@ async function settle(
 }
 
 /** Bakes one input and writes its output. A failure is returned, not thrown. */
-export async function runItem(order: Order): Promise<Outcome> {
+export async function runItem(order: BatchRequest): Promise<Outcome> {
   return (await settle(order, (log) => bakeLogged(order.input, order.options, log))) as Outcome;
 }
 
 /** The same, but undefined if it would need a bake. */
-export function runFromCache(order: Order): Promise<Outcome | undefined> {
+export function runFromCache(order: BatchRequest): Promise<Outcome | undefined> {
   return settle(order, async (log) => findCached(order.input, order.options, log));
 }

@@ -5,7 +5,7 @@ import { messageOf } from '../../base/errors.js';
 import { stampOf } from '../../base/files/file-log.js';
 import { writeWhole } from '../../base/files/write.js';
 import { percent, short } from '../../base/wording.js';
-import { identityOf, planTasks, type Shard, type Task } from '../batch/plan.js';
+import { type BatchItem, identityOf, planBatch, type Shard } from '../batch/plan.js';
 import { runBatch } from '../batch/run-batch.js';
 import type { Outcome } from '../batch/run-item.js';
 import { EXIT, UsageError } from '../console/exit-codes.js';
@@ -30,20 +30,20 @@ const WATCH_INTERVAL = 300;
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-function announce({ task, report, failure, warnings }: Outcome): void {
+function announce({ item, report, failure, warnings }: Outcome): void {
   // Bad input stands alone; a missed limit often has its cause among the warnings.
-  if (failure?.exitCode !== EXIT.badInput) for (const warning of warnings) say(`warning: ${task.input}: ${warning}`);
+  if (failure?.exitCode !== EXIT.badInput) for (const warning of warnings) say(`warning: ${item.input}: ${warning}`);
   for (const line of failure?.message.split('\n') ?? []) say(line);
   if (failure || !report) return;
   const { bytes, clips, rank, seconds, cached } = report;
   const keyError = Math.max(0, ...clips.map((clip) => clip.keyError));
   const keys = keyError > 0 ? `, keys within ${percent(keyError)} of size` : '';
   const time = cached ? 'from the cache' : `in ${seconds.toFixed(1)} s`;
-  say(`Wrote ${task.output}: ${counted(clips.length, 'clip')}, rank ${rank}${keys}, ${short(bytes / 1e6)} MB, ${time}`);
+  say(`Wrote ${item.output}: ${counted(clips.length, 'clip')}, rank ${rank}${keys}, ${short(bytes / 1e6)} MB, ${time}`);
 }
 
 function summarize(outcomes: Outcome[]): string {
-  const failed = outcomes.filter(({ failure }) => failure).map(({ task }) => task.input);
+  const failed = outcomes.filter(({ failure }) => failure).map(({ item }) => item.input);
   const cached = outcomes.filter(({ report, failure }) => report?.cached && !failure).length;
   const names = failed.length > 0 ? `: ${failed.join(', ')}` : '';
   return `${counted(outcomes.length, 'asset')}: ${outcomes.length - cached - failed.length} baked, ${cached} from the cache, ${failed.length} failed${names}`;
@@ -55,24 +55,24 @@ async function writeReports(outcomes: Outcome[], { report, junit, html }: BakeFl
   const read = new Set(outcomes.flatMap(({ stamps }) => stamps.map(([path]) => identityOf(path))));
   const taken = paths.find((path) => read.has(identityOf(path)));
   if (taken) throw new UsageError(`a bake reads ${taken}, which a report would overwrite. Choose another path.`);
-  const assets = outcomes.flatMap((outcome) => (outcome.failure ? [] : [{ ...outcome.task, ...outcome.report }]));
+  const assets = outcomes.flatMap((outcome) => (outcome.failure ? [] : [{ ...outcome.item, ...outcome.report }]));
   const failures = outcomes.flatMap((outcome) =>
-    outcome.failure ? [{ input: outcome.task.input, ...outcome.failure, report: outcome.report }] : [],
+    outcome.failure ? [{ input: outcome.item.input, ...outcome.failure, report: outcome.report }] : [],
   );
   if (report) writeWhole(report, `${JSON.stringify({ assets, failures }, null, 2)}\n`);
   if (junit) writeWhole(junit, (await import('../reports/junit.js')).junitOf(outcomes));
   if (html) writeWhole(html, (await import('../reports/html.js')).htmlOf(outcomes, summarize(outcomes)));
 }
 
-function isCurrent({ task, failure, stamps }: Outcome): boolean {
-  const isWritten = failure !== undefined || existsSync(task.output);
+function isCurrent({ item, failure, stamps }: Outcome): boolean {
+  const isWritten = failure !== undefined || existsSync(item.output);
   return isWritten && stamps.every(([path, stamp]) => stampOf(path) === stamp);
 }
 
 /** Bakes again whatever reads a file that changes, and whatever appears, until the process is ended. */
 async function watch(
-  plan: () => Task[],
-  run: (tasks: Task[]) => Promise<Outcome[]>,
+  plan: () => BatchItem[],
+  run: (items: BatchItem[]) => Promise<Outcome[]>,
   first: Outcome[],
   flags: BakeFlags,
 ): Promise<never> {
@@ -80,13 +80,13 @@ async function watch(
   say('Watching for changes (Ctrl+C stops)');
   for (let complaint = ''; ; await setTimeout(WATCH_INTERVAL)) {
     try {
-      const tasks = plan();
-      const current = new Map(latest.filter(isCurrent).map((outcome) => [outcome.task.input, outcome]));
-      const fresh = await run(tasks.filter(({ input }) => !current.has(input)));
-      for (const outcome of fresh) current.set(outcome.task.input, outcome);
-      const hasChanged = fresh.length > 0 || tasks.length !== latest.length;
+      const items = plan();
+      const current = new Map(latest.filter(isCurrent).map((outcome) => [outcome.item.input, outcome]));
+      const fresh = await run(items.filter(({ input }) => !current.has(input)));
+      for (const outcome of fresh) current.set(outcome.item.input, outcome);
+      const hasChanged = fresh.length > 0 || items.length !== latest.length;
       // An input that has left is forgotten: another may write its output before it is back.
-      latest = tasks.flatMap(({ input }) => current.get(input) ?? []);
+      latest = items.flatMap(({ input }) => current.get(input) ?? []);
       if (hasChanged) await writeReports(latest, flags);
       complaint = '';
     } catch (error) {
@@ -100,10 +100,10 @@ async function watch(
 export async function bakeCommand(inputs: string[], flags: BakeFlags): Promise<number> {
   const { output, report, junit, html, shard, compress, jobs = availableParallelism() } = flags;
   const options = { compress, cache: flags.cache ?? (flags.watch ? WATCH_CACHE : undefined) };
-  const plan = () => planTasks(inputs, output, { '--report': report, '--junit': junit, '--html': html }, shard);
-  const run = (tasks: Task[]) =>
+  const plan = () => planBatch(inputs, output, { '--report': report, '--junit': junit, '--html': html }, shard);
+  const run = (items: BatchItem[]) =>
     runBatch(
-      tasks.map((task) => ({ ...task, options, pictures: html !== undefined })),
+      items.map((item) => ({ ...item, options, pictures: html !== undefined })),
       jobs,
       announce,
     );

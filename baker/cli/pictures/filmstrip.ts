@@ -2,7 +2,7 @@ import { encode } from 'fast-png';
 import { vec3 } from 'gl-matrix';
 import { range } from '../../base/collections.js';
 import { boundsOf } from '../../base/geometry/bounds.js';
-import type { Point } from '../../base/geometry/points.js';
+import type { Point3 } from '../../base/geometry/points.js';
 import type { ClipReport } from '../../base/report.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { SurfacePlayer } from '../../model/animation/surface-player.js';
@@ -23,7 +23,7 @@ function stripOf(poses: Float64Array[], triangles: Uint32Array, paint: Painter):
   const ends = frames.flatMap((positions) => Object.values(boundsOf(positions, triangles)).flat());
   const { low, high } = boundsOf(ends, range(2 * count));
   const scale = (0.92 * EDGE) / Math.max(high[0] - low[0], high[1] - low[1]);
-  const middle = vec3.lerp([0, 0, 0], low, high, 0.5) as Point;
+  const middle = vec3.lerp([0, 0, 0], low, high, 0.5) as Point3;
   const data = new Uint8Array(4 * count * EDGE * EDGE);
   for (const [frame, positions] of frames.entries()) {
     const inPixels = positions.map((value, i) => EDGE / 2 + scale * (value - middle[i % 3]));

@@ -3,7 +3,7 @@ import type { Texture } from '@gltf-transform/core';
 import { convertIndexedToRgb, decode } from 'fast-png';
 import { vec3 } from 'gl-matrix';
 import { boundsOf } from '../../base/geometry/bounds.js';
-import { type Point, pointAt } from '../../base/geometry/points.js';
+import { type Point3, pointAt } from '../../base/geometry/points.js';
 import { areaVector } from '../../base/geometry/triangles.js';
 import { baseTextureOf, coloursOf } from '../../model/surface/colours.js';
 import type { Surface } from '../../model/surface/surface.js';
@@ -46,12 +46,12 @@ export function painterOf(surface: Surface): Painter {
     for (const { first, triangles, coordinates, sample } of parts) {
       for (let t = 0; 3 * t < triangles.length; t++) {
         const own = pointAt(triangles, t);
-        const corners = own.map((vertex) => first + vertex) as Point;
+        const corners = own.map((vertex) => first + vertex) as Point3;
         const [a, b, c] = corners.map((vertex) => pointAt(positions, vertex));
         const normal = areaVector(positions, ...corners);
         const shade = 0.3 + 0.7 * Math.max(0, (Math.sign(normal[2]) * vec3.dot(normal, LIGHT)) / vec3.length(normal));
         const { low, high } = boundsOf(positions, corners);
-        const texturePlaces = [0, 1].map((axis) => own.map((vertex) => coordinates[2 * vertex + axis]) as Point);
+        const texturePlaces = [0, 1].map((axis) => own.map((vertex) => coordinates[2 * vertex + axis]) as Point3);
         for (let y = Math.max(0, Math.ceil(low[1])); y <= Math.min(EDGE - 1, high[1]); y++) {
           for (let x = Math.max(0, Math.ceil(low[0])); x <= Math.min(EDGE - 1, high[0]); x++) {
             const u = ((x - a[0]) * (c[1] - a[1]) - (y - a[1]) * (c[0] - a[0])) / normal[2];

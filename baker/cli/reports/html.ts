@@ -40,11 +40,11 @@ ${source && markup`<img src="${source}" width="${FRAMES * EDGE}" height="${EDGE}
   ]}</div>`;
 }
 
-function assetSection({ task, report, failure, warnings, traces = [], strips = [] }: Outcome, index: number): Markup {
+function assetSection({ item, report, failure, warnings, traces = [], strips = [] }: Outcome, index: number): Markup {
   const facts =
     report &&
     `${short(report.bytes / 1e6)} MB, rank ${report.rank}, ${report.cage.tetrahedra} tetrahedra, lowest mode ${short(report.frequencies[0])} Hz`;
-  return markup`<h2 id="asset-${index}">${task.input}</h2>
+  return markup`<h2 id="asset-${index}">${item.input}</h2>
 ${failure?.message.split('\n').map((line) => markup`<p class="failed">${line}</p>`)}
 ${warnings.map((warning) => markup`<p class="warning">${warning}</p>`)}
 <p>${facts}</p>
@@ -53,8 +53,8 @@ ${report?.clips.map((clip, i) => clipSection(clip, traces[i], strips[i]))}`;
 
 export function htmlOf(outcomes: readonly Outcome[], summary: string): string {
   const links = outcomes.map(
-    ({ task, failure }, i) =>
-      markup`<li><a href="#asset-${i}">${task.input}</a>${failure && markup` <b class="failed">failed</b>`}</li>`,
+    ({ item, failure }, i) =>
+      markup`<li><a href="#asset-${i}">${item.input}</a>${failure && markup` <b class="failed">failed</b>`}</li>`,
   );
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

@@ -4,7 +4,7 @@ import { markup } from './markup.js';
 
 /** A suite for each input, with a case for its bake and one for each limit that was checked. */
 export function junitOf(outcomes: readonly Outcome[]): string {
-  const suites = outcomes.map(({ task: { input }, report, failure, warnings }) => {
+  const suites = outcomes.map(({ item: { input }, report, failure, warnings }) => {
     const kind = failure?.exitCode === EXIT.qualityMissed ? 'failure' : 'error';
     const cases = [
       { name: 'bake', time: report?.seconds ?? 0, message: report ? undefined : failure?.message },

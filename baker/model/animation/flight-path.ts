@@ -1,11 +1,11 @@
 import { quat } from 'gl-matrix';
 import { catmullRom } from '../../../shared/algebra/catmull-rom.js';
-import type { Point } from '../../base/geometry/points.js';
+import type { Point3 } from '../../base/geometry/points.js';
 import type { ClipSpec } from '../recipe/clips.js';
 import type { Placing } from './root-motion.js';
 
 /** A clip's `path` as a function of time, in the model's scene space. A key without a position is at `home`. */
-export function pathOf({ duration, loop, path = [] }: ClipSpec, home: Point): (time: number) => Placing {
+export function pathOf({ duration, loop, path = [] }: ClipSpec, home: Point3): (time: number) => Placing {
   const keys = path.map(({ time, position = home, rotation = [0, 0, 0] }) => ({
     time,
     values: Float64Array.of(...position, ...rotation),

@@ -1,12 +1,12 @@
 import type { Document, Node } from '@gltf-transform/core';
 import { quat, vec3 } from 'gl-matrix';
-import type { Point } from '../../base/geometry/points.js';
+import type { Point3 } from '../../base/geometry/points.js';
 import { shownScene } from '../surface/surface.js';
 import type { AnimationWriter } from '../writers/animation-writer.js';
 
 /** Where a body's centre of mass is, and how it is turned about that. */
 export interface Placing {
-  position: Point;
+  position: Point3;
   turn: quat;
 }
 
@@ -22,7 +22,7 @@ export function soleRoot(document: Document): Node | undefined {
 }
 
 /** Animates the sole root so that it takes `centre` to each placing. All are in the model's scene space. */
-export function driveRoot(writer: AnimationWriter, centre: Point, times: number[], placings: Placing[]): void {
+export function driveRoot(writer: AnimationWriter, centre: Point3, times: number[], placings: Placing[]): void {
   const root = soleRoot(writer.document) as Node;
   const arm = vec3.subtract([0, 0, 0], root.getTranslation(), centre);
   const translations = placings.map(({ position, turn }) =>

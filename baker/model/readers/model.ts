@@ -16,7 +16,7 @@ import { parseVeg } from './veg.js';
 import { boundaryOf, type VolumeMesh } from './volume-mesh.js';
 
 /** A model of any format, as the glTF document to which the bake is added. */
-export interface Model {
+export interface SourceModel {
   path: string;
   document: Document;
   /** For other formats than glTF: which of the file's vertices, counted from 0, each primitive's vertices are. */
@@ -52,7 +52,7 @@ function nameAnimations(document: Document): void {
   }
 }
 
-export async function readModel(path: string, warn: (message: string) => void = () => {}): Promise<Model> {
+export async function readModel(path: string, warn: (message: string) => void = () => {}): Promise<SourceModel> {
   const bytes = readBytes(path);
   if (bytes.length === 0) throw new InputError('the file is empty. Export the model again.', { place: path });
   const format = sniffFormat(bytes, path);
@@ -84,12 +84,12 @@ export async function readModel(path: string, warn: (message: string) => void = 
 }
 
 /** The name by which a recipe refers to a node. */
-export function nodeName(node: Node, model: Model): string {
+export function nodeName(node: Node, model: SourceModel): string {
   return node.getName() || `node ${model.document.getRoot().listNodes().indexOf(node)}`;
 }
 
 /** A model, and the surface of it that deforms. */
 export interface LoadedModel {
-  model: Model;
+  model: SourceModel;
   surface: Surface;
 }

@@ -1,6 +1,6 @@
 import { quat, vec3 } from 'gl-matrix';
 import { symmetricEigen } from '../../../shared/algebra/symmetric-eigen.js';
-import { massMean, type Point, pointAt } from '../../base/geometry/points.js';
+import { massMean, type Point3, pointAt } from '../../base/geometry/points.js';
 import type { Placing } from '../../model/animation/root-motion.js';
 import type { Solid } from '../elastic/body.js';
 
@@ -29,7 +29,7 @@ export function bestTurn(points: Points, displacement: Float64Array): quat {
 }
 
 /** The displacement that a placing adds up to with one in the body's own frame. `centre` is the centre of mass at rest. */
-export function placed(positions: Float64Array, own: Float64Array, centre: Point, { position, turn }: Placing) {
+export function placed(positions: Float64Array, own: Float64Array, centre: Point3, { position, turn }: Placing) {
   const result = new Float64Array(own.length);
   for (let vertex = 0; 3 * vertex < own.length; vertex++) {
     const point = pointAt(positions, vertex);
@@ -43,7 +43,7 @@ export function placed(positions: Float64Array, own: Float64Array, centre: Point
 /** Splits a displacement into a placing and what is left in the body's own frame. */
 export function splitRigid(points: Points, displacement: Float64Array, turning = true) {
   const centre = massMean(points, points.positions);
-  const position = vec3.add([0, 0, 0], centre, massMean(points, displacement)) as Point;
+  const position = vec3.add([0, 0, 0], centre, massMean(points, displacement)) as Point3;
   const turn: quat = turning ? bestTurn(points, displacement) : [0, 0, 0, 1];
   const back = { position: centre, turn: quat.conjugate([0, 0, 0, 1], turn) };
   const own = placed(points.positions, displacement, position, back);

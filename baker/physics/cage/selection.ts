@@ -5,10 +5,10 @@ import { InputError, type RecipePath } from '../../base/errors.js';
 import { readText } from '../../base/files/read.js';
 import { atVertex, type Blend, meanOf } from '../../base/geometry/blend.js';
 import { boundsOf } from '../../base/geometry/bounds.js';
-import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { quote, short, suggest } from '../../base/wording.js';
 import { parseVertexList } from '../../model/readers/lines.js';
-import type { Model } from '../../model/readers/model.js';
+import type { SourceModel } from '../../model/readers/model.js';
 import { nodeName } from '../../model/readers/model.js';
 import type { Selection } from '../../model/recipe/schema.js';
 import { lineageOf, type Surface, toUnits } from '../../model/surface/surface.js';
@@ -28,7 +28,7 @@ const EDGE = 1e-7;
 export class Selector {
   /** `resolve` finds a file that the recipe names. */
   constructor(
-    private readonly model: Model,
+    private readonly model: SourceModel,
     readonly surface: Surface,
     readonly cage: Cage,
     private readonly resolve: (reference: string) => string,
@@ -93,7 +93,11 @@ export class Selector {
   }
 
   /** For a box or spheres: a point's distance from it, in units of size. */
-  private distanceTo({ box, sphere, spheres = sphere && [sphere] }: Selection): ((point: Point) => number) | undefined {
+  private distanceTo({
+    box,
+    sphere,
+    spheres = sphere && [sphere],
+  }: Selection): ((point: Point3) => number) | undefined {
     const { frame } = this.surface;
     if (spheres) {
       const balls = spheres.map((ball) => ({ centre: toUnits(ball.slice(0, 3), frame), radius: ball[3] / frame.size }));

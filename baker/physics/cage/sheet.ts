@@ -4,7 +4,7 @@ import { vec3 } from 'gl-matrix';
 import { norm } from '../../../shared/algebra/vector.js';
 import { InputError } from '../../base/errors.js';
 import { atVertex, meanOf } from '../../base/geometry/blend.js';
-import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { areaVector } from '../../base/geometry/triangles.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import { short } from '../../base/wording.js';
@@ -18,7 +18,7 @@ const SAME_PLACE = 2e-7;
 export const PLATE = 0.03;
 
 /** A point of the model's scene, for a message. */
-export function placeName(point: Point, { frame }: Surface): string {
+export function placeName(point: Point3, { frame }: Surface): string {
   return `(${fromUnits(point, frame)
     .map((value) => short(Number((value / frame.size).toFixed(6)) * frame.size))
     .join(', ')})`;
@@ -50,7 +50,7 @@ export function sheetOf(surface: Surface, parts: readonly Part[], warn: (message
   const [triangles, seen, wings]: [number[], Set<string>, Map<number, number[]>] = [[], new Set(), new Map()];
   for (const { first, triangles: own } of parts) {
     for (let t = 0; 3 * t < own.length; t++) {
-      const corners = pointAt(own, t).map((vertex) => vertexOf[first + vertex]) as Point;
+      const corners = pointAt(own, t).map((vertex) => vertexOf[first + vertex]) as Point3;
       const [area, name] = [norm(areaVector(positions, ...corners)) / 2, corners.toSorted((a, b) => a - b).join()];
       if (!(area > 1e3 * SAME_PLACE ** 2) || seen.has(name)) continue;
       seen.add(name);
@@ -71,7 +71,7 @@ export function sheetOf(surface: Surface, parts: readonly Part[], warn: (message
     for (let i = 1; i < corners.length; i++) hinges.push(a, b, corners[i - 1], corners[i]);
     if (corners.length < 3 || forked) continue;
     forked = true;
-    const middle = vec3.lerp([0, 0, 0], pointAt(positions, a), pointAt(positions, b), 0.5) as Point;
+    const middle = vec3.lerp([0, 0, 0], pointAt(positions, a), pointAt(positions, b), 0.5) as Point3;
     warn(
       `the sheet is not manifold: ${corners.length} triangles share the edge at ${placeName(middle, surface)}. Each is hinged to the next.`,
     );

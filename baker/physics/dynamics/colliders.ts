@@ -2,14 +2,14 @@ import { vec3 } from 'gl-matrix';
 import { clamp } from '../../../shared/algebra/vector.js';
 import type { Frame } from '../../../shared/rig/pose.js';
 import { boundsOf } from '../../base/geometry/bounds.js';
-import { type Point, pointAt } from '../../base/geometry/points.js';
+import { type Point3, pointAt } from '../../base/geometry/points.js';
 import type { ColliderRecipe } from '../../model/recipe/director-schema.js';
 import { toUnits } from '../../model/surface/surface.js';
 
 /** How deep a point lies inside, in units of size. If it does, the way out is written to `normal`. */
-export type Obstacle = (point: Point, normal: Point) => number;
+export type Obstacle = (point: Point3, normal: Point3) => number;
 
-function capsule(from: Point, to: Point, radius: number): Obstacle {
+function capsule(from: Point3, to: Point3, radius: number): Obstacle {
   const axis = vec3.subtract([0, 0, 0], to, from);
   return (point, normal) => {
     vec3.subtract(normal, point, from);
@@ -21,7 +21,7 @@ function capsule(from: Point, to: Point, radius: number): Obstacle {
   };
 }
 
-function box(low: Point, high: Point): Obstacle {
+function box(low: Point3, high: Point3): Obstacle {
   return (point, normal) => {
     let depth = Infinity;
     for (let face = 0; face < 6 && depth > 0; face++) {

@@ -1,7 +1,7 @@
 import { vec3 } from 'gl-matrix';
 import { added, clamp, maxAbs } from '../../../shared/algebra/vector.js';
 import { type Blend, interpolate } from '../../base/geometry/blend.js';
-import { type Point, pointAt } from '../../base/geometry/points.js';
+import { type Point3, pointAt } from '../../base/geometry/points.js';
 import { type BlockMatrix, blockAt } from '../../base/sparse/block-matrix.js';
 import type { ElasticBody } from '../elastic/body.js';
 import type { Obstacle } from './colliders.js';
@@ -20,11 +20,11 @@ interface Touch {
   /** Numbers the point and the obstacle together: a point in a corner has a pressure and a friction at each side. */
   pair: number;
   depth: number;
-  normal: Point;
+  normal: Point3;
 }
 
 /** Stiff springs that keep points of a body out of obstacles, with Coulomb friction. They are part of the implicit step. */
-export class Contacts {
+export class ObstacleContacts {
   /** The body's pattern must couple the vertices of each point. */
   constructor(
     private readonly body: ElasticBody,
@@ -48,7 +48,7 @@ export class Contacts {
         spring = wanted;
         for (const touch of this.touchesAt(places)) {
           const { point, pair, normal } = touch;
-          const slip = vec3.subtract([0, 0, 0], pointAt(places, point), pointAt(from, point)) as Point;
+          const slip = vec3.subtract([0, 0, 0], pointAt(places, point), pointAt(from, point)) as Point3;
           vec3.scaleAndAdd(slip, slip, normal, -vec3.dot(slip, normal));
           if (stiffness)
             drags.set(pair, (this.friction * (pressures?.[pair] ?? 0)) / Math.max(STICKING, vec3.length(slip)));
@@ -79,7 +79,7 @@ export class Contacts {
 
   private touchesAt(places: Float64Array): Touch[] {
     const touches: Touch[] = [];
-    const normal: Point = [0, 0, 0];
+    const normal: Point3 = [0, 0, 0];
     for (let point = 0; point < this.points.length; point++) {
       for (let i = 0; i < this.obstacles.length; i++) {
         const depth = this.obstacles[i](pointAt(places, point), normal);
@@ -91,7 +91,7 @@ export class Contacts {
 
   private addTouch(
     { point, depth, normal }: Touch,
-    slip: Point,
+    slip: Point3,
     { spring, drag }: { spring: number; drag: number },
     force: Float64Array,
     stiffness?: BlockMatrix,

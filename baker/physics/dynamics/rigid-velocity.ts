@@ -1,10 +1,10 @@
 import { mat3, vec3 } from 'gl-matrix';
 import { added } from '../../../shared/algebra/vector.js';
-import { massMean, type Point, pointAt } from '../../base/geometry/points.js';
+import { massMean, type Point3, pointAt } from '../../base/geometry/points.js';
 import type { ElasticBody } from '../elastic/body.js';
 
 /** A velocity of the centre of some points, and a spin about it, at each of them. */
-export function rigidVelocity(positions: Float64Array, centre: Point, velocity: vec3, spin: vec3): Float64Array {
+export function rigidVelocity(positions: Float64Array, centre: Point3, velocity: vec3, spin: vec3): Float64Array {
   const field = new Float64Array(positions.length);
   for (let vertex = 0; 3 * vertex < positions.length; vertex++) {
     const arm = vec3.subtract([0, 0, 0], pointAt(positions, vertex), centre);

@@ -5,7 +5,7 @@ import { type Blend, interpolate } from '../../base/geometry/blend.js';
 import { BlockMatrix, blockAt, patternOf } from '../../base/sparse/block-matrix.js';
 import { SparseCholesky } from '../../base/sparse/cholesky.js';
 import { type ElasticBody, isFree, weighByMass } from '../elastic/body.js';
-import type { Contacts } from './contacts.js';
+import type { ObstacleContacts } from './contacts.js';
 import { rigidPartOf } from './rigid-velocity.js';
 
 /** Writes the internal force and, if one is given, the stiffness. With `convex`, that is positive semi-definite. */
@@ -17,11 +17,11 @@ export type Elasticity = (
 ) => void;
 
 /** Three numbers for each vertex. A step makes a new state, and never changes one. */
-export interface State {
+export interface FullSpaceState {
   displacement: Float64Array;
   velocity: Float64Array;
   /** The state of a step earlier, for BDF2. */
-  before?: Pick<State, 'displacement' | 'velocity'>;
+  before?: Pick<FullSpaceState, 'displacement' | 'velocity'>;
   /** The normal force between each contact point and each obstacle, which bounds its friction in the next step. */
   pressures?: Float64Array;
   /** The force that held each constraint. */
@@ -38,7 +38,7 @@ export interface Scheme {
   constraints?: Blend[];
   /** How far each gives for a unit of force; by default not at all. */
   compliances?: number[];
-  contacts?: Contacts;
+  contacts?: ObstacleContacts;
 }
 
 export interface Conditions {
@@ -62,7 +62,7 @@ const CONTACT_ITERATIONS = 3;
 const CAUTION = 8;
 
 /** Implicit steps of a whole cage. */
-export class Stepper {
+export class FullSpaceStepper {
   private readonly stiffness: BlockMatrix;
   /** The stiffness, with a further row of blocks for each constraint. */
   private readonly system: BlockMatrix;
@@ -102,7 +102,7 @@ export class Stepper {
   }
 
   /** The next state. Its numbers are not finite if the step failed. */
-  advance(state: State, conditions: Conditions): State {
+  advance(state: FullSpaceState, conditions: Conditions): FullSpaceState {
     const { body, scheme } = this;
     const { step, load, damping = 0, drift, targets, held } = conditions;
     const { displacement: start, velocity } = state;

@@ -1,9 +1,9 @@
 import { vec3 } from 'gl-matrix';
-import type { Point } from '../../base/geometry/points.js';
+import type { Point3 } from '../../base/geometry/points.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 
 /** The air's velocity at a place, in sizes a second. */
-export type Wind = (point: Point) => Point;
+export type Wind = (point: Point3) => Point3;
 
 const GUSTS = 0.35;
 /** For each axis: the Hz of its gusts, and how their phase changes across the wind. */
@@ -30,6 +30,6 @@ export function windOf(
     return WAVES.map(
       ([, x, y, z], axis) =>
         steady[axis] + gusts * speed * Math.sin(rates[axis] * since + x * point[0] + y * point[1] + z * point[2]),
-    ) as Point;
+    ) as Point3;
   };
 }

@@ -5,7 +5,7 @@ import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { range } from '../../base/collections.js';
 import { InputError, QualityError } from '../../base/errors.js';
 import { atVertex, type Blend, interpolate } from '../../base/geometry/blend.js';
-import { massMean, type Point, pointAt } from '../../base/geometry/points.js';
+import { massMean, type Point3, pointAt } from '../../base/geometry/points.js';
 import { quote, short } from '../../base/wording.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import type { Surface } from '../../model/surface/surface.js';
@@ -14,9 +14,9 @@ import type { Selector } from '../cage/selection.js';
 import { type ElasticBody, isFree } from '../elastic/body.js';
 import type { Cloth } from './cloth.js';
 import { groundAt, type Obstacle, obstacleOf } from './colliders.js';
-import { Contacts } from './contacts.js';
+import { ObstacleContacts } from './contacts.js';
 import { rigidVelocity } from './rigid-velocity.js';
-import type { State } from './stepper.js';
+import type { FullSpaceState } from './stepper.js';
 import { windOf } from './wind.js';
 
 const FRICTION = 0.5;
@@ -51,9 +51,14 @@ export function obstaclesOf({ ground, colliders = [] }: ClipSpec, { frame }: Sur
   ];
 }
 
-export function contactsOf(body: ElasticBody, points: Blend[], clip: ClipSpec, surface: Surface): Contacts | undefined {
+export function contactsOf(
+  body: ElasticBody,
+  points: Blend[],
+  clip: ClipSpec,
+  surface: Surface,
+): ObstacleContacts | undefined {
   return points.length > 0
-    ? new Contacts(body, points, obstaclesOf(clip, surface), clip.friction ?? FRICTION)
+    ? new ObstacleContacts(body, points, obstaclesOf(clip, surface), clip.friction ?? FRICTION)
     : undefined;
 }
 
@@ -63,7 +68,7 @@ export function checkClearance(
   points: Blend[],
   clip: ClipSpec,
   surface: Surface,
-  { displacement }: State,
+  { displacement }: FullSpaceState,
 ): void {
   if (!isFree(body)) return;
   const places = interpolate(points, added(displacement, body.positions));
@@ -84,7 +89,7 @@ export function loadOf(
   size: number,
   body: ElasticBody,
   cloth: Cloth | undefined,
-  state: State,
+  state: FullSpaceState,
   time: number,
   step: number,
 ): Float64Array {
@@ -93,7 +98,7 @@ export function loadOf(
   const wind = windOf(clip, size, time);
   if (cloth) cloth.addDrag(load, displacement, velocity, wind, step);
   for (let vertex = 0; !cloth && clip.wind && vertex < body.masses.length; vertex++) {
-    const place = vec3.add([0, 0, 0], pointAt(body.positions, vertex), pointAt(displacement, vertex)) as Point;
+    const place = vec3.add([0, 0, 0], pointAt(body.positions, vertex), pointAt(displacement, vertex)) as Point3;
     const relative = vec3.subtract([0, 0, 0], wind(place), pointAt(velocity, vertex));
     addScaled(
       load.subarray(3 * vertex, 3 * vertex + 3),
@@ -105,7 +110,7 @@ export function loadOf(
 }
 
 /** At rest, but for the clip's `start`. Later entries add to earlier ones. */
-export function startOf({ start = [], name }: ClipSpec, body: ElasticBody, selector: Selector): State {
+export function startOf({ start = [], name }: ClipSpec, body: ElasticBody, selector: Selector): FullSpaceState {
   const velocity = new Float64Array(body.positions.length);
   for (const [i, { at, velocity: speed = [0, 0, 0], spin = [0, 0, 0] }] of start.entries()) {
     const selected = at && selector.select(at, `clip ${quote(name)}`, ['clips', name, 'start', i, 'at']);
@@ -128,7 +133,7 @@ export function startOf({ start = [], name }: ClipSpec, body: ElasticBody, selec
 }
 
 /** Throws if a step has failed. */
-export function checkState(state: State, { name, path }: ClipSpec, time: number): State {
+export function checkState(state: FullSpaceState, { name, path }: ClipSpec, time: number): FullSpaceState {
   if (longestVector(state.displacement) < FURTHEST) return state;
   throw new QualityError(
     `clip ${quote(name)} blows up ${short(Math.max(0, time))} s into its simulation. Lessen its "gravity", "wind" or "start", which are in the model's units, or slow its ${path ? '"path"' : 'motion'}.`,

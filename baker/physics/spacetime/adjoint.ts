@@ -14,7 +14,7 @@ const NEWTON_ITERATIONS = 20;
 const NEWTON_TOLERANCE = 1e-11;
 const MAX_ITERATIONS = 1500;
 /** It stops when this many iterations gain less than `TOLERANCE` of the objective. */
-const PATIENCE = 40;
+const STALL_ITERATIONS = 40;
 const TOLERANCE = 5e-4;
 
 /**
@@ -131,7 +131,7 @@ export function adjointDescent(
     addScaled(variables, direction, length);
     history.push(current.objective);
     problem.onIteration?.(current);
-    if ((history.at(-PATIENCE) ?? Infinity) - current.objective < TOLERANCE * current.objective) break;
+    if ((history.at(-STALL_ITERATIONS) ?? Infinity) - current.objective < TOLERANCE * current.objective) break;
     const next = shooting.backward(current);
     const carried = Math.max(0, dot(next, difference(next, gradient)) / dot(gradient, gradient));
     direction = combine([next, direction], [-1, conjugate ? carried : 0]);

@@ -4,7 +4,7 @@ import type { Linearization, ReducedForce } from '../reduced/reduced-force.js';
 import { type Curve, plainSpline, shapeAt } from '../statics/curve.js';
 
 /** The keyframe deformation curve at each frame, and the load f(α) that holds the body there. */
-export interface Guide {
+export interface GuideSamples {
   positions: Float64Array[];
   loads: Float64Array[];
 }
@@ -67,7 +67,7 @@ function settle(force: ReducedForce, frames: Descent[]): void {
  * Interpolated shapes are off by a hair, which in a stiff mode is a large force. Left in the load it would prestress
  * the body, so each frame is relaxed under the blend of the keys' loads, on a spring to the curve.
  */
-export function sampleGuide(force: ReducedForce, curve: Curve, times: number[]): Guide {
+export function sampleGuide(force: ReducedForce, curve: Curve, times: number[]): GuideSamples {
   const rough = times.map((time) => shapeAt(curve, time));
   if (curve.keys.every((key) => maxAbs(key) === 0))
     return { positions: rough, loads: rough.map((zeros) => zeros.slice()) };

@@ -9,7 +9,7 @@ import { inWindows } from './windows.js';
 export type MethodChoice = Pick<ClipRecipe, 'optimizer' | 'method' | 'guess' | 'pd'>;
 
 /** A way to a clip's motion, for the targets that its problem has at the time. */
-export interface Method {
+export interface PathMethod {
   start: Path;
   /** `raises` is how often the keys have been made firmer. */
   solve(from: Path, raises: number): Solution;
@@ -25,7 +25,7 @@ export function methodOf(
   { optimizer, method, guess, pd }: MethodChoice,
   problem: SpaceTimeProblem,
   { guide, curve, pace }: { guide: Path; curve: Curve; pace: number },
-): Method {
+): PathMethod {
   const pulled = (raises: number) =>
     pdPath(problem, guide, {
       frequency: pd?.frequency ?? (pace * PD_FIRMING ** raises) / (2 * Math.PI),

@@ -8,7 +8,7 @@ import type { ReducedBody } from '../reduced/reduced-body.js';
 import { type Curve, shapeAt } from '../statics/curve.js';
 import type { KeyGoal } from './conditions.js';
 import { sampleGuide } from './guide.js';
-import { type Method, type MethodChoice, methodOf } from './methods.js';
+import { type MethodChoice, methodOf, type PathMethod } from './methods.js';
 import { type Evaluated, type Force, type FrameState, type Path, type Solution, SpaceTimeProblem } from './problem.js';
 
 export interface ClipGoal extends MethodChoice, Pick<ClipRecipe, 'effort'> {
@@ -104,7 +104,7 @@ export function meetKeys(
   problem: SpaceTimeProblem<Force>,
   goal: ClipGoal,
   frequency: number,
-  method: Method,
+  method: PathMethod,
 ): Solution {
   const { steps, step } = problem.setting;
   const { position, velocity } = problem.stencil;

@@ -33,7 +33,7 @@ const SAMPLE_TOLERANCE = 2e-3;
  * A body may buckle away under loads that, in the keys, were only the reactions to moves. So if a sample has not settled
  * after so many iterations, a spring holds the arc near the blend: so many times as stiff as the lowest mode.
  */
-const PATIENCE = 5;
+const UNTETHERED_ITERATIONS = 5;
 const TETHER = 80;
 
 /** The share of an arc's time at which it has made this progress. */
@@ -69,7 +69,7 @@ function solveBends(solver: TangentSolver, { row, blends, tether }: ArcInput): F
       const force = combine([load, weighByMass(body, shape)], [1, spring]);
       const loading = { force, constraints: [{ row, value: dot(row, shape) }] };
       const guess = combine([shape, bends.at(-1) ?? shape], [1, Math.min(1, bends.length)]);
-      const settled = relax(solver, guess, loading, SAMPLE_TOLERANCE, spring ? undefined : PATIENCE);
+      const settled = relax(solver, guess, loading, SAMPLE_TOLERANCE, spring ? undefined : UNTETHERED_ITERATIONS);
       if (!settled.converged && !spring) return undefined;
       bends.push(difference(settled.shape, shape));
     }

@@ -8,7 +8,7 @@ import { quote, short, suggest } from '../../base/wording.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { SurfacePlayer } from '../../model/animation/surface-player.js';
 import type { LoadedModel } from '../../model/readers/model.js';
-import { type Model, readModel } from '../../model/readers/model.js';
+import { readModel, type SourceModel } from '../../model/readers/model.js';
 import { durationOf } from '../../model/recipe/clips.js';
 import type { MeshPose } from '../../model/recipe/schema.js';
 import { restWeights } from '../../model/surface/part.js';
@@ -18,7 +18,7 @@ import type { StageContext } from '../stage-context.js';
 type Fail = (reason: string) => InputError;
 
 /** Which of its file's vertices each vertex of a surface is. Creases split them, and a deformed copy has other creases. */
-function fileVerticesOf({ sources }: Model, { parts }: Surface): number[] {
+function fileVerticesOf({ sources }: SourceModel, { parts }: Surface): number[] {
   return parts.flatMap(({ primitive, first, count }) => sources?.get(primitive) ?? range(count).map((i) => first + i));
 }
 

@@ -1,12 +1,12 @@
 import { leastBy } from '../../base/collections.js';
 import { boundsOf } from '../../base/geometry/bounds.js';
-import { type Point, squaredDistance } from '../../base/geometry/points.js';
+import { type Point3, squaredDistance } from '../../base/geometry/points.js';
 import type { Matter } from './matter.js';
 
 /** What the rig says of how parts belong together. */
 export interface BoneLayout {
   /** Where each bone turns, if it does. */
-  pivots: (Point | undefined)[];
+  pivots: (Point3 | undefined)[];
   /** Each bone's nearest ancestor that has flesh, or -1. */
   parents: number[];
 }
@@ -93,7 +93,7 @@ function forEachGap(matter: Matter, visit: (a: number, b: number) => void): void
 /** Ties separate parts into one body, by the shortest spanning tree; a child prefers its parent, near its pivot. */
 function tieIslands(matter: Matter, apart: number[], { pivots, parents }: BoneLayout): void {
   const { grid, islands, voxels, bones } = matter;
-  const distance = (grain: number, to: Point) => Math.sqrt(squaredDistance(grid.centreOf(voxels[grain]), 0, to));
+  const distance = (grain: number, to: Point3) => Math.sqrt(squaredDistance(grid.centreOf(voxels[grain]), 0, to));
   const best = new Map<number, Tie>();
   const offer = (a: number, b: number) => {
     const [first, second] = [islands.find(a), islands.find(b)];

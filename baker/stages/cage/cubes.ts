@@ -1,7 +1,7 @@
 import { clamp } from '../../../shared/algebra/vector.js';
 import type { Blend } from '../../base/geometry/blend.js';
 import { DisjointSets } from '../../base/geometry/disjoint-sets.js';
-import type { Point } from '../../base/geometry/points.js';
+import type { Point3 } from '../../base/geometry/points.js';
 import type { Cage } from '../../physics/cage/cage.js';
 import { VOXELS } from './grid.js';
 import type { Matter } from './matter.js';
@@ -43,7 +43,7 @@ export class Cubes {
   }
 
   /** The trilinear weights of a point in the cube of a grain. */
-  blendAt(grain: number, point: Point): Blend {
+  blendAt(grain: number, point: Point3): Blend {
     const { grid } = this.matter;
     const { cell, vertices } = this.cubes[this.indexOf(grain)];
     const inCube = point.map((value, axis) => {

@@ -1,4 +1,4 @@
-import type { Point } from '../../base/geometry/points.js';
+import type { Point3 } from '../../base/geometry/points.js';
 import { SOLE } from '../../physics/cage/pins.js';
 
 /** Voxels along a cell's edge. Cells become tetrahedra; voxels decide what is solid and what is connected. */
@@ -6,25 +6,25 @@ export const VOXELS = 4;
 
 /** A box of cubic cells around a model, with at least a voxel of air on every side. */
 export class Grid {
-  readonly origin: Point;
+  readonly origin: Point3;
   readonly voxel: number;
   /** Voxels along each axis, and the step in a voxel's index for each. */
-  readonly counts: Point;
-  readonly strides: Point;
+  readonly counts: Point3;
+  readonly strides: Point3;
 
   /**
    * Cell faces lie on the model's middle planes, so that a symmetric model gets a symmetric cage, and just above its
    * soles, so that pinning those freezes little else.
    */
   constructor(
-    { low, high }: { low: Point; high: Point },
+    { low, high }: { low: Point3; high: Point3 },
     readonly cell: number,
   ) {
     this.voxel = cell / VOXELS;
     const anchors = [(low[0] + high[0]) / 2, low[1] + SOLE * (high[1] - low[1]) + 1e-3 * cell, (low[2] + high[2]) / 2];
     const cellsTo = (length: number) => Math.ceil((length + 1.01 * this.voxel) / cell);
-    this.origin = anchors.map((anchor, axis) => anchor - cell * cellsTo(anchor - low[axis])) as Point;
-    this.counts = high.map((value, axis) => VOXELS * cellsTo(value - this.origin[axis])) as Point;
+    this.origin = anchors.map((anchor, axis) => anchor - cell * cellsTo(anchor - low[axis])) as Point3;
+    this.counts = high.map((value, axis) => VOXELS * cellsTo(value - this.origin[axis])) as Point3;
     this.strides = [1, this.counts[0], this.counts[0] * this.counts[1]];
   }
 
@@ -45,7 +45,7 @@ export class Grid {
     return Math.floor(voxel / this.strides[axis]) % this.counts[axis];
   }
 
-  centreOf(voxel: number): Point {
+  centreOf(voxel: number): Point3 {
     const at = (axis: number) => this.origin[axis] + (this.along(voxel, axis) + 0.5) * this.voxel;
     return [at(0), at(1), at(2)];
   }

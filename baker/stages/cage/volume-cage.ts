@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { atVertex } from '../../base/geometry/blend.js';
 import { cornersOf, signedVolumes } from '../../base/geometry/tetrahedra.js';
-import type { Model } from '../../model/readers/model.js';
+import type { SourceModel } from '../../model/readers/model.js';
 import type { VolumeMesh } from '../../model/readers/volume-mesh.js';
 import { type Surface, toUnits } from '../../model/surface/surface.js';
 import type { Cage } from '../../physics/cage/cage.js';
@@ -10,7 +10,7 @@ import type { Cage } from '../../physics/cage/cage.js';
 const FLAT = 1e-16;
 
 /** A model's own tetrahedra as its cage. `young` is in Pa and `masses` in kg/m³ × size³, or 1 for no material. */
-export function cageOfVolume(volume: VolumeMesh, surface: Surface, sources: Model['sources']): Cage {
+export function cageOfVolume(volume: VolumeMesh, surface: Surface, sources: SourceModel['sources']): Cage {
   const { tetrahedra, materials } = volume;
   const positions = toUnits(volume.positions, surface.frame);
   const volumes = signedVolumes(positions, tetrahedra).map(Math.abs);

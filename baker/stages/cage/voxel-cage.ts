@@ -5,7 +5,7 @@ import { leastBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import { meanOf } from '../../base/geometry/blend.js';
 import { boundsOf } from '../../base/geometry/bounds.js';
-import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import type { Surface } from '../../model/surface/surface.js';
 import type { Cage, Joint } from '../../physics/cage/cage.js';
@@ -36,7 +36,7 @@ function layOutBones({ skeleton, frame }: Surface, matter: Matter): BoneLayout {
     return node < 0 ? -1 : skeleton.bones.indexOf(-1);
   });
   const pivots = skeleton.bones.map((node) =>
-    node < 0 ? undefined : ([3, 7, 11].map((i) => worlds[node * AFFINE + i]) as Point),
+    node < 0 ? undefined : ([3, 7, 11].map((i) => worlds[node * AFFINE + i]) as Point3),
   );
   return { parents, pivots };
 }

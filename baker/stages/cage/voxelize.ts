@@ -1,6 +1,6 @@
 import { norm } from '../../../shared/algebra/vector.js';
 import { leastBy } from '../../base/collections.js';
-import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { areaVector } from '../../base/geometry/triangles.js';
 import type { Surface } from '../../model/surface/surface.js';
 import type { Grid } from './grid.js';
@@ -11,13 +11,13 @@ const SPACING = 0.45;
 /** Above one half, so that neither side of an open sheet counts as inside. */
 const INSIDE = 0.6;
 
-export type Shell = Pick<Surface, 'positions' | 'flesh' | 'skin'>;
+export type SkinnedTriangles = Pick<Surface, 'positions' | 'flesh' | 'skin'>;
 
 /**
  * Lays a triangle's grains, and links them along a zigzag, so that even a sliver is connected. `behind` receives the
  * bone for the voxels just under it.
  */
-function rasterize(matter: Matter, { positions, skin }: Shell, corners: number[], behind: Int16Array): void {
+function rasterize(matter: Matter, { positions, skin }: SkinnedTriangles, corners: number[], behind: Int16Array): void {
   const { grid } = matter;
   const area = areaVector(positions, corners[0], corners[1], corners[2]);
   const doubleArea = norm(area);
@@ -52,7 +52,7 @@ function rasterize(matter: Matter, { positions, skin }: Shell, corners: number[]
 }
 
 /** Marks voxels that are enclosed, or that the winding number says are inside a surface with holes. */
-function findInside(matter: Matter, winding: (point: Point) => number): Uint8Array {
+function findInside(matter: Matter, winding: (point: Point3) => number): Uint8Array {
   const { grid } = matter;
   const inside = new Uint8Array(grid.length).map((_, voxel) => Number(matter.first(voxel) < 0));
   const unjudged = new Uint8Array(grid.length);
@@ -93,7 +93,7 @@ function fillInside(matter: Matter, inside: Uint8Array, behind: Int16Array): voi
 }
 
 /** The grains of a surface and of its inside. Only those along a triangle are linked yet. */
-export function voxelize(grid: Grid, shell: Shell, winding: (point: Point) => number): Matter {
+export function voxelize(grid: Grid, shell: SkinnedTriangles, winding: (point: Point3) => number): Matter {
   const matter = new Matter(grid);
   const behind = new Int16Array(grid.length).fill(-1);
   for (let i = 0; i < shell.flesh.length; i += 3) rasterize(matter, shell, [...shell.flesh.subarray(i, i + 3)], behind);

@@ -1,14 +1,14 @@
 import { norm } from '../../../shared/algebra/vector.js';
 import { range } from '../../base/collections.js';
 import { boundsOf } from '../../base/geometry/bounds.js';
-import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { areaVector } from '../../base/geometry/triangles.js';
 
 /** Triangles that, from far enough, look like one small sheet. */
 interface Cluster {
-  centre: Point;
+  centre: Point3;
   /** Twice the sum of their area vectors. */
-  area: Point;
+  area: Point3;
   radius: number;
   children: Cluster[];
   triangles: number[];
@@ -22,7 +22,7 @@ const FAR = 2;
  * The generalized winding number of a triangle soup: about 1 inside and 0 outside, even with holes and overlaps.
  * Far clusters are summed as dipoles.
  */
-export function windingNumbers(positions: Float64Array, triangles: Uint32Array): (point: Point) => number {
+export function windingNumbers(positions: Float64Array, triangles: Uint32Array): (point: Point3) => number {
   const centroids = Float64Array.from(triangles, (_, i) => {
     const first = i - (i % 3);
     return [0, 1, 2].reduce((sum, corner) => sum + positions[3 * triangles[first + corner] + (i % 3)] / 3, 0);
@@ -30,7 +30,7 @@ export function windingNumbers(positions: Float64Array, triangles: Uint32Array):
 
   function build(members: number[]): Cluster {
     const { low, high } = boundsOf(centroids, members);
-    const centre = low.map((value, axis) => (value + high[axis]) / 2) as Point;
+    const centre = low.map((value, axis) => (value + high[axis]) / 2) as Point3;
     const cluster: Cluster = { centre, area: [0, 0, 0], radius: 0, children: [], triangles: [] };
     for (const t of members) {
       const area = areaVector(positions, triangles[3 * t], triangles[3 * t + 1], triangles[3 * t + 2]);
@@ -48,7 +48,7 @@ export function windingNumbers(positions: Float64Array, triangles: Uint32Array):
   }
 
   /** Van Oosterom and Strackee's formula. */
-  function solidAngle(t: number, [x, y, z]: Point): number {
+  function solidAngle(t: number, [x, y, z]: Point3): number {
     const [ax, ay, az] = pointAt(positions, triangles[3 * t]);
     const [bx, by, bz] = pointAt(positions, triangles[3 * t + 1]);
     const [cx, cy, cz] = pointAt(positions, triangles[3 * t + 2]);
@@ -63,7 +63,7 @@ export function windingNumbers(positions: Float64Array, triangles: Uint32Array):
     return 2 * Math.atan2(volume, la * lb * lc + along(a, b) * lc + along(b, c) * la + along(c, a) * lb);
   }
 
-  function sum({ centre, area, radius, children, triangles: own }: Cluster, point: Point): number {
+  function sum({ centre, area, radius, children, triangles: own }: Cluster, point: Point3): number {
     const distance = Math.sqrt(squaredDistance(centre, 0, point));
     if (distance > FAR * radius) {
       const facing =

@@ -6,24 +6,28 @@ import { clamp, norm, smoothstep } from '../../../shared/algebra/vector.js';
 import { leastBy, range } from '../../base/collections.js';
 import { InputError, QualityError, type RecipePath } from '../../base/errors.js';
 import { type Blend, interpolate } from '../../base/geometry/blend.js';
-import { type Point, pointAt, squaredDistance } from '../../base/geometry/points.js';
+import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { percent, quote, short } from '../../base/wording.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import type { WorkingBody } from '../../physics/cage/caged.js';
-import type { State } from '../../physics/dynamics/stepper.js';
+import type { FullSpaceState } from '../../physics/dynamics/stepper.js';
 import type { ElasticBody } from '../../physics/elastic/body.js';
 import type { StageContext } from '../../physics/stage-context.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 
 /** Takes a step under a further load, or to where its handles should be. */
-type Advance = (state: State, time: number, steering?: { control?: Float64Array; targets?: Float64Array }) => State;
+type Advance = (
+  state: FullSpaceState,
+  time: number,
+  steering?: { control?: Float64Array; targets?: Float64Array },
+) => FullSpaceState;
 
 /** A simulation that can be taken up again from any of its states. */
 export interface Run {
   body: ElasticBody;
   /** Seconds. */
   step: number;
-  start: State;
+  start: FullSpaceState;
   advance: Advance;
   /** The same with handles, each of which gives by its compliance for a unit of force. */
   holding(handles: Blend[], compliances: number[]): Advance;
@@ -34,7 +38,7 @@ interface Edit {
   point: Blend;
   /** The point, and the neighbourhood over which the rest of its force is spread. */
   handles: Blend[];
-  by: Point;
+  by: Point3;
   /** The window: it steers from the first state, to arrive at the last. */
   from: number;
   to: number;
@@ -98,7 +102,7 @@ function editsOf(
       point,
       handles:
         spread === 0 ? [point] : [point, spreadOf(body, selected.cage, spread === undefined ? SPREAD : spread / size)],
-      by: by.map((distance) => distance / size) as Point,
+      by: by.map((distance) => distance / size) as Point3,
       from: clamp(Math.round((time - seconds - first) / step), 0, to - 1),
       to,
       radius: within === undefined ? TARGET_REGION : within / size,
@@ -123,7 +127,7 @@ function merged(edits: Edit[]): Edit[][] {
  * The localized search (eq. 15 to 17): of the planned step turned by each seek angle, the one that costs least in force
  * and in distance from the plan. `coasting` is where the point would go with no force, and `give` how far a unit moves it.
  */
-function seek(edit: Edit, here: Point, planned: Point, coasting: Point, give: number, progress: number): Point {
+function seek(edit: Edit, here: Point3, planned: Point3, coasting: Point3, give: number, progress: number): Point3 {
   const stride = vec3.subtract([0, 0, 0], planned, here);
   const side = vec3.subtract([0, 0, 0], coasting, here);
   vec3.scaleAndAdd(side, side, stride, -vec3.dot(side, stride) / vec3.squaredLength(stride) || 0);
@@ -135,7 +139,7 @@ function seek(edit: Edit, here: Point, planned: Point, coasting: Point, give: nu
       vec3.scaleAndAdd([0, 0, 0], here, stride, Math.cos(angle)),
       side,
       Math.sin(angle),
-    ) as Point;
+    ) as Point3;
   });
   const price = (THRIFT * norm(edit.by)) / (give * edit.limit);
   return leastBy(
@@ -161,10 +165,10 @@ function giveOf({ body, step }: Run, { vertices, weights }: Blend): number {
 /** Runs a group's window again, steering each handle along `planOf`. Returns the strength of each step's forces, by edit. */
 function steer(
   run: Run,
-  states: State[],
+  states: FullSpaceState[],
   first: number,
   group: Edit[],
-  planOf: (edit: Edit, handle: Blend, n: number) => Point,
+  planOf: (edit: Edit, handle: Blend, n: number) => Point3,
 ): number[][] {
   const { from } = group[0];
   const strengths: number[][] = [];
@@ -184,7 +188,7 @@ function steer(
     const targets = pulls.flatMap(({ edit, handle }) => {
       const [here, planned] = [placeOf(handle, displacement), planOf(edit, handle, n + 1)];
       if (handle !== edit.point) return planned;
-      const coasting = vec3.scaleAndAdd([0, 0, 0], here, placeOf(handle, velocity), run.step) as Point;
+      const coasting = vec3.scaleAndAdd([0, 0, 0], here, placeOf(handle, velocity), run.step) as Point3;
       return seek(
         edit,
         here,
@@ -216,8 +220,8 @@ function isSamePoint({ point: a }: Edit, { point: b }: Edit): boolean {
 async function refine(
   { clock }: StageContext,
   run: Run,
-  states: State[],
-  pilot: State[],
+  states: FullSpaceState[],
+  pilot: FullSpaceState[],
   first: number,
   group: Edit[],
 ) {
@@ -237,11 +241,11 @@ async function refine(
       aims.get(edit) as vec3,
       smoothstep((n - begin) / (edit.to - begin)),
     );
-    return vec3.add(offset, offset, placeOf(handle, pilot[n].displacement)) as Point;
+    return vec3.add(offset, offset, placeOf(handle, pilot[n].displacement)) as Point3;
   };
   const history: number[] = [];
   for (;;) {
-    await clock.breathe();
+    await clock.yield();
     const forces = steer(run, states, first, group, planOf);
     const misses = group.map((edit) => vec3.subtract([0, 0, 0], edit.by, offsetAt(edit.point, edit.to)));
     const worst = leastBy(group.keys(), (e) => -vec3.length(misses[e]) / group[e].radius);
@@ -264,10 +268,10 @@ export async function applyEdits(
 ) {
   const groups = merged(editsOf(caged, clip, run, first));
   let furthest = 0;
-  const runOn = async (states: State[], to: number) => {
+  const runOn = async (states: FullSpaceState[], to: number) => {
     for (let n = states.length - 1; n < to; n++) {
       furthest = Math.max(furthest, n);
-      await context.clock.breathe(furthest / count);
+      await context.clock.yield(furthest / count);
       states.push(run.advance(states[n], first + n * run.step));
     }
     return states;

@@ -2,7 +2,7 @@
 // from one rest shape to another. They turn where a straight blend would shrink.
 import { combine, difference, dot } from '../../../shared/algebra/vector.js';
 import { splitRigid } from '../../physics/cage/rigid-fit.js';
-import { Stepper } from '../../physics/dynamics/stepper.js';
+import { FullSpaceStepper } from '../../physics/dynamics/stepper.js';
 import { Warping } from '../../physics/dynamics/warping.js';
 import { type ElasticBody, isFree, weighByMass } from '../../physics/elastic/body.js';
 
@@ -28,7 +28,7 @@ export function creepBetween(
     Math.sqrt(dot(difference(a, b), weighByMass(body, difference(a, b))));
   const warping = new Warping(body);
   warping.restAt(to);
-  const stepper = new Stepper(body, warping.evaluate, { order: 1, iterations: 2 });
+  const stepper = new FullSpaceStepper(body, warping.evaluate, { order: 1, iterations: 2 });
   const [whole, velocity] = [distance(from, to), new Float64Array(from.length)];
   const [shapes, marks] = [[from], [0]];
   // A step that starts from a standstill each time is one of pure damping. Its length is tuned to the stride.

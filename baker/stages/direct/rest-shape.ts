@@ -6,7 +6,7 @@ import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { leastBy, range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import { type Blend, interpolate } from '../../base/geometry/blend.js';
-import { type Point, pointAt } from '../../base/geometry/points.js';
+import { type Point3, pointAt } from '../../base/geometry/points.js';
 import { quote, short } from '../../base/wording.js';
 import { pathOf } from '../../model/animation/flight-path.js';
 import type { Placing } from '../../model/animation/root-motion.js';
@@ -15,7 +15,7 @@ import { guideKeys } from '../../model/recipe/guide-keys.js';
 import { fromUnits, toUnits } from '../../model/surface/surface.js';
 import type { WorkingBody } from '../../physics/cage/caged.js';
 import { bestTurn, placed, splitRigid } from '../../physics/cage/rigid-fit.js';
-import { type State, Stepper } from '../../physics/dynamics/stepper.js';
+import { type FullSpaceState, FullSpaceStepper } from '../../physics/dynamics/stepper.js';
 import { Warping } from '../../physics/dynamics/warping.js';
 import {
   checkClearance,
@@ -83,13 +83,13 @@ function courseOf({ selector, solver }: WorkingBody, clip: ClipSpec, timeline: T
   const travel = vec3.subtract([0, 0, 0], positionAt(clip.duration), positionAt(0));
   const at = (time: number): Placing => {
     const { time: own, laps } = timeline.wrap(time);
-    return { position: vec3.scaleAndAdd([0, 0, 0], positionAt(own), travel, laps) as Point, turn: path(own).turn };
+    return { position: vec3.scaleAndAdd([0, 0, 0], positionAt(own), travel, laps) as Point3, turn: path(own).turn };
   };
   return { point, home, travel, at, turns: clip.path?.some(({ rotation }) => rotation) ?? false };
 }
 
 /** Compensation of rotation (eq. 5): turns the body, and its velocities, about the carried point. */
-function turnedTo(body: ElasticBody, state: State, { position, turn }: Placing, point: Blend): State {
+function turnedTo(body: ElasticBody, state: FullSpaceState, { position, turn }: Placing, point: Blend): FullSpaceState {
   const correction = quat.multiply(
     [0, 0, 0, 1],
     turn,
@@ -165,7 +165,7 @@ export async function restShape(
       constraints: course && [course.point],
       contacts: contactsOf(body, points, clip, source.surface),
     } as const;
-    const stepper = new Stepper(body, warping.evaluate, scheme);
+    const stepper = new FullSpaceStepper(body, warping.evaluate, scheme);
     const start = timeline.first * timeline.step;
     let state = { ...startOf(clip, body, selector), displacement: restAt(timed, timeline.wrap(start).time) };
     if (course) {
@@ -173,14 +173,14 @@ export async function restShape(
         [0, 0, 0],
         course.home,
         pointAt(interpolate([course.point], state.displacement), 0),
-      ) as Point;
+      ) as Point3;
       const [now, next] = [course.at(start), course.at(start + step)];
       state.displacement = placed(body.positions, state.displacement, carried, now);
       state.velocity = state.velocity.map((value, i) => value + (next.position[i % 3] - now.position[i % 3]) / step);
     } else checkClearance(body, points, clip, source.surface, state);
     const frames = [state.displacement];
     for (let n = 1; n <= SUBSTEPS * (timeline.last - timeline.first); n++) {
-      await context.clock.breathe((pass + n / (SUBSTEPS * (timeline.last - timeline.first))) / (clip.lead ? 2 : 1));
+      await context.clock.yield((pass + n / (SUBSTEPS * (timeline.last - timeline.first))) / (clip.lead ? 2 : 1));
       const time = start + n * step;
       const placing = course?.at(time);
       warping.restAt(restAt(timed, timeline.wrap(time).time));

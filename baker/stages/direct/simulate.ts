@@ -5,7 +5,7 @@ import type { ClipSpec } from '../../model/recipe/clips.js';
 import type { WorkingBody } from '../../physics/cage/caged.js';
 import { Cloth } from '../../physics/dynamics/cloth.js';
 import { SelfCollision } from '../../physics/dynamics/self-collision.js';
-import { type Elasticity, Stepper } from '../../physics/dynamics/stepper.js';
+import { type Elasticity, FullSpaceStepper } from '../../physics/dynamics/stepper.js';
 import {
   checkClearance,
   checkState,
@@ -64,7 +64,7 @@ export function runOf(
   const damping = cloth ? (clip.cloth?.damping ?? CLOTH_DAMPING) : caged.damping;
   const collision = cloth && clip.cloth?.selfCollision ? new SelfCollision(cloth) : undefined;
   const holding: Run['holding'] = (constraints, compliances) => {
-    const stepper = new Stepper(body, elasticity, { ...scheme, constraints, compliances });
+    const stepper = new FullSpaceStepper(body, elasticity, { ...scheme, constraints, compliances });
     return (state, time, { control, targets } = {}) => {
       const load = loadOf(clip, size, body, cloth, state, time, step);
       if (control) addScaled(load, control, 1);

@@ -4,7 +4,7 @@ import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { range } from '../../base/collections.js';
 import { InputError, QualityError, type RecipePath } from '../../base/errors.js';
 import { interpolate, meanOf } from '../../base/geometry/blend.js';
-import { type Point, pointAt } from '../../base/geometry/points.js';
+import { type Point3, pointAt } from '../../base/geometry/points.js';
 import { percent } from '../../base/wording.js';
 import type { Selection } from '../../model/recipe/schema.js';
 import type { WorkingBody } from '../../physics/cage/caged.js';
@@ -15,9 +15,9 @@ import { TangentSolver } from '../../physics/elastic/tangent-solver.js';
 import type { StaticPose } from '../../physics/statics/statics.js';
 import { poseOf, relax } from '../../physics/statics/statics.js';
 
-export interface Stance extends WorkingBody {
+export interface WalkStance extends WorkingBody {
   /** Where the pins' middle is under a displacement, as `moves` measures it. */
-  footing(displacement: Float64Array): Point;
+  footing(displacement: Float64Array): Point3;
 }
 
 export interface Landing {
@@ -25,14 +25,14 @@ export interface Landing {
   arrival: StaticPose;
   departure: StaticPose;
   /** How far the next stance's pins are from their place at rest. */
-  stride: Point;
+  stride: Point3;
 }
 
 /** Shares of size. */
 const TOLERANCE = 1e-4;
 const FURTHEST_SHUFFLE = 0.02;
 
-export function stanceOn(caged: WorkingBody, selections: Selection[], path: RecipePath): Stance {
+export function stanceOn(caged: WorkingBody, selections: Selection[], path: RecipePath): WalkStance {
   const { selector } = caged;
   const pins = choosePins(selector, selections, false, { path });
   const solver = new TangentSolver(createElasticBody(caged.solver.body, pins.cage));
@@ -53,11 +53,11 @@ export function footOf({ pins, cage }: WorkingBody): number[] {
 }
 
 /** Sets the next foot down flat, and facing as at rest, where a pose has it. `subject` names the window. */
-export function land(from: Stance, to: Stance, pose: StaticPose, subject: string, path: RecipePath): Landing {
+export function land(from: WalkStance, to: WalkStance, pose: StaticPose, subject: string, path: RecipePath): Landing {
   if (from === to) return { arrival: pose, departure: pose, stride: [0, 0, 0] };
   const foot = footOf(to);
   const shared = foot.some((vertex) => from.pins.cage[vertex]);
-  const stride: Point = shared ? [0, 0, 0] : to.footing(pose.shape);
+  const stride: Point3 = shared ? [0, 0, 0] : to.footing(pose.shape);
   const shuffle = shared ? longestVector(to.footing(pose.shape)) : 0;
   if (shuffle > FURTHEST_SHUFFLE) {
     throw new InputError(

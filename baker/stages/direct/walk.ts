@@ -5,7 +5,7 @@ import { combine, difference, unflatten } from '../../../shared/algebra/vector.j
 import { applyStencil, newmarkStencil } from '../../../shared/newmark.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { interpolate } from '../../base/geometry/blend.js';
-import type { Point } from '../../base/geometry/points.js';
+import type { Point3 } from '../../base/geometry/points.js';
 import { quote } from '../../base/wording.js';
 import { stepCount } from '../../model/animation/frame-times.js';
 import { type ClipSpec, REST, type WindowSpec } from '../../model/recipe/clips.js';
@@ -21,14 +21,14 @@ import { solvePoses } from '../../physics/statics/recipe-poses.js';
 import type { StaticPose } from '../../physics/statics/statics.js';
 import type { Source } from '../read/result.js';
 import type { DirectedKey, DirectedMotion } from './motion/directed-motion.js';
-import { footOf, type Landing, land, type Stance, stanceOn } from './stance.js';
+import { footOf, type Landing, land, stanceOn, type WalkStance } from './stance.js';
 
 /** A window, made ready for its optimization. */
 interface Stride {
   window: WindowSpec;
-  stance: Stance;
+  stance: WalkStance;
   /** None after the last window of a clip that does not loop. */
-  next?: Stance;
+  next?: WalkStance;
   landing?: Landing;
   poses: Map<string, StaticPose>;
   keys: TimedPose[];
@@ -138,7 +138,7 @@ export async function walk(
   const report = { effort: 0, objective: 0, iterations: 0, optimizeSeconds: 0 };
   const [frames, keys]: [Float64Array[], DirectedKey[]] = [[], []];
   const trace: Required<DirectedMotion>['trace'] = { efforts: [], objectives: [] };
-  const travel: Point = [0, 0, 0];
+  const travel: Point3 = [0, 0, 0];
   const travelled = (shape: Float64Array) => shape.map((value, i) => value + travel[i % 3]);
   // A loop comes in with the velocity that its last window leaves.
   let velocity = clip.loop

@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import { quote, suggest } from '../../base/wording.js';
-import type { Model } from '../../model/readers/model.js';
+import type { SourceModel } from '../../model/readers/model.js';
 import type { Recipe } from '../../model/recipe/schema.js';
 import { trianglesOf } from '../../model/surface/part.js';
 import { meshNodes, namesOf, unshareMesh } from '../../model/surface/surface.js';
@@ -12,7 +12,7 @@ import { subdivide } from './subdivide.js';
 const TRIANGLES = 1500;
 
 /** Subdivides the model's meshes that shell clips apply to, before anything else reads them. */
-export function prepareShell({ clips = {}, exclude }: Recipe, { document }: Model): ShellMeshes | undefined {
+export function prepareShell({ clips = {}, exclude }: Recipe, { document }: SourceModel): ShellMeshes | undefined {
   const shells = Object.entries(clips).filter(
     ([name, { method }]) => method === 'shell' && !exclude?.clips?.includes(name),
   );

@@ -3,7 +3,7 @@ import { type Accessor, type Document, type Node, Primitive, type PrimitiveTarge
 import { vec3 } from 'gl-matrix';
 import { range } from '../../base/collections.js';
 import { atVertex, type Blend, interpolate, meanOf } from '../../base/geometry/blend.js';
-import { type Point, pointAt } from '../../base/geometry/points.js';
+import { type Point3, pointAt } from '../../base/geometry/points.js';
 import { areaVector } from '../../base/geometry/triangles.js';
 import { numbersOf } from '../../model/surface/accessors.js';
 import { trianglesOf } from '../../model/surface/part.js';
@@ -56,7 +56,7 @@ function blendSkin(
 
 function normalized(values: Float64Array, width: number): Float64Array {
   for (let at = 0; at < values.length; at += width) {
-    const unit = vec3.normalize([0, 0, 0], values.subarray(at) as unknown as Point);
+    const unit = vec3.normalize([0, 0, 0], values.subarray(at) as unknown as Point3);
     values.set(vec3.length(unit) > 0 ? unit : [0, 1, 0], at);
     // A tangent's fourth number is a sign.
     if (width === 4) values[at + 3] = values[at + 3] < 0 ? -1 : 1;

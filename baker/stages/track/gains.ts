@@ -1,7 +1,7 @@
 import { multiply, transpose } from '../../../shared/algebra/matrix.js';
 import { addScaled, combine, dot } from '../../../shared/algebra/vector.js';
 import { STEP } from '../../../shared/newmark.js';
-import { type LinearStep, linearizeStep, optimalGains, type Temper } from './regulator.js';
+import { type LinearStep, type LqrWeights, linearizeStep, optimalGains } from './regulator.js';
 
 /** Steps after which the regulator has forgotten the end of its horizon. */
 const HORIZON = Math.round(2 / STEP);
@@ -19,11 +19,11 @@ export class GainTable {
   constructor(
     restStiffness: Float64Array,
     private readonly damping: number,
-    private readonly temper: Temper,
+    private readonly lqrWeights: LqrWeights,
     private readonly rank: number,
   ) {
     const rest = linearizeStep(restStiffness, damping, rank);
-    this.gains = optimalGains(new Array(HORIZON).fill(rest), temper, rank).slice(0, 1);
+    this.gains = optimalGains(new Array(HORIZON).fill(rest), lqrWeights, rank).slice(0, 1);
   }
 
   /** Designs the regulator about a motion, given K at each frame, and returns `Clip.gains`. */
@@ -32,7 +32,7 @@ export class GainTable {
     const frameAt = (n: number) => (loop ? n % last : Math.min(n, last));
     const linear = stiffnesses.map((stiffness) => linearizeStep(stiffness, this.damping, this.rank));
     const steps = Array.from({ length: last + 1 + HORIZON }, (_, n) => linear[frameAt(n)]);
-    const optimal = optimalGains(steps, this.temper, this.rank).slice(0, last + 1);
+    const optimal = optimalGains(steps, this.lqrWeights, this.rank).slice(0, last + 1);
     const least = this.trialCosts(steps, (n) => optimal[frameAt(n)]);
     const serves = (knots: Float64Array[]) => {
       const blended = optimal.map((_, frame) => interpolate(knots, frame / last));
@@ -55,7 +55,7 @@ export class GainTable {
 
   /** The regulator's cost of kicks to the lowest modes at times throughout the clip. */
   private trialCosts(steps: LinearStep[], gainAt: (n: number) => Float64Array): number[] {
-    const { rank, temper } = this;
+    const { rank, lqrWeights } = this;
     const costs: number[] = [];
     for (let start = 0; start + HORIZON < steps.length; start += TRIAL_SPACING) {
       let cost = 0;
@@ -65,7 +65,7 @@ export class GainTable {
         for (let n = start; n < start + HORIZON; n++) {
           const feedback = multiply(gainAt(n), state, 2 * rank);
           const [position, velocity] = [state.subarray(0, rank), state.subarray(rank)];
-          cost += temper.positionCost * dot(position, position) + temper.velocityCost * dot(velocity, velocity);
+          cost += lqrWeights.positionCost * dot(position, position) + lqrWeights.velocityCost * dot(velocity, velocity);
           cost += dot(feedback, feedback);
           state = addScaled(
             multiply(steps[n].transition, state, 2 * rank),

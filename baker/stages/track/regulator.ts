@@ -3,8 +3,8 @@ import { addScaled, combine, smoothstep } from '../../../shared/algebra/vector.j
 import { multiplyLarge } from '../../../shared/kernels/dense-kernel.js';
 import { BETA, GAMMA, STEP } from '../../../shared/newmark.js';
 
-/** How a body is led back to its motion. */
-export interface Temper {
+/** The weights of the linear-quadratic regulator that leads a body back to its motion. */
+export interface LqrWeights {
   /** See `Dynamics`. */
   slack: number;
   /** The regulator's costs of position and velocity, beside a cost of 1 for force. */
@@ -22,7 +22,7 @@ const LONGEST_SLACK = 0.45;
  * too slow to return by themselves. No such control would let a slow body give, so that gets some slack after a blow.
  * `frequency` is that of the lowest mode, in rad/s.
  */
-export function chooseTemper(frequency: number, damping: number): Temper {
+export function chooseLqrWeights(frequency: number, damping: number): LqrWeights {
   const slack = LONGEST_SLACK * smoothstep((10 - frequency) / 6);
   const decay = RECOVERY / (RECOVERY_TIME - slack);
   return { slack, positionCost: (1.6 * decay) ** 4, velocityCost: Math.max(1, 4 * decay * decay - damping * damping) };
@@ -55,9 +55,11 @@ export function linearizeStep(stiffness: Float64Array, damping: number, rank: nu
 }
 
 /** The optimal gain, `rank` rows of `2 rank`, for each of a sequence of steps, by Riccati's recursion from its end. */
-export function optimalGains(steps: readonly LinearStep[], temper: Temper, rank: number): Float64Array[] {
+export function optimalGains(steps: readonly LinearStep[], lqrWeights: LqrWeights, rank: number): Float64Array[] {
   const size = 2 * rank;
-  const stateCost = identity(size).map((one, i) => one * (i < rank * size ? temper.positionCost : temper.velocityCost));
+  const stateCost = identity(size).map(
+    (one, i) => one * (i < rank * size ? lqrWeights.positionCost : lqrWeights.velocityCost),
+  );
   let value: Float64Array = stateCost;
   const gains = steps.toReversed().map(({ transition, input }) => {
     const inputValue = multiplyLarge(transpose(input, size), value, size);

@@ -2,18 +2,18 @@ import { reducedBodyOf } from '../../physics/reduced/reduced-body.js';
 import type { Cubic } from '../cubic/result.js';
 import type { PlannedClip } from '../optimize/result.js';
 import { GainTable } from './gains.js';
-import { chooseTemper } from './regulator.js';
+import { chooseLqrWeights } from './regulator.js';
 import type { Tracking } from './result.js';
 
 /** Designs the regulator. A clip without poses stays close to the rest shape, so the rest pose's regulator is its own. */
 export function trackStage({ equation }: Cubic, clips: readonly PlannedClip[]): Tracking {
   const { force, damping, frequency } = reducedBodyOf(equation);
-  const temper = chooseTemper(frequency, damping);
+  const lqrWeights = chooseLqrWeights(frequency, damping);
   const [rest] = force.linearize([new Float64Array(force.rank)]);
-  const table = new GainTable(rest.stiffness, damping, temper, force.rank);
+  const table = new GainTable(rest.stiffness, damping, lqrWeights, force.rank);
   const clipGains = clips.map(({ posed, plan, loop }) => {
     const stiffnesses = plan.states.map(({ stiffness }) => stiffness);
     return posed ? table.addClip(stiffnesses, loop) : [0];
   });
-  return { slack: temper.slack, gains: table.toFloats(), clipGains };
+  return { slack: lqrWeights.slack, gains: table.toFloats(), clipGains };
 }

@@ -2,10 +2,10 @@
 import { vec3 } from 'gl-matrix';
 import { leastBy, range } from '../../../baker/base/collections.js';
 import { boundsOf } from '../../../baker/base/geometry/bounds.js';
-import { type Point, pointAt, squaredDistance } from '../../../baker/base/geometry/points.js';
+import { type Point3, pointAt, squaredDistance } from '../../../baker/base/geometry/points.js';
 import type { Selection } from '../../../baker/model/recipe/selection-schema.js';
 import { PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
-import type { Shape } from '../../protocol/calls.js';
+import type { SurfaceView } from '../../protocol/calls.js';
 
 export type Sphere = [number, number, number, number];
 
@@ -18,25 +18,25 @@ const ROUNDING = 0.001;
 export const spheresOf = ({ sphere, spheres = sphere ? [sphere] : [] }: Selection): Sphere[] => spheres;
 
 export class Places {
-  constructor(readonly shape: Shape) {}
+  constructor(readonly shape: SurfaceView) {}
 
   /** In the model's units, to about a thousandth of its size. */
   round(length: number): number {
     return Number(length.toFixed(Math.min(100, Math.max(0, 3 - Math.floor(Math.log10(this.shape.frame.size)))))) + 0;
   }
 
-  vectorOf(units: ArrayLike<number>): Point {
-    return pointAt(units, 0).map((value) => this.round(value * this.shape.frame.size)) as Point;
+  vectorOf(units: ArrayLike<number>): Point3 {
+    return pointAt(units, 0).map((value) => this.round(value * this.shape.frame.size)) as Point3;
   }
 
-  pointOf(units: ArrayLike<number>): Point {
+  pointOf(units: ArrayLike<number>): Point3 {
     const { size, centre } = this.shape.frame;
-    return pointAt(units, 0).map((value, axis) => this.round(value * size + centre[axis])) as Point;
+    return pointAt(units, 0).map((value, axis) => this.round(value * size + centre[axis])) as Point3;
   }
 
-  toUnits(point: ArrayLike<number>): Point {
+  toUnits(point: ArrayLike<number>): Point3 {
     const { size, centre } = this.shape.frame;
-    return pointAt(point, 0).map((value, axis) => (value - centre[axis]) / size) as Point;
+    return pointAt(point, 0).map((value, axis) => (value - centre[axis]) / size) as Point3;
   }
 
   /** Centred on a vertex, so that it is never empty. */
@@ -45,13 +45,13 @@ export class Places {
   }
 
   /** Centred on any point. Between vertices that lie far apart it grows to take the nearest, so that it is never empty. */
-  dabAt(units: Point, radius: number): Sphere {
+  dabAt(units: Point3, radius: number): Sphere {
     const centre = this.pointOf(units);
     const gap = vec3.distance(this.toUnits(centre), pointAt(this.shape.positions, this.nearest(units)));
     return [...centre, this.round(Math.max(radius, gap + ROUNDING) * this.shape.frame.size)];
   }
 
-  nearest(units: Point): number {
+  nearest(units: Point3): number {
     const { positions, triangles } = this.shape;
     return leastBy(triangles, (vertex) => squaredDistance(positions, vertex, units));
   }
@@ -86,9 +86,9 @@ export class Places {
   }
 
   /** The mean of a field over some vertices. Those that a seam splits count once, as they do for the baker. */
-  meanOver(vertices: number[], field: ArrayLike<number>): Point {
+  meanOver(vertices: number[], field: ArrayLike<number>): Point3 {
     const distinct = new Map(vertices.map((vertex) => [pointAt(this.shape.positions, vertex).join(), vertex]));
-    const mean: Point = [0, 0, 0];
+    const mean: Point3 = [0, 0, 0];
     for (const vertex of distinct.values()) vec3.scaleAndAdd(mean, mean, pointAt(field, vertex), 1 / distinct.size);
     return mean;
   }
@@ -101,7 +101,7 @@ export class Places {
     );
     const [x, z] = [0, 2].map((axis) =>
       samples
-        .map((point) => point.with(axis, -point[axis]) as Point)
+        .map((point) => point.with(axis, -point[axis]) as Point3)
         .reduce((sum, image) => sum + Math.sqrt(squaredDistance(positions, this.nearest(image), image)), 0),
     );
     const { low, high } = boundsOf(positions, triangles);

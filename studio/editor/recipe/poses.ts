@@ -1,7 +1,7 @@
 // Changes to a recipe's poses.
 import { vec3 } from 'gl-matrix';
 import { leastBy } from '../../../baker/base/collections.js';
-import { type Point, pointAt } from '../../../baker/base/geometry/points.js';
+import { type Point3, pointAt } from '../../../baker/base/geometry/points.js';
 import { quote } from '../../../baker/base/wording.js';
 import type { PoseRecipe, PoseStep, RecipeInput } from '../../../baker/model/recipe/schema.js';
 import type { Selection } from '../../../baker/model/recipe/selection-schema.js';
@@ -74,8 +74,8 @@ export function deletePose(recipe: RecipeInput, name: string): void {
 export function mirrored(pose: PoseRecipe, places: Places): PoseRecipe {
   const { frame, positions, bones: allBones } = places.shape;
   const axis = places.mirrorAxis();
-  const flip = (vector: Point) => vector.with(axis, 0 - vector[axis]) as Point;
-  const reflect = <Place extends Point | Sphere>(place: Place) =>
+  const flip = (vector: Point3) => vector.with(axis, 0 - vector[axis]) as Point3;
+  const reflect = <Place extends Point3 | Sphere>(place: Place) =>
     place.with(axis, places.round(2 * frame.centre[axis] - place[axis])) as Place;
   const twinOf = (name: string) => {
     const centres = new Map(

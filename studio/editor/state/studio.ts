@@ -3,7 +3,7 @@ import { type Progress, STAGES } from '../../../baker/base/progress.js';
 import type { BakeReport } from '../../../baker/base/report.js';
 import { short } from '../../../baker/base/wording.js';
 import type { RecipeInput } from '../../../baker/model/recipe/schema.js';
-import type { Body, ClipOutline } from '../../protocol/calls.js';
+import type { BodyView, ClipOutline } from '../../protocol/calls.js';
 import { Places } from '../recipe/places.js';
 import { nameAfter } from '../recipe/poses.js';
 import type { Change, RecipeStore } from '../recipe/store.js';
@@ -36,7 +36,7 @@ export interface Draft {
 export class Studio {
   places: Places | undefined;
   /** The last that could be built. */
-  body: Body | undefined;
+  body: BodyView | undefined;
   clips: ClipOutline[] = [];
   animations: string[] = [];
   /** Whether those are of the present text, and the bake of that text once it is done. */

@@ -1,5 +1,5 @@
 import { vec3 } from 'gl-matrix';
-import type { Point } from '../../../baker/base/geometry/points.js';
+import type { Point3 } from '../../../baker/base/geometry/points.js';
 import type { Sphere } from '../recipe/places.js';
 import { type Stroke, selectionOf } from '../recipe/strokes.js';
 import type { Studio } from '../state/studio.js';
@@ -11,7 +11,7 @@ import type { Control } from '../widgets/panel.js';
 const SPACING = 0.6;
 
 export interface Brush {
-  colour: Point;
+  colour: Point3;
   /** The figure's, to paint over. */
   colours: Float32Array;
   byBone?: boolean;

@@ -1,9 +1,9 @@
 // The controls of one clip.
 import { boundsOf } from '../../../baker/base/geometry/bounds.js';
-import type { Point } from '../../../baker/base/geometry/points.js';
+import type { Point3 } from '../../../baker/base/geometry/points.js';
 import { quote } from '../../../baker/base/wording.js';
 import type { ClipOutline } from '../../protocol/calls.js';
-import { type Clip, clipIn, findClip, setMethod, stretch } from '../recipe/clips.js';
+import { clipIn, type EditedClip, findClip, setMethod, stretch } from '../recipe/clips.js';
 import { checkName, freshName, renamed } from '../recipe/poses.js';
 import type { Studio } from '../state/studio.js';
 import { type Control, plainChoices, type Sections } from '../widgets/panel.js';
@@ -21,7 +21,7 @@ const OF_OTHERS: [string, string][] = [
 export const outlineOf = ({ clips, hand }: Studio) => clips.find(({ name }) => name === hand.clip);
 
 /** Changes the clip in hand, or a new one if there is none. */
-export function editClip(studio: Studio, change: (clip: Clip, outline: ClipOutline) => void): boolean {
+export function editClip(studio: Studio, change: (clip: EditedClip, outline: ClipOutline) => void): boolean {
   const { hand, animations } = studio;
   hand.clip ||= freshName('clip', animations);
   return studio.edit((recipe) => {
@@ -33,7 +33,7 @@ export function editClip(studio: Studio, change: (clip: Clip, outline: ClipOutli
   });
 }
 
-function changeMethod(studio: Studio, method: Clip['method']): void {
+function changeMethod(studio: Studio, method: EditedClip['method']): void {
   const dropped: string[] = [];
   if (!editClip(studio, (clip, outline) => dropped.push(...setMethod(clip, outline, method))) || !dropped.length)
     return;
@@ -44,7 +44,7 @@ function changeMethod(studio: Studio, method: Clip['method']): void {
 }
 
 /** Gravity, wind and the floor, in sizes, so that the sliders fit any model. */
-function worldControls(studio: Studio, clip: Clip): Control[] {
+function worldControls(studio: Studio, clip: EditedClip): Control[] {
   const { places } = studio;
   if (!places) return [];
   const { frame, positions, triangles } = places.shape;
@@ -60,7 +60,7 @@ function worldControls(studio: Studio, clip: Clip): Control[] {
     value: (sign * (clip[field]?.[axis] ?? 0)) / frame.size,
     set: (sizes: number) =>
       editClip(studio, (own) => {
-        const vector = (own[field] ?? [0, 0, 0]).with(axis, places.round(sign * sizes * frame.size)) as Point;
+        const vector = (own[field] ?? [0, 0, 0]).with(axis, places.round(sign * sizes * frame.size)) as Point3;
         own[field] = vector.some(Boolean) ? vector : undefined;
       }),
   });
@@ -86,7 +86,7 @@ export function clipSections(studio: Studio, choose: (name: string) => void): Se
     (clips.some((other) => other.name === name) || studio.edit((recipe) => clipIn(recipe, name, animations))) &&
     choose(name);
   const isOwn = outline !== undefined && !animations.includes(hand.clip);
-  const change = (fields: Clip) => editClip(studio, (own) => Object.assign(own, fields));
+  const change = (fields: EditedClip) => editClip(studio, (own) => Object.assign(own, fields));
   const rename = (name: string) =>
     studio.edit((recipe) => {
       checkName(name, names);
@@ -105,7 +105,7 @@ export function clipSections(studio: Studio, choose: (name: string) => void): Se
         label: 'Made from',
         value: method,
         choices: outline.authored ? OF_ANIMATIONS : OF_OTHERS,
-        set: (chosen: string) => changeMethod(studio, chosen as Clip['method']),
+        set: (chosen: string) => changeMethod(studio, chosen as EditedClip['method']),
       },
       !outline.authored &&
         !clip.windows && {

@@ -3,8 +3,8 @@ import { Color3 } from '@babylonjs/core/Maths/math.color.js';
 import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { vec3 } from 'gl-matrix';
 import { range } from '../../../baker/base/collections.js';
-import type { Point } from '../../../baker/base/geometry/points.js';
-import type { Clip } from '../recipe/clips.js';
+import type { Point3 } from '../../../baker/base/geometry/points.js';
+import type { EditedClip } from '../recipe/clips.js';
 import type { Places } from '../recipe/places.js';
 import { erasedRegions, type Stroke, selectionOf } from '../recipe/strokes.js';
 import type { Studio } from '../state/studio.js';
@@ -22,13 +22,13 @@ const MOST_PATH_POINTS = 40;
 /** Seconds that an edit needs before it, to be steered in. */
 const EARLIEST_EDIT = 0.2;
 
-const dotsAt = (points: Point[]): Ball[] => points.map((centre) => ({ centre, radius: DOT, colour: TINTS.pull }));
+const dotsAt = (points: Point3[]): Ball[] => points.map((centre) => ({ centre, radius: DOT, colour: TINTS.pull }));
 
-export const pathDots = ({ path = [] }: Clip, places: Places) =>
+export const pathDots = ({ path = [] }: EditedClip, places: Places) =>
   dotsAt(path.flatMap(({ position }) => (position ? [places.toUnits(position)] : [])));
 
 /** Points at even distances along a line, about `spacing` apart. */
-function evenly(line: Vector3[], spacing: number, most = Infinity): Point[] {
+function evenly(line: Vector3[], spacing: number, most = Infinity): Point3[] {
   const marks = [0];
   for (let i = 1; i < line.length; i++) marks.push(marks[i - 1] + Vector3.Distance(line[i - 1], line[i]));
   const length = marks[marks.length - 1];
@@ -79,12 +79,12 @@ export function drawPath(studio: Studio, places: Places, first: Pointer): Gestur
 export function dragPoint(studio: Studio, places: Places, time: number, { hit }: Pointer): Gesture | undefined {
   if (!hit) return undefined;
   let gone = Vector3.Zero();
-  const change = (clip: Clip) => {
+  const change = (clip: EditedClip) => {
     if (time < EARLIEST_EDIT)
       throw new Error(`An edit needs time to act. Move the playhead past ${EARLIEST_EDIT} s first.`);
     const known = clip.edits?.find((edit) => edit.time === time && places.verticesOf(edit.at).includes(hit.vertex));
     const by = places.vectorOf(gone.asArray());
-    if (known) known.by = known.by.map((length, axis) => places.round(length + by[axis])) as Point;
+    if (known) known.by = known.by.map((length, axis) => places.round(length + by[axis])) as Point3;
     else clip.edits = [...(clip.edits ?? []), { at: { sphere: places.sphereAt(hit.vertex, 0.02) }, time, by }];
   };
   return {
@@ -103,7 +103,7 @@ export function dragPoint(studio: Studio, places: Places, time: number, { hit }:
 /** Hues a golden angle apart. */
 const regionColour = (index: number) => Color3.FromHSV((137.5 * index) % 360, 0.7, 0.95).asArray();
 
-export function regionColours(studio: Studio, places: Places, { guide }: Clip): Float32Array {
+export function regionColours(studio: Studio, places: Places, { guide }: EditedClip): Float32Array {
   const colours = studio.colours(false);
   for (const [i, { at }] of guide?.regions?.entries() ?? [])
     for (const vertex of places.verticesOf(at)) tint(colours, vertex, regionColour(i), 0.8);
@@ -114,7 +114,7 @@ export function regionColours(studio: Studio, places: Places, { guide }: Clip): 
 export function paintRegion(
   studio: Studio,
   places: Places,
-  clip: Clip,
+  clip: EditedClip,
   erasing: boolean,
   pointer: Pointer,
 ): Gesture | undefined {

@@ -1,12 +1,12 @@
 import { range } from '../../../baker/base/collections.js';
 import { percent, short } from '../../../baker/base/wording.js';
-import type { Method } from '../../protocol/calls.js';
+import type { SketchMethod } from '../../protocol/calls.js';
 import { byId } from '../../viewer/dom.js';
 import { Plot } from '../widgets/plot.js';
 import type { Sketch } from './sketch.js';
 
 /** The main figure's first. The style sheet gives the figures' labels the same colours. */
-const LINES: { method: Method; label: string; stroke: string }[] = [
+const LINES: { method: SketchMethod; label: string; stroke: string }[] = [
   { method: 'optimal', label: 'Optimized', stroke: '#d63c6b' },
   { method: 'pd', label: 'PD', stroke: '#2a6bf2' },
   { method: 'spline', label: 'Spline', stroke: '#77738a' },
@@ -15,7 +15,7 @@ const LINES: { method: Method; label: string; stroke: string }[] = [
 export const METHODS = LINES.map(({ method }) => method);
 
 /** A method's name, over its effort and its key error. */
-export function captionOf(method: Method, sketch: Sketch): string {
+export function captionOf(method: SketchMethod, sketch: Sketch): string {
   const flesh = sketch.fleshes.get(method);
   const { label } = LINES[METHODS.indexOf(method)];
   if (!flesh) return label;

@@ -1,13 +1,13 @@
 import { directorOf } from '../../../baker/model/recipe/conflicts.js';
-import type { Method } from '../../protocol/calls.js';
+import type { SketchMethod } from '../../protocol/calls.js';
 import { byId } from '../../viewer/dom.js';
-import { type Clip, deleteMark, findClip, marksOf, moveMark, setKey, snap } from '../recipe/clips.js';
+import { deleteMark, type EditedClip, findClip, marksOf, moveMark, setKey, snap } from '../recipe/clips.js';
 import { poseNames, REST } from '../recipe/poses.js';
 import { call } from '../state/api.js';
 import type { Studio } from '../state/studio.js';
 import type { Gesture, Pointer } from '../view/viewport.js';
 import type { Sections } from '../widgets/panel.js';
-import { Timeline } from '../widgets/timeline.js';
+import { TimelineWidget } from '../widgets/timeline.js';
 import { brushSize } from './brush.js';
 import { clipSections, editClip, outlineOf } from './clip-panel.js';
 import { dragPoint, drawPath, paintRegion, pathDots, regionColours } from './directing.js';
@@ -31,7 +31,7 @@ export class MotionTab implements Tab {
   readonly title = 'Motion';
   tool = '';
   sketch: Sketch | undefined;
-  private readonly timeline = new Timeline();
+  private readonly timeline = new TimelineWidget();
   private readonly measures = new Measures();
   private readonly poseList = byId<HTMLSelectElement>('key-pose');
   private compares = true;
@@ -58,12 +58,12 @@ export class MotionTab implements Tab {
     };
   }
 
-  private get clip(): Clip {
+  private get clip(): EditedClip {
     return findClip(this.studio.store.recipe, this.studio.hand.clip) ?? {};
   }
 
   /** For each figure. An animation is compared with itself without flesh. */
-  private get methods(): (Method | undefined)[] {
+  private get methods(): (SketchMethod | undefined)[] {
     const isAlone =
       !this.compares || directorOf(this.clip) || this.clip.path || this.tool === 'Draw a path' || !this.sketch;
     return isAlone ? ['optimal'] : this.sketch?.clip.authored ? ['optimal', undefined] : METHODS;

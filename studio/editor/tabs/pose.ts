@@ -1,5 +1,5 @@
 import { vec3 } from 'gl-matrix';
-import { type Point, pointAt } from '../../../baker/base/geometry/points.js';
+import { type Point3, pointAt } from '../../../baker/base/geometry/points.js';
 import type { PoseRecipe } from '../../../baker/model/recipe/schema.js';
 import type { Selection } from '../../../baker/model/recipe/selection-schema.js';
 import type { Posture } from '../../protocol/calls.js';
@@ -90,7 +90,7 @@ export class PoseTab implements Tab {
         ? { ...body, positions: body.positions.map((value, i) => value + (posture?.cage[i] ?? 0)) }
         : undefined,
     );
-    const dot = (colour: Point) => (at: Selection) => {
+    const dot = (colour: Point3) => (at: Selection) => {
       const vertices = at.sphere ? [places.nearest(places.toUnits(at.sphere))] : places.verticesOf(at);
       return vertices.length > 0 ? [{ centre: places.meanOver(vertices, moved), radius: DOT, colour }] : [];
     };

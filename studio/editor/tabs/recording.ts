@@ -1,6 +1,6 @@
 // Play as poses. A pull in the game stays within the basis; the same pull on the whole cage shows what that lacks.
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
-import { type Point, pointAt } from '../../../baker/base/geometry/points.js';
+import { type Point3, pointAt } from '../../../baker/base/geometry/points.js';
 import type { PoseRecipe } from '../../../baker/model/recipe/schema.js';
 import type { SuppleCharacter } from '../../../runtime/babylon/index.js';
 import type { Places } from '../recipe/places.js';
@@ -49,7 +49,7 @@ export class Recording {
       };
     const kept: PoseRecipe[] = [];
     for (const { vertex, pull } of this.takes.filter((take) => take.pull.length() > 0)) {
-      const by: Point = this.places.vectorOf(pull.scale(Math.min(1, FURTHEST / pull.length())).asArray());
+      const by: Point3 = this.places.vectorOf(pull.scale(Math.min(1, FURTHEST / pull.length())).asArray());
       const pose = { moves: [{ at: { sphere: this.places.sphereAt(vertex, GRIP) }, by }] };
       const name = freshName('recorded', poseNames(studio.store.recipe));
       // A fault in the recipe is not the take's, and must not cost it.

@@ -1,6 +1,6 @@
-import type { Point } from '../../../baker/base/geometry/points.js';
+import type { Point3 } from '../../../baker/base/geometry/points.js';
 import { clamp } from '../../../shared/algebra/vector.js';
-import type { Body, Shape } from '../../protocol/calls.js';
+import type { BodyView, SurfaceView } from '../../protocol/calls.js';
 
 /** Like all colours here, they are as a screen shows them, not linear. */
 export const TINTS = {
@@ -9,7 +9,7 @@ export const TINTS = {
   stiff: [0.15, 0.62, 0.45],
   pull: [1, 0.55, 0.1],
   erase: [1, 1, 1],
-} satisfies Record<string, Point>;
+} satisfies Record<string, Point3>;
 
 /** The strain that is drawn all red. */
 const HIGH_STRAIN = 0.35;
@@ -28,7 +28,7 @@ async function pixelsOf(bytes: Uint8Array): Promise<Uint8ClampedArray | undefine
 }
 
 /** Four numbers for each vertex. Textures are sampled there, so that tints can be laid over any colour. */
-export async function baseColoursOf({ colours, paintings, images }: Shape): Promise<Float32Array> {
+export async function baseColoursOf({ colours, paintings, images }: SurfaceView): Promise<Float32Array> {
   const result = Float32Array.from({ length: (4 * colours.length) / 3 }, (_, i) =>
     i % 4 === 3 ? 1 : colours[3 * (i >> 2) + (i % 4)] ** (1 / 2.2),
   );
@@ -49,7 +49,7 @@ export function tint(colours: Float32Array, vertex: number, colour: ArrayLike<nu
   for (let i = 0; i < 3; i++) colours[4 * vertex + i] += clamp(share, 0, 1) * (colour[i] - colours[4 * vertex + i]);
 }
 
-export function tintBody(colours: Float32Array, { pinned, stiffness }: Body): void {
+export function tintBody(colours: Float32Array, { pinned, stiffness }: BodyView): void {
   for (const [vertex, logarithm] of stiffness.entries()) {
     tint(colours, vertex, logarithm < 0 ? TINTS.soft : TINTS.stiff, 0.9 * Math.tanh(Math.abs(logarithm)));
     tint(colours, vertex, TINTS.pin, Math.min(0.9, 1.5 * pinned[vertex]));

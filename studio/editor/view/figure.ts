@@ -8,25 +8,25 @@ import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { vec3 } from 'gl-matrix';
 import { leastBy } from '../../../baker/base/collections.js';
-import { type Point, pointAt, squaredDistance } from '../../../baker/base/geometry/points.js';
+import { type Point3, pointAt, squaredDistance } from '../../../baker/base/geometry/points.js';
 import { areaVector } from '../../../baker/base/geometry/triangles.js';
-import type { Shape } from '../../protocol/calls.js';
+import type { SurfaceView } from '../../protocol/calls.js';
 
 export interface Hit {
   /** The nearest of the triangle that was hit. */
   vertex: number;
   point: Vector3;
   /** Where that point of the surface is at rest. */
-  rest: Point;
+  rest: Point3;
 }
 
 /** The model's surface in any shape and colours, moved on the processor. */
-export class Figure {
+export class SurfaceFigure {
   readonly mesh: Mesh;
   positions: Float32Array;
 
   constructor(
-    private readonly shape: Shape,
+    private readonly shape: SurfaceView,
     colours: Float32Array,
     parent: TransformNode,
   ) {
@@ -67,7 +67,7 @@ export class Figure {
     if (!found || !point) return undefined;
     const corners = pointAt(this.shape.triangles, found.faceId);
     const weights = [found.bu, found.bv, 1 - found.bu - found.bv];
-    const rest: Point = [0, 0, 0];
+    const rest: Point3 = [0, 0, 0];
     for (const [i, corner] of corners.entries())
       vec3.scaleAndAdd(rest, rest, pointAt(this.shape.positions, corner), weights[i]);
     return {

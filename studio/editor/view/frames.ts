@@ -1,5 +1,5 @@
 import { skinProbes } from '../../../shared/rig/probe-skin.js';
-import type { Flesh, Layer, Motion, Shape } from '../../protocol/calls.js';
+import type { Flesh, MorphLayer, MotionView, SurfaceView } from '../../protocol/calls.js';
 
 /** A table with a row for each frame, between two of them. `phase` is from 0 to 1. */
 function rowAt(table: Float32Array, frames: number, phase: number): Float64Array {
@@ -14,14 +14,14 @@ function rowAt(table: Float32Array, frames: number, phase: number): Float64Array
 
 /** The surface in a clip, with or without its flesh, whose shapes are `basis`. */
 export function positionsAt(
-  shape: Shape,
-  { frames, layers, bones }: Motion,
+  shape: SurfaceView,
+  { frames, layers, bones }: MotionView,
   phase: number,
   basis: Float32Array[],
   flesh?: Flesh,
 ): Float32Array {
   const positions = shape.positions.slice();
-  const own: Layer[] = flesh ? [{ first: 0, shapes: basis, weights: flesh.weights }] : [];
+  const own: MorphLayer[] = flesh ? [{ first: 0, shapes: basis, weights: flesh.weights }] : [];
   for (const { first, shapes, weights } of [...layers, ...own]) {
     for (const [k, weight] of rowAt(weights, frames, phase).entries())
       for (let i = 0, values = shapes[k]; i < values.length; i++) positions[3 * first + i] += weight * values[i];

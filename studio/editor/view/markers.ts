@@ -5,12 +5,12 @@ import { CreateSphere } from '@babylonjs/core/Meshes/Builders/sphereBuilder.js';
 import { LinesMesh } from '@babylonjs/core/Meshes/linesMesh.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import type { Point } from '../../../baker/base/geometry/points.js';
+import type { Point3 } from '../../../baker/base/geometry/points.js';
 
 export interface Ball {
-  centre: Point;
+  centre: Point3;
   radius: number;
-  colour: Point;
+  colour: Point3;
 }
 
 /** Coloured balls that are seen through the model. */

@@ -3,11 +3,11 @@ import { Plane } from '@babylonjs/core/Maths/math.plane.js';
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { boundsOf } from '../../../baker/base/geometry/bounds.js';
-import type { Point } from '../../../baker/base/geometry/points.js';
-import type { Shape } from '../../protocol/calls.js';
+import type { Point3 } from '../../../baker/base/geometry/points.js';
+import type { SurfaceView } from '../../protocol/calls.js';
 import { byId, element, track } from '../../viewer/dom.js';
-import { Stage } from '../../viewer/stage.js';
-import { Figure, type Hit } from './figure.js';
+import { ViewerStage } from '../../viewer/stage.js';
+import { type Hit, SurfaceFigure } from './figure.js';
 import { Balls, Wires } from './markers.js';
 
 /** The pointer over the main figure. Points are in that figure's space. */
@@ -29,14 +29,14 @@ const SPACING = 0.95;
 
 /** The stage with the model on it, at size 1. It draws only when something has changed. */
 export class Viewport {
-  readonly stage = new Stage(byId('view'));
+  readonly stage = new ViewerStage(byId('view'));
   /** Its origin is the model's centre. */
   readonly space = new TransformNode('model', this.stage.scene);
   readonly handles = new Balls(this.space, 0.9);
   readonly cursor = new Balls(this.space, 0.25);
   readonly cage = new Wires(this.space);
   /** The first is the main one, which is the rightmost. */
-  figures: Figure[] = [];
+  figures: SurfaceFigure[] = [];
   /** A press for which this returns nothing turns the camera. */
   onPress: (pointer: Pointer) => Gesture | undefined = () => undefined;
   onHover: (pointer?: Pointer) => void = () => {};
@@ -74,9 +74,9 @@ export class Viewport {
     this.isStale = true;
   }
 
-  setShape(shape: Shape, colours: Float32Array): void {
+  setShape(shape: SurfaceView, colours: Float32Array): void {
     for (const { mesh } of this.figures) mesh.dispose(false, true);
-    this.figures = Array.from({ length: FIGURES }, () => new Figure(shape, colours, this.space));
+    this.figures = Array.from({ length: FIGURES }, () => new SurfaceFigure(shape, colours, this.space));
     this.stage.castShadows(this.figures.map(({ mesh }) => mesh));
     this.space.position.y = 0.002 - boundsOf(shape.positions, shape.triangles).low[1];
     this.stage.camera.target.y = this.space.position.y;
@@ -93,7 +93,7 @@ export class Viewport {
   }
 
   /** Where a point of the main figure is on the canvas, in CSS pixels. */
-  project(point: Point, figure = this.figures[0]): [number, number] {
+  project(point: Point3, figure = this.figures[0]): [number, number] {
     const { scene, camera, canvas } = this.stage;
     const world = Vector3.FromArray(point).addInPlace(figure.mesh.computeWorldMatrix(true).getTranslation());
     scene.updateTransformMatrix();

@@ -9,7 +9,7 @@ const TICK_SPACINGS = [0.1, 0.25, 0.5, 1, 2, 5, 10, 30, 60];
 const MOST_TICKS = 9;
 
 /** A ruler with a playhead, and marks to pick and drag. */
-export class Timeline {
+export class TimelineWidget {
   time = 0;
   playing = true;
   selected: number | undefined;

@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import { encode } from 'fast-png';
 import { bake, LimitError } from 'supple/baker';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { planTasks } from '../../../baker/cli/batch/plan.ts';
+import { planBatch } from '../../../baker/cli/batch/plan.ts';
 import { SHARED } from '../../fixtures/baked.js';
 import { cli, startCli } from '../../fixtures/cli.js';
 import { folderWith } from '../../fixtures/files.js';
@@ -222,7 +222,7 @@ describe('a folder of assets', () => {
 
 describe('inputs', () => {
   const names = Array.from({ length: 40 }, (_, i) => `${i % 2 ? 'a' : 'b'}/model ${i}.obj`);
-  const inputsOf = (...args) => planTasks(...args).map(({ input }) => input);
+  const inputsOf = (...args) => planBatch(...args).map(({ input }) => input);
 
   test('may be globs that no shell expanded, with either slash, and never take in baked files', () => {
     const path = folderWith({ ...GAME, 'assets/old.supple.glb': '' });

@@ -14,7 +14,7 @@ import type { Timeline } from '../motion/timeline.js';
 const FLATTENED = 1e-3;
 
 /** The coarse animation that a shell tracks, at any time of its run. Positions are in units of size. */
-export class Guide {
+export class ShellGuide {
   /** Each vertex of the sheet as a blend of those that the guide had before it was subdivided. */
   readonly parents: Blend[] = [];
   private readonly motion: AuthoredMotion;

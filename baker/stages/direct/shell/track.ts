@@ -6,7 +6,7 @@ import { AFFINE, invert, place, turn } from '../../../../shared/rig/affine.js';
 import { range } from '../../../base/collections.js';
 import { InputError } from '../../../base/errors.js';
 import { interpolate } from '../../../base/geometry/blend.js';
-import type { Point } from '../../../base/geometry/points.js';
+import type { Point3 } from '../../../base/geometry/points.js';
 import { quote, suggest } from '../../../base/wording.js';
 import { nodeName } from '../../../model/readers/model.js';
 import type { ClipSpec } from '../../../model/recipe/clips.js';
@@ -16,13 +16,13 @@ import { cageOfSheet, sheetOf } from '../../../physics/cage/sheet.js';
 import { Cloth } from '../../../physics/dynamics/cloth.js';
 import type { Obstacle } from '../../../physics/dynamics/colliders.js';
 import { SelfCollision } from '../../../physics/dynamics/self-collision.js';
-import { type State, Stepper } from '../../../physics/dynamics/stepper.js';
+import { type FullSpaceState, FullSpaceStepper } from '../../../physics/dynamics/stepper.js';
 import { checkState, contactPointsOf, contactsOf, loadOf, obstaclesOf } from '../../../physics/dynamics/world.js';
 import type { StageContext } from '../../../physics/stage-context.js';
 import type { ShellMeshes, Source } from '../../read/result.js';
 import type { DirectedMotion } from '../motion/directed-motion.js';
 import { Timeline } from '../motion/timeline.js';
-import { Guide } from './guide.js';
+import { ShellGuide } from './guide.js';
 import { independent } from './test-functions.js';
 import { selectOn, tiesOf } from './ties.js';
 
@@ -35,7 +35,7 @@ const SETTLING = 0.5;
 const CLUSTER_FRAMES = 8;
 
 /** The clip's obstacles at a time. One that names a bone goes with it. */
-function movingObstacles({ model, surface }: Source, clip: ClipSpec, guide: Guide): (time: number) => Obstacle[] {
+function movingObstacles({ model, surface }: Source, clip: ClipSpec, guide: ShellGuide): (time: number) => Obstacle[] {
   const names = surface.skeleton.bones.map((node) => (node < 0 ? '' : nodeName(surface.rigNodes[node], model)));
   const still = obstaclesOf(clip, surface);
   const bones = (clip.colliders ?? []).map(({ bone }, i) => {
@@ -53,8 +53,8 @@ function movingObstacles({ model, surface }: Source, clip: ClipSpec, guide: Guid
       const [matrix, inverse] = [guide.boneAt(bones[i], time), new Float64Array(AFFINE)];
       invert(matrix, 0, inverse, 0);
       return (point, normal) => {
-        const depth = obstacle([0, 1, 2].map((axis) => place(inverse, 0, axis, ...point)) as Point, normal);
-        vec3.normalize(normal, [0, 1, 2].map((axis) => turn(matrix, 0, axis, ...normal)) as Point);
+        const depth = obstacle([0, 1, 2].map((axis) => place(inverse, 0, axis, ...point)) as Point3, normal);
+        vec3.normalize(normal, [0, 1, 2].map((axis) => turn(matrix, 0, axis, ...normal)) as Point3);
         return depth;
       };
     });
@@ -77,7 +77,7 @@ export async function runShell(context: StageContext, source: Source, caged: Wor
   const cage: Cage = isWhole ? caged.cage : cageOfSheet(sheetOf(surface, parts, context.warn), surface);
   const sheet = cage.sheet as Sheet;
   const timeline = new Timeline(clip);
-  const guide = new Guide(surface, sheet, parts, shell, clip, timeline);
+  const guide = new ShellGuide(surface, sheet, parts, shell, clip, timeline);
   const pinned = pinsOn(context, caged, sheet);
   const samples = () =>
     range(CLUSTER_FRAMES).map((n) => guide.at((n * clip.duration) / (CLUSTER_FRAMES - Number(!clip.loop))).sheet);
@@ -100,7 +100,7 @@ export async function runShell(context: StageContext, source: Source, caged: Wor
   const constraints = ties.map(({ shell: row }) => row);
   const atRest = interpolate(constraints, sheet.positions);
   // A region on another mesh is followed by its motion, from wherever each of the two rests.
-  const targetsAt = ({ surface: others, sheet: own }: ReturnType<Guide['at']>) =>
+  const targetsAt = ({ surface: others, sheet: own }: ReturnType<ShellGuide['at']>) =>
     Float64Array.from(
       ties.flatMap(({ shell: row, guide: other }, i) =>
         other
@@ -113,7 +113,7 @@ export async function runShell(context: StageContext, source: Source, caged: Wor
   const { body } = cloth;
   const contacts = contactsOf(body, contactPointsOf(cage, surface, clip), clip, surface);
   const obstaclesAt = movingObstacles(source, clip, guide);
-  const stepper = new Stepper(
+  const stepper = new FullSpaceStepper(
     body,
     (displacement, force, stiffness) => cloth.evaluate(displacement, force, stiffness, true),
     { order: 1, iterations: 1, constraints, contacts },
@@ -122,11 +122,11 @@ export async function runShell(context: StageContext, source: Source, caged: Wor
   const [step, start] = [timeline.step / SUBSTEPS, timeline.first * timeline.step];
   const settling = Math.round(SETTLING / step);
   let held = difference(guide.at(start).sheet, sheet.positions);
-  let state: State = { displacement: held, velocity: scaled(held, 0) };
+  let state: FullSpaceState = { displacement: held, velocity: scaled(held, 0) };
   const positions: Float64Array[] = [];
   const report = { regions: ties.length, constraintError: 0, peakCurvature: 0 };
   for (let n = 1 - settling; n <= SUBSTEPS * (timeline.last - timeline.first); n++) {
-    await context.clock.breathe(Math.max(0, n) / (SUBSTEPS * (timeline.last - timeline.first)));
+    await context.clock.yield(Math.max(0, n) / (SUBSTEPS * (timeline.last - timeline.first)));
     const time = start + Math.max(0, n) * step;
     const [now, before] = [guide.at(time), held];
     held = difference(now.sheet, sheet.positions);

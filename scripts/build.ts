@@ -42,8 +42,8 @@ await Promise.all([
     entryPoints: {
       baker: 'baker/index.ts',
       cli: 'studio/bin.ts',
-      helper: 'baker/pipeline/worker.ts',
-      worker: 'baker/cli/batch/worker.ts',
+      'bake-worker': 'baker/pipeline/worker.ts',
+      'batch-worker': 'baker/cli/batch/worker.ts',
       'studio-worker': 'studio/server/worker.ts',
     },
     chunkNames: 'baker-[hash]',

@@ -5,7 +5,7 @@ import type { Baked } from '../../baker/pipeline/bake.js';
 import type { Call, EventOf, InputOf, ResultOf } from '../protocol/calls.js';
 import type { PartialBake } from './observed-bake.js';
 import type { Project } from './project.js';
-import { Lane } from './task-queue.js';
+import { TaskQueue } from './task-queue.js';
 
 export type Handlers = {
   [Name in Call]: (
@@ -23,14 +23,14 @@ export class Session {
   /** Each file that a task has read, with its stamp then; and how often any has changed since. */
   private readonly stamps = new Map<string, string>();
   private changes = 0;
-  private readonly quick: Lane;
-  private readonly slow: Lane;
+  private readonly quick: TaskQueue;
+  private readonly slow: TaskQueue;
 
   constructor(private readonly project: Project) {
     const note = (stamps: [string, string][]) => {
       for (const [path, stamp] of stamps) if (!this.stamps.has(path)) this.stamps.set(path, stamp);
     };
-    [this.quick, this.slow] = [new Lane(project.recipe, note), new Lane(project.recipe, note)];
+    [this.quick, this.slow] = [new TaskQueue(project.recipe, note), new TaskQueue(project.recipe, note)];
   }
 
   readonly handlers: Handlers = {

@@ -2,7 +2,7 @@ import { bake } from 'supple/baker';
 import { expect, test } from 'vitest';
 import { columnRecipe } from '../fixtures/models.js';
 
-test('a cage that is large enough for helpers gives the same bytes, and the same error, on any number of threads', async () => {
+test('a cage that is large enough for workers gives the same bytes, and the same error, on any number of threads', async () => {
   const recipe = columnRecipe({ cage: { resolution: 24 } });
   const [alone, shared] = [await bake(recipe, { threads: 1 }), await bake(recipe, { threads: 3 })];
   expect(alone.report.cage.tetrahedra).toBeGreaterThan(3000);

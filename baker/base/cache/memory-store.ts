@@ -1,26 +1,13 @@
+import { LRUCache } from 'lru-cache';
 import type { CacheStore } from './cache.js';
 
 /** Keeps so many bytes, and drops what was used longest ago. */
 export function memoryStore(capacity: number): CacheStore {
-  const entries = new Map<string, Buffer>();
-  let held = 0;
-  const take = (key: string) => {
-    const entry = entries.get(key);
-    entries.delete(key);
-    held -= entry?.length ?? 0;
-    return entry;
-  };
-  const write = (key: string, entry: Buffer) => {
-    take(key);
-    entries.set(key, entry);
-    held += entry.length;
-    for (const oldest of entries.keys()) if (held > capacity) take(oldest);
-  };
+  const entries = new LRUCache<string, Buffer>({ maxSize: capacity, sizeCalculation: (entry) => entry.length });
   return {
-    write,
+    write: (key, entry) => void entries.set(key, entry),
     read(key) {
-      const entry = take(key);
-      if (entry) write(key, entry);
+      const entry = entries.get(key);
       // Typed arrays are read as views of their entry, and a solver may change them.
       return entry && Buffer.from(entry);
     },

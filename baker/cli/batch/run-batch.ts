@@ -1,15 +1,17 @@
+import { WorkerPool } from '../../base/workers/worker-pool.js';
 import { describeFailure } from '../console/exit-codes.js';
 import { type ProgressView, showProgress } from '../console/terminal.js';
 import { type BatchRequest, type Outcome, runFromCache, runItem } from './run-item.js';
+import type { BatchTasks } from './worker.js';
 
 /** The build puts it beside this code. */
-const WORKER = new URL('worker.js', import.meta.url).href;
+const WORKER = new URL('batch-worker.js', import.meta.url);
 /** In MB. A bake allocates in bursts, and a larger young generation spares it most collections. */
 const YOUNG_GENERATION = 96;
 
-async function runHere(order: BatchRequest, threads: number): Promise<Outcome> {
-  const progress: ProgressView = showProgress(order.input);
-  return runItem({ ...order, options: { ...order.options, threads, onProgress: progress.update } }).finally(
+async function runHere(request: BatchRequest, threads: number): Promise<Outcome> {
+  const progress: ProgressView = showProgress(request.input);
+  return runItem({ ...request, options: { ...request.options, threads, onProgress: progress.update } }).finally(
     progress.close,
   );
 }
@@ -19,44 +21,40 @@ async function runHere(order: BatchRequest, threads: number): Promise<Outcome> {
  * bake gets them all. `announce` is called as each ends.
  */
 export async function runBatch(
-  orders: BatchRequest[],
+  requests: BatchRequest[],
   jobs: number,
   announce: (outcome: Outcome) => void,
 ): Promise<Outcome[]> {
   const outcomes = new Map<BatchRequest, Outcome>();
-  const finish = (order: BatchRequest, outcome: Outcome | undefined) => {
+  const finish = (request: BatchRequest, outcome: Outcome | undefined) => {
     if (!outcome) return;
-    outcomes.set(order, outcome);
+    outcomes.set(request, outcome);
     announce(outcome);
   };
-  for (const order of orders) if (order.options.cache !== undefined) finish(order, await runFromCache(order));
-  const left = orders.filter((order) => !outcomes.has(order));
+  for (const request of requests) if (request.options.cache !== undefined) finish(request, await runFromCache(request));
+  const left = requests.filter((request) => !outcomes.has(request));
   if (jobs === 1 || left.length < 2) {
-    for (const order of left) finish(order, await runHere(order, jobs));
+    for (const request of left) finish(request, await runHere(request, jobs));
   } else {
-    const { Piscina } = await import('piscina');
     const threads = Math.min(jobs, left.length);
-    const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION };
-    const pool = new Piscina<BatchRequest, Outcome>({
-      filename: WORKER,
-      minThreads: threads,
-      maxThreads: threads,
-      resourceLimits,
-    });
+    const pool = new WorkerPool<BatchTasks>(WORKER, threads, { maxYoungGenerationSizeMb: YOUNG_GENERATION });
     const share = Math.floor(jobs / threads);
     await Promise.all(
-      left.map(async (order) => {
-        const { input, output } = order;
+      left.map(async (request) => {
+        const { input, output } = request;
         const crashed = (error: unknown) => ({
           item: { input, output },
           failure: describeFailure(error, input),
           warnings: [],
           stamps: [],
         });
-        finish(order, await pool.run({ ...order, options: { ...order.options, threads: share } }).catch(crashed));
+        finish(
+          request,
+          await pool.run('bake', { ...request, options: { ...request.options, threads: share } }).catch(crashed),
+        );
       }),
     );
-    await pool.destroy();
+    await pool.close();
   }
-  return orders.map((order) => outcomes.get(order) as Outcome);
+  return requests.map((request) => outcomes.get(request) as Outcome);
 }

@@ -63,11 +63,11 @@ async function settle(
 }
 
 /** Bakes one input and writes its output. A failure is returned, not thrown. */
-export async function runItem(order: BatchRequest): Promise<Outcome> {
-  return (await settle(order, (log) => bakeLogged(order.input, order.options, log))) as Outcome;
+export async function runItem(request: BatchRequest): Promise<Outcome> {
+  return (await settle(request, (log) => bakeLogged(request.input, request.options, log))) as Outcome;
 }
 
 /** The same, but undefined if it would need a bake. */
-export function runFromCache(order: BatchRequest): Promise<Outcome | undefined> {
-  return settle(order, async (log) => findCached(order.input, order.options, log));
+export function runFromCache(request: BatchRequest): Promise<Outcome | undefined> {
+  return settle(request, async (log) => findCached(request.input, request.options, log));
 }

@@ -1,7 +1,8 @@
+// biome-ignore-all assist/source/organizeImports: the snapshot of the public API lists them in this order.
+export { type Baked, bake, LimitError } from './pipeline/bake.js';
 export { BakeError, InputError, QualityError } from './base/errors.js';
+export type { BakeOptions } from './pipeline/job.js';
 export { LIMITS } from './base/limits.js';
 export type { Progress, Stage } from './base/progress.js';
-export type { BakeReport, ClipReport, ClipTrace, LimitCheck } from './base/report.js';
 export type { RecipeInput } from './model/recipe/schema.js';
-export { type Baked, bake, LimitError } from './pipeline/bake.js';
-export type { BakeOptions } from './pipeline/job.js';
+export type { BakeReport, ClipReport, ClipTrace, LimitCheck } from './base/report.js';

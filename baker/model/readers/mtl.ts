@@ -2,8 +2,7 @@ import { type Document, ImageUtils, type Material } from '@gltf-transform/core';
 import { clamp } from '../../../shared/algebra/vector.js';
 import { InputError } from '../../base/errors.js';
 import { exists, readBytes, readText, resolveBeside } from '../../base/files/read.js';
-import type { Line } from './lines.js';
-import { linesOf } from './lines.js';
+import { type Line, linesOf } from './lines.js';
 import { createMatteMaterial } from './plain-mesh.js';
 
 type Warn = (message: string) => void;

@@ -2,8 +2,7 @@ import earcut from 'earcut';
 import { vec3 } from 'gl-matrix';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import { quote } from '../../base/wording.js';
-import type { Line } from './lines.js';
-import { linesOf } from './lines.js';
+import { type Line, linesOf } from './lines.js';
 import type { Corner, PlainMesh } from './plain-mesh.js';
 
 export interface ObjFile extends PlainMesh {

@@ -1,8 +1,7 @@
 import { addScaled, dot } from '../../../shared/algebra/vector.js';
 import { interpolate } from '../../base/geometry/blend.js';
 import { type BlockMatrix, blockAt } from '../../base/sparse/block-matrix.js';
-import type { Attraction } from './body.js';
-import { type ElasticBody, weighByMass } from './body.js';
+import { type Attraction, type ElasticBody, weighByMass } from './body.js';
 
 /** Returns the springs' energy, and adds its derivatives to those that are given. Pinned vertices get none. */
 export function addAttraction(

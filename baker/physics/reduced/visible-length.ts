@@ -1,8 +1,7 @@
 import { combine } from '../../../shared/algebra/vector.js';
 import type { Probes, Rig } from '../../../shared/format/dynamics.js';
 import { Coupling } from '../../../shared/rig/coupling.js';
-import type { NodeTrack } from '../../../shared/rig/pose.js';
-import { Pose } from '../../../shared/rig/pose.js';
+import { type NodeTrack, Pose } from '../../../shared/rig/pose.js';
 import { longestVector, skinProbes } from '../../../shared/rig/probe-skin.js';
 import { range } from '../../base/collections.js';
 import type { Surface } from '../../model/surface/surface.js';

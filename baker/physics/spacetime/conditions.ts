@@ -9,8 +9,7 @@ import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import type { ClipSpec, Key } from '../../model/recipe/clips.js';
 import type { Selector } from '../cage/selection.js';
-import type { Basis } from '../reduced/basis.js';
-import { project } from '../reduced/basis.js';
+import { type Basis, project } from '../reduced/basis.js';
 
 /** In size / s². */
 const MOST_GRAVITY = 5000;

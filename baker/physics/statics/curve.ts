@@ -5,8 +5,7 @@ import type { BodyTaskRunner } from '../elastic/body-task.js';
 import type { Material } from '../elastic/material.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
 import { type Arc, arcProgress, keyArcs, keyWeights } from './key-spline.js';
-import type { StaticPose } from './statics.js';
-import { relax } from './statics.js';
+import { relax, type StaticPose } from './statics.js';
 
 export interface TimedPose {
   time: number;

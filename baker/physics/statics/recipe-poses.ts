@@ -6,8 +6,7 @@ import type { StageContext } from '../stage-context.js';
 import { meshFitOf } from './fit-mesh.js';
 import { loadStepsOf } from './loading.js';
 import { meshTargetOf } from './mesh-target.js';
-import type { PoseInput } from './solve-pose.js';
-import { checkStrain, POSE_TASK, restPose } from './solve-pose.js';
+import { checkStrain, POSE_TASK, type PoseInput, restPose } from './solve-pose.js';
 import type { StaticPose } from './statics.js';
 
 /** Resolves a pose's selections and mesh, and throws if it cannot be used with the body's pins. */

@@ -1,14 +1,12 @@
 import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { InputError, QualityError } from '../../base/errors.js';
 import { percent, quote } from '../../base/wording.js';
-import type { Attraction } from '../elastic/body.js';
-import { createElasticBody, displacementGradient, type ElasticBody } from '../elastic/body.js';
+import { type Attraction, createElasticBody, displacementGradient, type ElasticBody } from '../elastic/body.js';
 import { cofactors } from '../elastic/stvk.js';
 import { TangentSolver } from '../elastic/tangent-solver.js';
 import { fitMesh } from './fit-mesh.js';
 import { FURTHEST, type LoadStep } from './loading.js';
-import type { StaticPose } from './statics.js';
-import { poseOf, solveStatics } from './statics.js';
+import { poseOf, type StaticPose, solveStatics } from './statics.js';
 
 /** A pose of the recipe, on the cage. */
 export interface PoseInput {

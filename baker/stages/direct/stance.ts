@@ -12,8 +12,7 @@ import { choosePins } from '../../physics/cage/pins.js';
 import { createElasticBody } from '../../physics/elastic/body.js';
 import { lowestModes } from '../../physics/elastic/material.js';
 import { TangentSolver } from '../../physics/elastic/tangent-solver.js';
-import type { StaticPose } from '../../physics/statics/statics.js';
-import { poseOf, relax } from '../../physics/statics/statics.js';
+import { poseOf, relax, type StaticPose } from '../../physics/statics/statics.js';
 
 export interface WalkStance extends WorkingBody {
   /** Where the pins' middle is under a displacement, as `moves` measures it. */

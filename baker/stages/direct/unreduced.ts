@@ -16,8 +16,7 @@ import { UnreducedForce, UnreducedProblem } from '../../physics/spacetime/unredu
 import type { StageContext } from '../../physics/stage-context.js';
 import { mapCurve, plainSpline, shapeAt, traceCurves } from '../../physics/statics/curve.js';
 import { solvePoses } from '../../physics/statics/recipe-poses.js';
-import type { StaticPose } from '../../physics/statics/statics.js';
-import { poseOf, relax } from '../../physics/statics/statics.js';
+import { poseOf, relax, type StaticPose } from '../../physics/statics/statics.js';
 import type { Source } from '../read/result.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 

@@ -1,8 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { quote, suggest } from '../../base/wording.js';
 import { guideKeys } from '../../model/recipe/guide-keys.js';
-import type { Caged } from '../../physics/cage/caged.js';
-import { workingBodyOf } from '../../physics/cage/caged.js';
+import { type Caged, workingBodyOf } from '../../physics/cage/caged.js';
 import type { StageContext } from '../../physics/stage-context.js';
 import { traceCurves } from '../../physics/statics/curve.js';
 import { poseInputOf, solvePoses } from '../../physics/statics/recipe-poses.js';

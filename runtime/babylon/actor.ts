@@ -1,6 +1,6 @@
 import { Matrix, type Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { Observable } from '@babylonjs/core/Misc/observable.js';
-import { checkNumbers } from '../core/checks.js';
+import { checkNumbers } from '../core/base/checks.js';
 import type { Asset, Body, ClipEvent } from '../core/index.js';
 
 export type Point = Readonly<{ x: number; y: number; z: number }>;

@@ -1,8 +1,8 @@
 import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
 import type { RuntimeAnimation } from '@babylonjs/core/Animations/runtimeAnimation.js';
 import { clamp, smoothstep } from '../../shared/algebra/vector.js';
-import { checkNumber } from '../core/checks.js';
-import { collectEvents } from '../core/events.js';
+import { checkNumber } from '../core/base/checks.js';
+import { collectEvents } from '../core/clips/events.js';
 import type { Asset, Body, ClipEvent, ClipState, PlayOptions } from '../core/index.js';
 import { tagOf } from './tags.js';
 

@@ -9,7 +9,7 @@ import {
 } from '@babylonjs/core/Physics/v2/IPhysicsEnginePlugin.js';
 import { PhysicsBody } from '@babylonjs/core/Physics/v2/physicsBody.js';
 import { PhysicsShapeConvexHull } from '@babylonjs/core/Physics/v2/physicsShape.js';
-import { checkNumber } from '../core/checks.js';
+import { checkNumber } from '../core/base/checks.js';
 import type { Anchor } from '../core/index.js';
 import type { SuppleCharacter } from './character.js';
 import { findPatches } from './patches.js';

@@ -8,7 +8,7 @@ import { registerGLTFExtension } from '@babylonjs/loaders/glTF/2.0/glTFLoaderExt
 import type { IAnimation, IScene } from '@babylonjs/loaders/glTF/2.0/glTFLoaderInterfaces.js';
 import { EXTENSION } from '../../shared/format/dynamics.js';
 import type { GltfJson } from '../../shared/format/glb.js';
-import { Asset } from '../core/asset.js';
+import { Asset } from '../core/asset/asset.js';
 import { addTag } from './tags.js';
 
 /** Tags what Babylon's loader makes of a baked file, so that `SuppleWorld.add` can find it, in clones too. */

@@ -5,7 +5,7 @@ import type { Node } from '@babylonjs/core/node.js';
 import type { Scene } from '@babylonjs/core/scene.js';
 import { GLTFLoaderAnimationStartMode } from '@babylonjs/loaders/glTF/glTFFileLoader.js';
 import { EXTENSION } from '../../shared/format/dynamics.js';
-import { checkNumber } from '../core/checks.js';
+import { checkNumber } from '../core/base/checks.js';
 import {
   AssetError,
   type BlastOptions,

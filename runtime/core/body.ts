@@ -1,14 +1,14 @@
 import { clamp } from '../../shared/algebra/vector.js';
 import { TRS } from '../../shared/rig/pose.js';
-import { Anchor } from './anchor.js';
-import type { Asset } from './asset.js';
-import { checkNumber, checkNumbers, type Vector3Like } from './checks.js';
-import type { ClipEvent } from './events.js';
-import { Grab } from './grab.js';
+import type { Asset } from './asset/asset.js';
+import { checkNumber, checkNumbers, type Vector3Like } from './base/checks.js';
+import type { ClipEvent } from './clips/events.js';
+import type { ClipState, PlayOptions } from './clips/playback.js';
+import { Grab } from './forces/grab.js';
+import { UnplannedMotion } from './forces/unplanned-motion.js';
 import type { Instance } from './instance.js';
-import type { ClipState, PlayOptions } from './playback.js';
-import { findProbes, nearest, reducePush, visibleLength } from './surface.js';
-import { UnplannedMotion } from './unplanned-motion.js';
+import { Anchor } from './surface/anchor.js';
+import { findProbes, nearest, reducePush, visibleLength } from './surface/probes.js';
 
 /**
  * One character, made by `Simulation.add`. Points and directions are in the model's scene space. A method that throws

@@ -1,20 +1,20 @@
 import { smoothstep } from '../../shared/algebra/vector.js';
 import { STEP } from '../../shared/newmark.js';
-import type { Anchor } from './anchor.js';
-import type { Vector3Like } from './checks.js';
-import { CONTACT_SPRINGS, Contacts, isNear } from './contacts.js';
-import { Deviation, LARGEST_SWING } from './deviation.js';
-import { type BlastOptions, type Environment, fieldOfBlast } from './environment.js';
-import type { ClipEvent } from './events.js';
-import { ForceLedger } from './force-ledger.js';
-import type { Grab } from './grab.js';
-import type { Model } from './model.js';
-import type { Placement } from './placement.js';
-import { type Clock, Playback } from './playback.js';
-import { Springs } from './springs.js';
-import { placeProbes, reduceField } from './surface.js';
-import type { Tape } from './tape.js';
-import type { UnplannedMotion } from './unplanned-motion.js';
+import type { Model } from './asset/asset-tables.js';
+import type { Tape } from './base/archive.js';
+import type { Vector3Like } from './base/checks.js';
+import type { ClipEvent } from './clips/events.js';
+import { type Clock, Playback } from './clips/playback.js';
+import { CONTACT_SPRINGS, Contacts, isNear } from './forces/contacts.js';
+import { type BlastOptions, type Environment, fieldOfBlast } from './forces/environment.js';
+import type { Grab } from './forces/grab.js';
+import type { Placement } from './forces/placement.js';
+import type { UnplannedMotion } from './forces/unplanned-motion.js';
+import { Deviation, LARGEST_SWING } from './step/deviation.js';
+import { ForceLedger } from './step/force-accumulator.js';
+import { Springs } from './step/springs.js';
+import type { Anchor } from './surface/anchor.js';
+import { placeProbes, reduceField } from './surface/probes.js';
 
 /** Games start and stop characters in one frame. Such motion swings the flesh by at most this share of size. */
 const LARGEST_INERTIAL_SWING = 0.08;

@@ -1,16 +1,16 @@
 import { createStepKernel } from '../../shared/kernels/step-kernel.js';
 import { STEP } from '../../shared/newmark.js';
-import { Asset } from './asset.js';
+import { Asset } from './asset/asset.js';
+import { Model } from './asset/asset-tables.js';
+import { checkLimit, checkNumber, checkNumbers, type Vector3Like } from './base/checks.js';
+import { Heap } from './base/heap.js';
+import { Stepper } from './batch-stepper.js';
 import { Body } from './body.js';
-import { checkLimit, checkNumber, checkNumbers, type Vector3Like } from './checks.js';
-import { Collider, type ColliderOptions } from './collider.js';
-import { type BlastOptions, Environment, type WindOptions } from './environment.js';
-import type { ClipEvent } from './events.js';
-import { Heap } from './heap.js';
+import type { ClipEvent } from './clips/events.js';
+import { Collider, type ColliderOptions } from './forces/collider.js';
+import { type BlastOptions, Environment, type WindOptions } from './forces/environment.js';
 import { type Group, type Host, Instance } from './instance.js';
-import { Model } from './model.js';
 import { Snapshot } from './snapshot.js';
-import { Stepper } from './stepper.js';
 
 /** Ways to spend less time. With any of them, results depend on the viewer or the machine, so none is on by default. */
 export interface Economy {

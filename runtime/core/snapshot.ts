@@ -1,5 +1,5 @@
+import { Tape } from './base/archive.js';
 import type { Group, Host, Instance } from './instance.js';
-import { Tape } from './tape.js';
 
 /** A simulation's state at one moment, in memory. Made by `Simulation.snapshot`. */
 export class Snapshot {

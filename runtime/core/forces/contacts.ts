@@ -1,12 +1,12 @@
-import { clamp, smoothstep } from '../../shared/algebra/vector.js';
-import { AFFINE, chain, invert, place, pullBack, turn } from '../../shared/rig/affine.js';
+import { clamp, smoothstep } from '../../../shared/algebra/vector.js';
+import { AFFINE, chain, invert, place, pullBack, turn } from '../../../shared/rig/affine.js';
+import type { Model } from '../asset/asset-tables.js';
+import type { Tape } from '../base/archive.js';
+import { LARGEST_SWING } from '../step/deviation.js';
+import type { Springs } from '../step/springs.js';
+import { rowAtProbe } from '../surface/probes.js';
 import type { Collider } from './collider.js';
-import { LARGEST_SWING } from './deviation.js';
-import type { Model } from './model.js';
 import type { Placement } from './placement.js';
-import type { Springs } from './springs.js';
-import { rowAtProbe } from './surface.js';
-import type { Tape } from './tape.js';
 
 // Lengths are in units of size.
 

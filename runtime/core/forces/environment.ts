@@ -1,11 +1,11 @@
-import { smoothstep } from '../../shared/algebra/vector.js';
-import { AFFINE, place, turn } from '../../shared/rig/affine.js';
-import { checkNumber, checkNumbers, type Vector3Like } from './checks.js';
+import { smoothstep } from '../../../shared/algebra/vector.js';
+import { AFFINE, place, turn } from '../../../shared/rig/affine.js';
+import type { Model } from '../asset/asset-tables.js';
+import type { Tape } from '../base/archive.js';
+import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
+import { addSpread } from '../surface/probes.js';
 import type { Collider } from './collider.js';
-import type { Model } from './model.js';
 import type { Placement } from './placement.js';
-import { addSpread } from './surface.js';
-import type { Tape } from './tape.js';
 
 export interface WindOptions {
   /** How much the speed varies, from 0 to 1; 0.5 by default. */

@@ -1,9 +1,9 @@
-import { AssetError, damaged } from '../../shared/format/asset-error.js';
-import { extractDynamics } from '../../shared/format/codec.js';
-import { type Clip, clipStep, type Dynamics } from '../../shared/format/dynamics.js';
-import { type Glb, readAccessor, unpackGlb } from '../../shared/format/glb.js';
-import { applyStencil, newmarkStencil } from '../../shared/newmark.js';
-import { type NodeTrack, TRS, TRS_OFFSETS } from '../../shared/rig/pose.js';
+import { AssetError, damaged } from '../../../shared/format/asset-error.js';
+import { extractDynamics } from '../../../shared/format/codec.js';
+import { type Clip, clipStep, type Dynamics } from '../../../shared/format/dynamics.js';
+import { type Glb, readAccessor, unpackGlb } from '../../../shared/format/glb.js';
+import { applyStencil, newmarkStencil } from '../../../shared/newmark.js';
+import { type NodeTrack, TRS, TRS_OFFSETS } from '../../../shared/rig/pose.js';
 
 export interface ClipInfo {
   readonly name: string;

@@ -1,4 +1,4 @@
-import { type Dynamics, PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
+import { type Dynamics, PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
 
 /** How a push that is the same everywhere enters a body. */
 export interface Spread {

@@ -1,6 +1,6 @@
-import { AFFINE, fromColumns, invert } from '../../shared/rig/affine.js';
-import type { Model } from './model.js';
-import type { Tape } from './tape.js';
+import { AFFINE, fromColumns, invert } from '../../../shared/rig/affine.js';
+import type { Model } from '../asset/asset-tables.js';
+import type { Tape } from '../base/archive.js';
 
 const given = new Float64Array(AFFINE);
 

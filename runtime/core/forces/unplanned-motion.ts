@@ -1,9 +1,9 @@
-import { AFFINE, turn } from '../../shared/rig/affine.js';
-import type { Model } from './model.js';
+import { AFFINE, turn } from '../../../shared/rig/affine.js';
+import type { Model } from '../asset/asset-tables.js';
+import type { Tape } from '../base/archive.js';
+import type { Playback } from '../clips/playback.js';
+import { reduceField } from '../surface/probes.js';
 import { Placement } from './placement.js';
-import type { Playback } from './playback.js';
-import { reduceField } from './surface.js';
-import type { Tape } from './tape.js';
 
 /** Something that lands further than this share of size from where it was heading has jumped, not moved. */
 const JUMP = 0.25;

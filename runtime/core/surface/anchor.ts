@@ -1,7 +1,7 @@
-import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
-import { AFFINE, chain, IDENTITY, invert, place } from '../../shared/rig/affine.js';
-import type { Vector3Like } from './checks.js';
-import type { Model } from './model.js';
+import { PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
+import { AFFINE, chain, IDENTITY, invert, place } from '../../../shared/rig/affine.js';
+import type { Model } from '../asset/asset-tables.js';
+import type { Vector3Like } from '../base/checks.js';
 
 /** Probes within about this share of size decide how an anchor turns. */
 const RADIUS = 0.06;

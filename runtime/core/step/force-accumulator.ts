@@ -1,5 +1,5 @@
-import { STEP } from '../../shared/newmark.js';
-import type { Tape } from './tape.js';
+import { STEP } from '../../../shared/newmark.js';
+import type { Tape } from '../base/archive.js';
 
 /**
  * Turns forces that act for frames of any length into forces for fixed steps. Steps run ahead of the frames, so a step

@@ -1,5 +1,5 @@
-import * as layout from '../../shared/kernels/layout.js';
-import type { Model } from './model.js';
+import * as layout from '../../../shared/kernels/layout.js';
+import type { Model } from '../asset/asset-tables.js';
 
 /** Springs that the kernel solves with the step, in a block of the heap that a body holds for one advance. */
 export class Springs {

@@ -1,6 +1,6 @@
-import * as layout from '../../shared/kernels/layout.js';
-import { BETA, GAMMA, STEP } from '../../shared/newmark.js';
-import type { Model } from './model.js';
+import * as layout from '../../../shared/kernels/layout.js';
+import { BETA, GAMMA, STEP } from '../../../shared/newmark.js';
+import type { Model } from '../asset/asset-tables.js';
 
 /**
  * One Newmark step of a deviation under the stiffness at rest, where every mode is on its own. It is exact for a faint

@@ -1,22 +1,22 @@
-import type { Dynamics } from '../../shared/format/dynamics.js';
-import { roundUp } from '../../shared/kernels/embedded.js';
-import * as layout from '../../shared/kernels/layout.js';
+import type { Dynamics } from '../../../shared/format/dynamics.js';
+import { roundUp } from '../../../shared/kernels/embedded.js';
+import * as layout from '../../../shared/kernels/layout.js';
 import {
   formTable,
   paddedFormCount,
   scratchWords,
   stressedPart,
   tiledTable,
-} from '../../shared/kernels/step-kernel.js';
-import { Coupling } from '../../shared/rig/coupling.js';
-import { Pose } from '../../shared/rig/pose.js';
+} from '../../../shared/kernels/step-kernel.js';
+import { Coupling } from '../../../shared/rig/coupling.js';
+import { Pose } from '../../../shared/rig/pose.js';
+import type { Heap } from '../base/heap.js';
+import { Placement } from '../forces/placement.js';
+import { linearModes } from '../step/linear-step.js';
+import { measureRadius } from '../surface/probes.js';
 import type { Asset, Motion } from './asset.js';
 import { BoneFrames } from './bone-frames.js';
-import type { Heap } from './heap.js';
-import { linearModes } from './linear-step.js';
-import { Placement } from './placement.js';
 import { findMovableProbes, type Spread, spreadByArea, spreadByMass } from './spread.js';
-import { measureRadius } from './surface.js';
 
 /** Bodies stepped by one call of the kernel. Few enough that their state is still in the cache. */
 const QUEUE_LENGTH = 64;

@@ -1,11 +1,11 @@
-import { smoothstep } from '../../shared/algebra/vector.js';
-import * as layout from '../../shared/kernels/layout.js';
-import { stressedPart } from '../../shared/kernels/step-kernel.js';
-import { STEP } from '../../shared/newmark.js';
+import { smoothstep } from '../../../shared/algebra/vector.js';
+import * as layout from '../../../shared/kernels/layout.js';
+import { stressedPart } from '../../../shared/kernels/step-kernel.js';
+import { STEP } from '../../../shared/newmark.js';
+import type { Model } from '../asset/asset-tables.js';
+import type { Tape } from '../base/archive.js';
+import type { Playback } from '../clips/playback.js';
 import { stepLinearly } from './linear-step.js';
-import type { Model } from './model.js';
-import type { Playback } from './playback.js';
-import type { Tape } from './tape.js';
 
 // Amplitudes are shares of size: about how far the surface would swing if the body were left alone.
 

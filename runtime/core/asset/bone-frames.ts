@@ -1,4 +1,4 @@
-import type { Pose } from '../../shared/rig/pose.js';
+import type { Pose } from '../../../shared/rig/pose.js';
 import type { Motion } from './asset.js';
 
 /** Between frames whose matrices differ by more than this, a straight blend would shrink a limb. */

@@ -1,4 +1,4 @@
-import type { ClipInfo } from './asset.js';
+import type { ClipInfo } from '../asset/asset.js';
 
 export interface ClipEvent {
   /** A key was passed, a loop began again, or a clip that does not loop reached its end. */

@@ -1,7 +1,7 @@
-import { clamp } from '../../shared/algebra/vector.js';
-import { AFFINE, compose, invert } from '../../shared/rig/affine.js';
-import { checkNumber, checkNumbers, type Vector3Like } from './checks.js';
-import type { Tape } from './tape.js';
+import { clamp } from '../../../shared/algebra/vector.js';
+import { AFFINE, compose, invert } from '../../../shared/rig/affine.js';
+import type { Tape } from '../base/archive.js';
+import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
 
 /** Shapes are centred on their position. Until it is turned, a plane faces up, and a capsule lies along y. */
 export type ColliderShape =

@@ -1,9 +1,9 @@
-import { clamp } from '../../shared/algebra/vector.js';
-import type { Anchor } from './anchor.js';
-import { checkNumbers, type Vector3Like } from './checks.js';
-import type { Model } from './model.js';
-import type { Springs } from './springs.js';
-import { rowAtProbe } from './surface.js';
+import { clamp } from '../../../shared/algebra/vector.js';
+import type { Model } from '../asset/asset-tables.js';
+import { checkNumbers, type Vector3Like } from '../base/checks.js';
+import type { Springs } from '../step/springs.js';
+import type { Anchor } from '../surface/anchor.js';
+import { rowAtProbe } from '../surface/probes.js';
 
 /** The spring is this many times as stiff as the flesh that it holds, so the flesh comes most of the way. */
 const FIRMNESS = 8;

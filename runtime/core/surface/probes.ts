@@ -1,11 +1,11 @@
 // Questions about a body's visible surface, answered at its probes. `model.pose` must hold the body's pose.
-import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
-import { AFFINE, chain, pullBack } from '../../shared/rig/affine.js';
-import { longestVector, skinProbes } from '../../shared/rig/probe-skin.js';
-import type { Motion } from './asset.js';
-import type { Vector3Like } from './checks.js';
-import type { Model } from './model.js';
-import type { Spread } from './spread.js';
+import { PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
+import { AFFINE, chain, pullBack } from '../../../shared/rig/affine.js';
+import { longestVector, skinProbes } from '../../../shared/rig/probe-skin.js';
+import type { Motion } from '../asset/asset.js';
+import type { Model } from '../asset/asset-tables.js';
+import type { Spread } from '../asset/spread.js';
+import type { Vector3Like } from '../base/checks.js';
 
 const NEIGHBOURS = 3;
 /** A clip's radius is measured at every so many frames. */

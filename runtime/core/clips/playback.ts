@@ -1,8 +1,8 @@
-import { clamp, smoothstep } from '../../shared/algebra/vector.js';
-import type { Pose } from '../../shared/rig/pose.js';
-import type { Motion } from './asset.js';
+import { clamp, smoothstep } from '../../../shared/algebra/vector.js';
+import type { Pose } from '../../../shared/rig/pose.js';
+import type { Motion } from '../asset/asset.js';
+import type { Tape } from '../base/archive.js';
 import { type ClipEvent, collectEvents } from './events.js';
-import type { Tape } from './tape.js';
 
 export interface PlayOptions {
   /** By default, whether the clip was baked as a loop. */

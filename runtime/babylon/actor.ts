@@ -88,7 +88,7 @@ export abstract class Actor {
     const { instance } = this.body;
     this.body.setTransform(this.modelToWorld().m);
     if (!viewer) return;
-    const { toWorld, scale } = instance.placement;
+    const { toWorld, scale } = instance.state.placement;
     const x = toWorld[3] - viewer.x;
     const y = toWorld[7] - viewer.y;
     const z = toWorld[11] - viewer.z;

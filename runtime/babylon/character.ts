@@ -54,7 +54,7 @@ export class SuppleCharacter extends Actor {
     this.driver = new ClipDriver(parts.asset, parts.groups);
     this.rig = new RigBinding(parts.nodes);
     this.morphs = new MorphBinding(parts);
-    for (const mesh of this.meshes) followDeformation(mesh, body.instance);
+    for (const mesh of this.meshes) followDeformation(mesh, body.state);
     this.root.onDisposeObservable.addOnce(() => this.release());
   }
 
@@ -100,7 +100,7 @@ export class SuppleCharacter extends Actor {
   /** Goes to a time in that clip. A wobble under way carries over. */
   seek(time: number): void {
     this.driver.seek(time);
-    this.body.instance.unplanned?.forgetPose();
+    this.body.state.unplanned?.forgetPose();
   }
 
   /** Stops all clips and returns to the rest pose. */

@@ -76,7 +76,7 @@ function moveHull(character: SuppleCharacter, { body, anchor, fromStart }: Hull)
   const node = body.transformNode;
   const now = worldMatrixOf(character, anchor);
   const jumped =
-    Vector3.Distance(now.getTranslationToRef(position), node.position) > JUMP * character.body.instance.placement.scale;
+    Vector3.Distance(now.getTranslationToRef(position), node.position) > JUMP * character.body.state.placement.scale;
   node.position.copyFrom(position);
   fromStart.multiplyToRef(now, now).decompose(undefined, node.rotationQuaternion as Quaternion);
   node.rotationQuaternion?.normalize();

@@ -20,7 +20,6 @@ import {
 } from '../core/index.js';
 import { type Point, toNumbers } from './actor.js';
 import { SuppleCharacter } from './character.js';
-import type { SuppleCrowd } from './crowd/crowd.js';
 import { findParts, type LoadedModel } from './parts.js';
 
 /** A URL, or the bytes of a baked file. */
@@ -31,6 +30,13 @@ export interface WorldSnapshot {
   readonly bodies: Snapshot;
   /** @internal */
   readonly clips: Map<SuppleCharacter, () => void>;
+}
+
+/** @internal What a world asks of a crowd in each frame. */
+export interface SteppedCrowd {
+  readScene(viewer: Vector3 | undefined): void;
+  writeScene(): void;
+  dispose(): void;
 }
 
 /** Seconds. After a stall, the flesh takes up where it was instead of catching up. */
@@ -81,7 +87,7 @@ export class SuppleWorld {
   readonly simulation: Simulation;
   private readonly members = new Set<SuppleCharacter>();
   /** @internal */
-  readonly crowds = new Set<SuppleCrowd>();
+  readonly crowds = new Set<SteppedCrowd>();
   private readonly colliders = new Map<Collider, Node>();
   private readonly starting: Promise<void>;
   /** Characters from one source share its geometry, materials and asset, while any of them lives. */

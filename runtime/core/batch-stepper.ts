@@ -1,5 +1,6 @@
 import { STEP } from '../../shared/newmark.js';
-import type { Group, Host, Instance } from './instance.js';
+import type { SimulationContext } from './body/context.js';
+import type { BodyGroup, Instance } from './body/instance.js';
 
 /** Bodies taken through a whole advance together. Few enough that their state stays in the cache. */
 const CHUNK = 32;
@@ -7,17 +8,17 @@ const CHUNK = 32;
 const BANDS = 20;
 
 /** Takes the busy bodies of each group through an advance, within a budget of time if there is one. */
-export class Stepper {
+export class BatchStepper {
   /** Milliseconds that a simplified body takes for each step, as last measured. */
   private simpleCost = 0.001;
   private readonly starts = new Int32Array(BANDS + 1);
   private readonly ordered: (Instance | undefined)[] = [];
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly context: SimulationContext) {}
 
   /** `deadline` is a reading of `performance.now()`, or infinite. */
-  advance(group: Group, seconds: number, steps: number, deadline: number): void {
-    const { busy, model } = group;
+  advance(group: BodyGroup, seconds: number, steps: number, deadline: number): void {
+    const { busy, tables } = group;
     const count = group.busyCount;
     const timed = deadline < Infinity && steps > 0;
     if (timed) this.orderByDistance(group);
@@ -29,17 +30,17 @@ export class Stepper {
       hurried ||= timed && started + (count - first) * steps * this.simpleCost > deadline;
       const late = timed && started > deadline;
       for (let i = first; i < end; i++) {
-        if (hurried) busy[i].state.simplified = true;
+        if (hurried) busy[i].state.integrator.simplified = true;
         // Out of time: a wobble that does not show yet is dropped.
-        if (late && !busy[i].state.hasMoved) busy[i].calm();
+        if (late && !busy[i].state.integrator.deviation.hasMoved) busy[i].reset();
         else busy[i].begin(seconds, steps > 0);
       }
       for (let left = steps - 1; left >= 0; left--) {
-        this.host.offset = this.host.ahead - left * STEP;
+        this.context.offset = this.context.ahead - left * STEP;
         for (let i = first; i < end; i++) busy[i].step();
-        this.host.offset = 0;
-        model.flush();
-        for (let i = first; i < end; i++) if (busy[i].state.awake) busy[i].state.settle();
+        this.context.offset = 0;
+        tables.kernel.flush();
+        for (let i = first; i < end; i++) if (busy[i].state.integrator.awake) busy[i].state.integrator.finishStep();
       }
       for (let i = first; i < end; i++) if (busy[i].end()) busy[kept++] = busy[i];
       if (hurried && !late)
@@ -49,7 +50,7 @@ export class Stepper {
   }
 
   /** Nearest first, by a counting sort, which keeps the order within a band. */
-  private orderByDistance({ busy, busyCount }: Group): void {
+  private orderByDistance({ busy, busyCount }: BodyGroup): void {
     const { starts, ordered } = this;
     starts.fill(0);
     for (let i = 0; i < busyCount; i++) starts[bandOf(busy[i]) + 1]++;

@@ -1,7 +1,7 @@
 export { AssetError } from '../../shared/format/asset-error.js';
 export { type Asset, type ClipInfo, readAsset } from './asset/asset.js';
 export type { Vector3Like } from './base/checks.js';
-export type { Body } from './body.js';
+export type { Body } from './body/body.js';
 export type { ClipEvent } from './clips/events.js';
 export type { ClipState, PlayOptions } from './clips/playback.js';
 export type { Collider, ColliderOptions, ColliderShape } from './forces/collider.js';

@@ -1,15 +1,16 @@
 import { createStepKernel } from '../../shared/kernels/step-kernel.js';
 import { STEP } from '../../shared/newmark.js';
 import { Asset } from './asset/asset.js';
-import { Model } from './asset/asset-tables.js';
+import { AssetTables } from './asset/asset-tables.js';
 import { checkLimit, checkNumber, checkNumbers, type Vector3Like } from './base/checks.js';
 import { Heap } from './base/heap.js';
-import { Stepper } from './batch-stepper.js';
-import { Body } from './body.js';
+import { BatchStepper } from './batch-stepper.js';
+import { Body } from './body/body.js';
+import { createAssetContext, type SimulationContext } from './body/context.js';
+import { type BodyGroup, Instance } from './body/instance.js';
 import type { ClipEvent } from './clips/events.js';
 import { Collider, type ColliderOptions } from './forces/collider.js';
 import { type BlastOptions, Environment, type WindOptions } from './forces/environment.js';
-import { type Group, type Host, Instance } from './instance.js';
 import { Snapshot } from './snapshot.js';
 
 /** Ways to spend less time. With any of them, results depend on the viewer or the machine, so none is on by default. */
@@ -47,9 +48,9 @@ const LONGEST_SKIP = 1e6;
  */
 export class Simulation {
   private heap: Heap | undefined;
-  private readonly groups: Group[] = [];
-  private readonly host: Host;
-  private readonly stepper: Stepper;
+  private readonly groups: BodyGroup[] = [];
+  private readonly context: SimulationContext;
+  private readonly stepper: BatchStepper;
   private readonly events: ClipEvent[] = [];
   private readonly listeners: Instance[] = [];
   private scale = 1;
@@ -73,7 +74,7 @@ export class Simulation {
 
   private constructor(sleep: boolean) {
     const environment = new Environment();
-    this.host = {
+    this.context = {
       now: 0,
       offset: 0,
       ahead: 0,
@@ -82,7 +83,7 @@ export class Simulation {
       cutoffDistance: Infinity,
       environment,
     };
-    this.stepper = new Stepper(this.host);
+    this.stepper = new BatchStepper(this.context);
   }
 
   /** Whether the SIMD kernel is in use. */
@@ -107,12 +108,12 @@ export class Simulation {
 
   /** Changes the settings that are given. `Infinity` turns one off. */
   setEconomy({
-    simplifyDistance = this.host.simplifyDistance,
-    cutoffDistance = this.host.cutoffDistance,
+    simplifyDistance = this.context.simplifyDistance,
+    cutoffDistance = this.context.cutoffDistance,
     budget = this.budget,
   }: Economy): void {
     for (const [name, value] of Object.entries({ simplifyDistance, cutoffDistance, budget })) checkLimit(name, value);
-    Object.assign(this.host, { simplifyDistance, cutoffDistance });
+    Object.assign(this.context, { simplifyDistance, cutoffDistance });
     this.budget = budget;
   }
 
@@ -120,19 +121,19 @@ export class Simulation {
   add(asset: Asset): Body {
     if (!(asset instanceof Asset)) throw new TypeError('asset must be what readAsset returned.');
     if (!this.heap) throw new Error('The simulation is still starting. Wait for a character to load.');
-    let group = this.groups.find(({ model }) => model.asset === asset);
+    let group = this.groups.find(({ tables }) => tables.asset === asset);
     if (!group) {
-      group = { model: new Model(asset, this.heap), all: [], busy: [], busyCount: 0 };
+      group = { ...createAssetContext(new AssetTables(asset, this.heap)), all: [], busy: [], busyCount: 0 };
       this.groups.push(group);
     }
-    const instance = new Instance(group, this.host);
+    const instance = new Instance(group, this.context);
     group.all.push(instance);
     return new Body(instance, this.remove);
   }
 
   /** @example const ground = simulation.addCollider({ type: 'plane', friction: 0.8 }); */
   addCollider(options: ColliderOptions): Collider {
-    const { environment } = this.host;
+    const { environment } = this.context;
     const collider: Collider = new Collider(options, () => {
       environment.colliders = environment.colliders.filter((other) => other !== collider);
     });
@@ -142,12 +143,12 @@ export class Simulation {
 
   /** In world units a second. Zero turns it off. */
   setWind(velocity: Vector3Like, options: WindOptions = {}): void {
-    this.host.environment.setWind(velocity, options);
+    this.context.environment.setWind(velocity, options);
   }
 
   /** An acceleration on top of the gravity under which the models were drawn: upward, they feel weightless. */
   setGravityChange(acceleration: Vector3Like): void {
-    this.host.environment.setGravityChange(acceleration);
+    this.context.environment.setGravityChange(acceleration);
   }
 
   /** Pushes every body within `radius` away from `centre`. */
@@ -161,22 +162,22 @@ export class Simulation {
   /** Moves time on by any amount. Steps have a fixed length; what bodies report is interpolated between them. */
   advance(seconds: number): void {
     checkNumber('seconds', seconds, 0);
-    const { host, groups } = this;
+    const { context, groups } = this;
     const time = Math.min(LONGEST_SKIP, seconds * this.scale);
     if (time === 0) return;
     const started = this.budget < Infinity ? performance.now() : 0;
     const skipped = time > LONGEST_ADVANCE;
-    const behind = skipped ? 0 : time - host.ahead;
+    const behind = skipped ? 0 : time - context.ahead;
     const steps = Math.max(0, Math.ceil((behind - TIME_SLACK) / STEP));
-    host.ahead = Math.max(0, steps * STEP - behind);
-    host.now += time;
+    context.ahead = Math.max(0, steps * STEP - behind);
+    context.now += time;
     const total = this.enlistForEnvironment(time);
     for (let g = 0, done = 0; g < groups.length; g++) {
       const group = groups[g];
       done += group.busyCount;
       if (group.busyCount > 0) this.stepper.advance(group, time, steps, started + (this.budget * done) / total);
       for (let i = 0; i < group.busyCount; i++) {
-        if (skipped) group.busy[i].calm();
+        if (skipped) group.busy[i].reset();
         if (group.busy[i].listener) this.collectEvents(group.busy[i]);
       }
     }
@@ -185,30 +186,27 @@ export class Simulation {
 
   /** The state of everything, for `restore`. Give an earlier snapshot to use its memory again. */
   snapshot(reused = new Snapshot()): Snapshot {
-    return reused.record(this.host, this.groups);
+    return reused.record(this.context, this.groups);
   }
 
   /** Goes back to a snapshot: the same inputs then give the same bits. Bodies added since then stay as they are. */
   restore(snapshot: Snapshot): void {
     if (!(snapshot instanceof Snapshot)) throw new TypeError('snapshot must be what Simulation.snapshot returned.');
-    snapshot.restore(this.host);
+    snapshot.restore(this.context);
   }
 
   /** Disposes every body and collider. */
   dispose(): void {
-    for (const { all, model } of this.groups.splice(0)) {
-      for (const instance of all) {
-        instance.disposed = true;
-        instance.state.dispose();
-      }
-      model.dispose();
+    for (const { all, tables } of this.groups.splice(0)) {
+      for (const instance of all) instance.state.dispose();
+      tables.kernel.dispose();
     }
-    this.host.environment.colliders = [];
+    this.context.environment.colliders = [];
   }
 
   /** Returns how many bodies are busy. */
   private enlistForEnvironment(seconds: number): number {
-    const { colliders, hasFields } = this.host.environment;
+    const { colliders, hasFields } = this.context.environment;
     for (let i = 0; i < colliders.length; i++) colliders[i].measureVelocity(seconds);
     let total = 0;
     for (let g = 0; g < this.groups.length; g++) {
@@ -220,7 +218,7 @@ export class Simulation {
   }
 
   private collectEvents(instance: Instance): void {
-    instance.playback.collectEvents(this.events);
+    instance.state.playback.collectEvents(this.events);
     while (this.listeners.length < this.events.length) this.listeners.push(instance);
   }
 
@@ -228,18 +226,17 @@ export class Simulation {
   private reportEvents(): void {
     const listeners = this.listeners.splice(0);
     for (const [i, event] of this.events.splice(0).entries())
-      if (!listeners[i].disposed) listeners[i].listener?.(event);
+      if (!listeners[i].state.disposed) listeners[i].listener?.(event);
   }
 
   private readonly remove = (instance: Instance): void => {
     const { group } = instance;
-    instance.disposed = true;
     instance.state.dispose();
     group.all.splice(group.all.lastIndexOf(instance), 1);
     group.busy.length = group.busyCount;
     if (instance.listed) group.busyCount -= group.busy.splice(group.busy.lastIndexOf(instance), 1).length;
     if (group.all.length > 0) return;
-    group.model.dispose();
+    group.tables.kernel.dispose();
     this.groups.splice(this.groups.indexOf(group), 1);
   };
 }

@@ -1,23 +1,24 @@
-import { Tape } from './base/archive.js';
-import type { Group, Host, Instance } from './instance.js';
+import { Archive } from './base/archive.js';
+import type { SimulationContext } from './body/context.js';
+import type { BodyGroup, Instance } from './body/instance.js';
 
 /** A simulation's state at one moment, in memory. Made by `Simulation.snapshot`. */
 export class Snapshot {
-  private readonly tape = new Tape();
+  private readonly archive = new Archive();
   private readonly instances: Instance[] = [];
-  /** Where each body's state ends on the tape, so that a disposed one can be skipped. */
+  /** Where each body's state ends on the archive, so that a disposed one can be skipped. */
   private readonly ends: number[] = [];
-  private host: Host | undefined;
+  private context: SimulationContext | undefined;
 
   /** @internal */
-  record(host: Host, groups: readonly Group[]): this {
-    this.host = host;
-    this.exchangeShared(host, this.tape.rewind(false));
+  record(context: SimulationContext, groups: readonly BodyGroup[]): this {
+    this.context = context;
+    this.serializeShared(context, this.archive.rewind(false));
     let count = 0;
     for (const { all } of groups) {
       for (const instance of all) {
-        instance.exchange(this.tape);
-        this.tape.mark(this.ends, count);
+        instance.serialize(this.archive);
+        this.archive.mark(this.ends, count);
         this.instances[count++] = instance;
       }
     }
@@ -26,21 +27,21 @@ export class Snapshot {
   }
 
   /** @internal */
-  restore(host: Host): void {
-    if (host !== this.host) throw new RangeError('snapshot must be one of this simulation.');
-    this.exchangeShared(host, this.tape.rewind(true));
+  restore(context: SimulationContext): void {
+    if (context !== this.context) throw new RangeError('snapshot must be one of this simulation.');
+    this.serializeShared(context, this.archive.rewind(true));
     for (const [i, instance] of this.instances.entries()) {
-      if (instance.disposed) this.tape.skipTo(this.ends, i);
+      if (instance.state.disposed) this.archive.skipTo(this.ends, i);
       else {
-        instance.exchange(this.tape);
+        instance.serialize(this.archive);
         instance.enlist();
       }
     }
   }
 
-  private exchangeShared(host: Host, tape: Tape): void {
-    host.now = tape.number(host.now);
-    host.ahead = tape.number(host.ahead);
-    host.environment.exchange(tape);
+  private serializeShared(context: SimulationContext, archive: Archive): void {
+    context.now = archive.number(context.now);
+    context.ahead = archive.number(context.ahead);
+    context.environment.serialize(archive);
   }
 }

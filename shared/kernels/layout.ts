@@ -7,7 +7,7 @@ export const SECOND_GAIN = 1;
 export const FIRST_GAIN_SHARE = 2;
 export const SECOND_GAIN_SHARE = 3;
 /** Stiffness (1/s²) of an implicit spring to the reference. */
-export const RECALL = 4;
+export const RECOVERY_SPRING = 4;
 /** The byte address of its springs, and how many there are. */
 export const SPRINGS = 5;
 export const SPRING_COUNT = 6;

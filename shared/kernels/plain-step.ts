@@ -2,8 +2,8 @@ import { formLength, pairIndex } from '../algebra/strain-forms.js';
 import { MAX_RANK, MOST_FORMS_PER_MODE } from '../format/dynamics.js';
 import { BETA, GAMMA, STEP } from '../newmark.js';
 import { PAGE_BYTES, roundUp } from './embedded.js';
+import type { StepKernel } from './kernel-interface.js';
 import * as at from './layout.js';
-import type { StepKernel } from './step-kernel.js';
 
 const MAX_FORMS = MAX_RANK * MOST_FORMS_PER_MODE;
 
@@ -11,7 +11,7 @@ const MAX_FORMS = MAX_RANK * MOST_FORMS_PER_MODE;
  * The SIMD kernel's twin, on the same memory layout but with sums in double precision. It solves, for the deviation e
  * at the end of the step,
  *
- *   e'' + damping e' + recall e + R(z_ref + e) = load + springs - G (predicted e, predicted e').
+ *   e'' + damping e' + recovery e + R(z_ref + e) = load + springs - G (predicted e, predicted e').
  */
 class PlainStepper {
   buffer = new ArrayBuffer(0);
@@ -132,11 +132,11 @@ class PlainStepper {
   /** Finds the correction, unless the system is indefinite. */
   private solve(body: number, inertia: number): boolean {
     const { floats, rank, hessian, correction: x } = this;
-    const recall = floats[body + at.RECALL];
+    const recovery = floats[body + at.RECOVERY_SPRING];
     for (let i = 0; i < rank; i++) {
       const deviation = floats[this.vector(body, at.DEVIATION) + i];
       const excess = deviation - floats[this.vector(body, at.PREDICTED) + i];
-      x[i] = floats[this.vector(body, at.LOAD) + i] - inertia * excess - recall * deviation;
+      x[i] = floats[this.vector(body, at.LOAD) + i] - inertia * excess - recovery * deviation;
       for (let j = 0; j < this.forms; j++) x[i] -= this.jacobian[i * this.forms + j] * this.strains[j];
     }
     this.visitSprings(body, true);
@@ -147,8 +147,8 @@ class PlainStepper {
         let sum = hessian[row + j];
         for (let k = 0; k < j; k++) sum -= hessian[row + k] * hessian[above + k];
         if (j < i) hessian[row + j] = sum / hessian[above + j];
-        else if (sum + inertia + recall >= at.PIVOT_FLOOR * inertia)
-          hessian[row + i] = Math.sqrt(sum + inertia + recall);
+        else if (sum + inertia + recovery >= at.PIVOT_FLOOR * inertia)
+          hessian[row + i] = Math.sqrt(sum + inertia + recovery);
         else return false;
       }
       for (let k = 0; k < i; k++) x[i] -= hessian[row + k] * x[k];

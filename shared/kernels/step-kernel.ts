@@ -2,21 +2,9 @@ import { formEntry, formLength } from '../algebra/strain-forms.js';
 import type { Dynamics } from '../format/dynamics.js';
 import { decodeEmbedded, roundUp } from './embedded.js';
 import { WASM_HEX } from './generated/step.js';
+import type { StepKernel } from './kernel-interface.js';
 import { FORM_GROUP, PANEL_ROWS } from './layout.js';
 import { createPlainKernel } from './plain-step.js';
-
-/** Advances `count` bodies of one asset by one step. `bodies` lists them, and may be reordered. All by byte address. */
-export type StepFunction = (asset: number, bodies: number, count: number) => void;
-
-/** out = Σ weights[k] × column k, for `count` columns of `rows` floats, a multiple of 16. All by byte address. */
-export type CombineFunction = (columns: number, rows: number, count: number, weights: number, out: number) => void;
-
-export interface StepKernel {
-  readonly simd: boolean;
-  readonly memory: Pick<WebAssembly.Memory, 'buffer' | 'grow'>;
-  readonly step: StepFunction;
-  readonly combine: CombineFunction;
-}
 
 /** The SIMD kernel if it is wanted and this machine can run it, else its plain twin. */
 export async function createStepKernel(simd: boolean): Promise<StepKernel> {

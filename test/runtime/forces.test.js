@@ -134,7 +134,7 @@ describe.each([
     });
     expect(peak(deviations)).toBeLessThan(1);
     expect(run(4).at(-1)).toBe(0);
-    expect(body.instance.state.rescues).toBe(0);
+    expect(body.state.integrator.rescues).toBe(0);
   });
 
   test('sleeps on a floor', async () => {

@@ -37,8 +37,8 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
         if (now <= duration + STEP) errors.push(deviation);
       }
     };
-    const { rescues } = body.instance.state;
-    body.instance.state.reset();
+    const { rescues } = body.state.integrator;
+    body.state.integrator.reset();
     body.play(name);
     const keyErrors = keys.map(({ time, pose, lengthOf }) => {
       runTo(time);
@@ -50,7 +50,7 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
     return {
       keyErrors,
       errors,
-      replayError: body.instance.state.rescues > rescues ? Math.max(1, replayError) : replayError,
+      replayError: body.state.integrator.rescues > rescues ? Math.max(1, replayError) : replayError,
     };
   });
 }

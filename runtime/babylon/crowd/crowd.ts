@@ -84,12 +84,12 @@ export class SuppleCrowd {
     let hit: ReturnType<SuppleCrowd['pick']>;
     let nearest = length;
     for (const member of this.list) {
-      const { instance } = member.body;
-      const radius = sphereOf(instance, point);
+      const { state } = member.body;
+      const radius = sphereOf(state, point);
       if (distanceFromLine(point, origin, way) > radius) continue;
-      instance.useBones();
-      const probes = instance.probes();
-      const { toWorld, scale } = instance.placement;
+      const { workspace } = state.shared;
+      const probes = state.readProbes(state.readBones(workspace.pose), workspace.probes);
+      const { toWorld, scale } = state.placement;
       for (let i = 0; i < probes.length; i += 3) {
         point.fromArray([0, 1, 2].map((axis) => place(toWorld, 0, axis, probes[i], probes[i + 1], probes[i + 2])));
         const along = Vector3.Dot(point.subtract(origin), way);
@@ -121,11 +121,11 @@ export class SuppleCrowd {
     low.setAll(Infinity);
     high.setAll(-Infinity);
     for (let n = 0; n < list.length; n++) {
-      const { instance } = list[n].body;
-      const radius = sphereOf(instance, point);
+      const { state } = list[n].body;
+      const radius = sphereOf(state, point);
       low.minimizeInPlaceFromFloats(point.x - radius, point.y - radius, point.z - radius);
       high.maximizeInPlaceFromFloats(point.x + radius, point.y + radius, point.z + radius);
-      const { toWorld } = instance.placement;
+      const { toWorld } = state.placement;
       for (let i = 0; i < AFFINE; i++) matrices[16 * n + 4 * (i & 3) + (i >> 2)] = toWorld[i];
       this.writeRecord(n);
     }
@@ -140,18 +140,19 @@ export class SuppleCrowd {
   }
 
   private writeRecord(n: number): void {
-    const { instance } = this.list[n].body;
-    const { pose, rigged, rank, dynamics } = instance.model;
+    const { state } = this.list[n].body;
+    const { rigged, rank, dynamics } = state.tables;
+    const { workspace } = state.shared;
     const { data } = this.textures.members;
     const first = this.textures.members.offsetOf(n);
-    const shape = instance.shape();
+    const shape = state.readShape(workspace.shape);
     for (let k = 0; k < rank; k++) data[first + k] = shape[k] * dynamics.weightScales[k];
     if (!rigged) return;
     const bonesAt = first + 4 * groupCount(rank);
-    instance.useBones();
+    const pose = state.readBones(workspace.pose);
     data.set(pose.bones, bonesAt);
-    if (!instance.state.awake) return;
-    const offsets = instance.offsets();
+    if (!state.integrator.awake) return;
+    const offsets = state.solveOffsets(pose);
     for (let i = 0; i < offsets.length; i++) data[bonesAt + 4 * i + 3] += offsets[i];
   }
 

@@ -57,7 +57,7 @@ export class CrowdMember extends Actor {
   }
 
   dispose(): void {
-    if (this.body.instance.disposed) return;
+    if (this.body.state.disposed) return;
     this.body.dispose();
     this.onDisposed(this);
   }

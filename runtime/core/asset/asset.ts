@@ -16,7 +16,7 @@ export interface ClipInfo {
 }
 
 /** A clip as the runtime plays it. */
-export interface Motion extends Clip {
+export interface PlayableClip extends Clip {
   /** z_ref for each frame. */
   positions: Float32Array;
   /**
@@ -44,7 +44,7 @@ function readTracks(glb: Glb, clip: Clip, nodes: number[]): NodeTrack[] {
   });
 }
 
-function prepareMotion(glb: Glb, clip: Clip, { rank, damping, rig }: Dynamics): Motion {
+function prepareMotion(glb: Glb, clip: Clip, { rank, damping, rig }: Dynamics): PlayableClip {
   const stencil = newmarkStencil(clipStep(clip), damping);
   const inertia = applyStencil(stencil.inertia, clip.path, rank);
   return {
@@ -77,7 +77,7 @@ export class Asset {
   readonly nodes: readonly number[];
   /** @internal */
   readonly dynamics: Dynamics;
-  private readonly motions: Map<string, Motion>;
+  private readonly motions: Map<string, PlayableClip>;
 
   /** @internal */
   constructor(glb: Glb) {
@@ -99,7 +99,7 @@ export class Asset {
   }
 
   /** @internal */
-  motion(name: string): Motion {
+  motion(name: string): PlayableClip {
     const motion = this.motions.get(name);
     if (motion) return motion;
     const known = this.clips.length > 0 ? `It has: ${this.clips.join(', ')}.` : 'It has no clips.';

@@ -1,5 +1,5 @@
 import type { Pose } from '../../../shared/rig/pose.js';
-import type { Motion } from './asset.js';
+import type { PlayableClip } from './asset.js';
 
 /** Between frames whose matrices differ by more than this, a straight blend would shrink a limb. */
 const LARGEST_CHANGE = 0.2;
@@ -13,7 +13,7 @@ export class BoneFrames {
   private readonly smooth: Uint8Array;
 
   /** Uses `pose` as scratch. */
-  constructor({ tracks, duration, steps: clipSteps }: Motion, pose: Pose) {
+  constructor({ tracks, duration, steps: clipSteps }: PlayableClip, pose: Pose) {
     const { length } = pose.bones;
     const steps = 2 * clipSteps * length < MOST_NUMBERS ? 2 * clipSteps : 0;
     this.frames = new Float32Array((steps + 1) * length);

@@ -1,8 +1,8 @@
 /**
- * Records state, or plays it back. A class describes its state once, as `this.x = tape.number(this.x)`, and the same
+ * Records state, or plays it back. A class describes its state once, as `this.x = archive.number(this.x)`, and the same
  * code then serves both ways.
  */
-export class Tape {
+export class Archive {
   private restoring = false;
   private numbers = new Float64Array(1024);
   private readonly objects: unknown[] = [];

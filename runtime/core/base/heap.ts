@@ -1,5 +1,5 @@
 import { reserve, roundUp } from '../../../shared/kernels/embedded.js';
-import type { StepKernel } from '../../../shared/kernels/step-kernel.js';
+import type { StepKernel } from '../../../shared/kernels/kernel-interface.js';
 
 /** Blocks start on a cache line. */
 const ALIGNMENT_WORDS = 16;

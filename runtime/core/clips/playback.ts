@@ -1,7 +1,7 @@
 import { clamp, smoothstep } from '../../../shared/algebra/vector.js';
 import type { Pose } from '../../../shared/rig/pose.js';
-import type { Motion } from '../asset/asset.js';
-import type { Tape } from '../base/archive.js';
+import type { PlayableClip } from '../asset/asset.js';
+import type { Archive } from '../base/archive.js';
 import { type ClipEvent, collectEvents } from './events.js';
 
 export interface PlayOptions {
@@ -33,7 +33,7 @@ export interface Clock {
 /** More clips than this at once lose the lightest. */
 const MAX_LAYERS = 8;
 
-export class Layer {
+export class ClipLayer {
   /** The clip's time when the playback's own time was 0. It runs on past the clip's ends. */
   origin = 0;
   speed = 0;
@@ -44,7 +44,7 @@ export class Layer {
   /** Events are reported up to this time of the clip. */
   reported = 0;
 
-  constructor(public motion: Motion) {}
+  constructor(public motion: PlayableClip) {}
 }
 
 /**
@@ -53,7 +53,7 @@ export class Layer {
  */
 export class Playback {
   /** The first `count` are in use; the others are kept so that following allocates nothing. */
-  readonly layers: Layer[] = [];
+  readonly layers: ClipLayer[] = [];
   count = 0;
   private fade = 0;
   private fadeStart = 0;
@@ -76,7 +76,7 @@ export class Playback {
   }
 
   /** Blends to `motion`, or to the rest pose if there is none. */
-  play(motion: Motion | undefined, { loop, fade = 0, speed = 1, time = 0 }: PlayOptions): void {
+  play(motion: PlayableClip | undefined, { loop, fade = 0, speed = 1, time = 0 }: PlayOptions): void {
     this.paused = false;
     let kept = 0;
     for (let i = 0; i < this.count && fade > 0; i++) {
@@ -98,7 +98,7 @@ export class Playback {
   }
 
   /** Has a layer go on from `time`, at `speed`. */
-  retime(layer: Layer, time: number, speed: number): void {
+  retime(layer: ClipLayer, time: number, speed: number): void {
     layer.speed = speed;
     layer.origin = time - speed * this.elapsed();
     layer.reported = this.runningTime(layer);
@@ -119,12 +119,12 @@ export class Playback {
   }
 
   /** Adds a layer that stands still. */
-  add(motion: Motion, time: number, weight: number): Layer {
+  add(motion: PlayableClip, time: number, weight: number): ClipLayer {
     if (this.count === MAX_LAYERS) {
       this.layers.sort((a, b) => b.from - a.from);
       this.count--;
     }
-    this.layers[this.count] ??= new Layer(motion);
+    this.layers[this.count] ??= new ClipLayer(motion);
     const layer = this.layers[this.count++];
     layer.motion = motion;
     layer.loop = false;
@@ -134,25 +134,25 @@ export class Playback {
   }
 
   /** The clip's time. */
-  timeAt(layer: Layer): number {
+  timeAt(layer: ClipLayer): number {
     const { duration } = layer.motion;
     const time = this.runningTime(layer);
     return clamp(layer.loop && duration > 0 ? time - Math.floor(time / duration) * duration : time, 0, duration);
   }
 
   /** The same as a share of the clip. */
-  phaseAt(layer: Layer): number {
+  phaseAt(layer: ClipLayer): number {
     return layer.motion.duration > 0 ? this.timeAt(layer) / layer.motion.duration : 0;
   }
 
-  weightAt(layer: Layer): number {
+  weightAt(layer: ClipLayer): number {
     const since = this.fade === 0 ? 0 : this.elapsed() - this.fadeStart;
     return since >= this.fade ? layer.to : layer.from + (layer.to - layer.from) * smoothstep(since / this.fade);
   }
 
   /** The layer that is, or is fading in to be, the heaviest. */
-  get leader(): Layer | undefined {
-    let leader: Layer | undefined;
+  get leader(): ClipLayer | undefined {
+    let leader: ClipLayer | undefined;
     for (let i = 0; i < this.count; i++) if (this.layers[i].to > (leader?.to ?? 0)) leader = this.layers[i];
     return leader;
   }
@@ -216,17 +216,17 @@ export class Playback {
     }
   }
 
-  exchange(tape: Tape): void {
-    this.count = tape.number(this.count);
-    this.fade = tape.number(this.fade);
-    this.fadeStart = tape.number(this.fadeStart);
-    this.start = tape.number(this.start);
-    this.pausedAt = tape.number(this.pausedAt);
+  serialize(archive: Archive): void {
+    this.count = archive.number(this.count);
+    this.fade = archive.number(this.fade);
+    this.fadeStart = archive.number(this.fadeStart);
+    this.start = archive.number(this.start);
+    this.pausedAt = archive.number(this.pausedAt);
     for (let i = 0; i < this.count; i++) {
       const layer = this.layers[i];
-      layer.motion = tape.object(layer.motion);
-      layer.loop = tape.flag(layer.loop);
-      for (const field of LAYER_NUMBERS) layer[field] = tape.number(layer[field]);
+      layer.motion = archive.object(layer.motion);
+      layer.loop = archive.flag(layer.loop);
+      for (const field of LAYER_NUMBERS) layer[field] = archive.number(layer[field]);
     }
   }
 
@@ -234,10 +234,10 @@ export class Playback {
     return this.pausedAt >= 0 ? this.pausedAt : this.clock.now - this.start + this.clock.offset;
   }
 
-  private runningTime(layer: Layer): number {
+  private runningTime(layer: ClipLayer): number {
     return layer.origin + layer.speed * this.elapsed();
   }
 }
 
-const NO_TRACKS: Motion['tracks'] = [];
+const NO_TRACKS: PlayableClip['tracks'] = [];
 const LAYER_NUMBERS = ['origin', 'speed', 'from', 'to', 'reported'] as const;

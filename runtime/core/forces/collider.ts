@@ -1,6 +1,6 @@
 import { clamp } from '../../../shared/algebra/vector.js';
 import { AFFINE, compose, invert } from '../../../shared/rig/affine.js';
-import type { Tape } from '../base/archive.js';
+import type { Archive } from '../base/archive.js';
 import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
 
 /** Shapes are centred on their position. Until it is turned, a plane faces up, and a capsule lies along y. */
@@ -103,7 +103,7 @@ export class Collider {
   }
 
   /** @internal */
-  exchange(tape: Tape): void {
-    for (const numbers of [this.transform, this.toWorld, this.fromWorld, this.last]) tape.span(numbers);
+  serialize(archive: Archive): void {
+    for (const numbers of [this.transform, this.toWorld, this.fromWorld, this.last]) archive.span(numbers);
   }
 }

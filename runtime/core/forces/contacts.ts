@@ -1,10 +1,11 @@
 import { clamp, smoothstep } from '../../../shared/algebra/vector.js';
 import { AFFINE, chain, invert, place, pullBack, turn } from '../../../shared/rig/affine.js';
-import type { Model } from '../asset/asset-tables.js';
-import type { Tape } from '../base/archive.js';
+import type { Pose } from '../../../shared/rig/pose.js';
+import type { AssetTables } from '../asset/asset-tables.js';
+import type { Archive } from '../base/archive.js';
 import { LARGEST_SWING } from '../step/deviation.js';
 import type { Springs } from '../step/springs.js';
-import { rowAtProbe } from '../surface/probes.js';
+import { reduceAtProbe } from '../surface/reduce.js';
 import type { Collider } from './collider.js';
 import type { Placement } from './placement.js';
 
@@ -60,13 +61,13 @@ export function isNear(collider: Collider, { toWorld, scale }: Placement, radius
 }
 
 /** One body's contacts with colliders, found at its probes. Friction needs them to last from step to step. */
-export class Contacts {
+export class BodyContacts {
   private count = 0;
   private countBefore = 0;
   private current = Array.from({ length: MAX_CONTACTS }, () => new Contact());
   private before = Array.from({ length: MAX_CONTACTS }, () => new Contact());
 
-  constructor(private readonly model: Model) {}
+  constructor(private readonly tables: AssetTables) {}
 
   get isTouching(): boolean {
     return this.count > 0 && this.current[0].gap < -TOUCH;
@@ -84,7 +85,7 @@ export class Contacts {
   /** Keeps the deepest of the `probes`, as they are now, that are at a collider. */
   search(collider: Collider, placement: Placement, probes: Float32Array): void {
     const { current } = this;
-    const { movableProbes } = this.model;
+    const { movableProbes } = this.tables;
     chain(collider.fromWorld, 0, placement.toWorld, 0, toCollider, 0);
     for (let axis = 0; axis < 3; axis++) point[axis] = toCollider[4 * axis + 3];
     const clearance = MARGIN * placement.scale - collider.distance(point, outward);
@@ -109,15 +110,20 @@ export class Contacts {
     }
   }
 
-  /** They give way as the swing nears its limit, so a collider that goes on passes through instead of breaking it. */
+  /**
+   * They give way as the swing nears its limit, so a collider that goes on passes through instead of breaking the body.
+   * `row` is scratch for a reduced vector.
+   */
   addSprings(
+    pose: Pose,
     placement: Placement,
     probes: Float32Array,
     deviation: Float64Array,
     amplitude: number,
+    row: Float64Array,
     springs: Springs,
   ): void {
-    const softest = this.model.dynamics.frequencies[0];
+    const softest = this.tables.dynamics.frequencies[0];
     const stiffness =
       Math.max(STIFFNESS, FIRMNESS * softest * softest) * smoothstep((LARGEST_SWING - amplitude) / (LARGEST_SWING / 2));
     for (let i = 0; i < this.count; i++) {
@@ -134,9 +140,9 @@ export class Contacts {
           (outward[axis] * turn(collider.fromWorld, 0, axis, velocity[0], velocity[1], velocity[2])) / placement.scale;
       }
       normalize(normal);
-      const row = rowAtProbe(this.model, contact.probe, normal, this.model.position);
+      reduceAtProbe(this.tables, pose, contact.probe, normal, row);
       contact.spring = springs.add(row, deviation, Math.min(DEEPEST, -contact.gap), stiffness, true);
-      this.addFriction(contact, deviation, stiffness, springs);
+      this.addFriction(contact, pose, deviation, stiffness, row, springs);
     }
   }
 
@@ -161,19 +167,26 @@ export class Contacts {
     return pushed;
   }
 
-  exchange(tape: Tape): void {
-    this.count = tape.number(this.count);
+  serialize(archive: Archive): void {
+    this.count = archive.number(this.count);
     for (let i = 0; i < this.count; i++) {
       const contact = this.current[i];
-      contact.collider = tape.object(contact.collider);
-      contact.probe = tape.number(contact.probe);
-      contact.force = tape.number(contact.force);
-      tape.span(contact.grip);
+      contact.collider = archive.object(contact.collider);
+      contact.probe = archive.number(contact.probe);
+      contact.force = archive.number(contact.force);
+      archive.span(contact.grip);
     }
   }
 
   /** Springs to the grip, which slides after the point so that they pull with at most friction × the last normal force. */
-  private addFriction(contact: Contact, deviation: Float64Array, stiffness: number, springs: Springs): void {
+  private addFriction(
+    contact: Contact,
+    pose: Pose,
+    deviation: Float64Array,
+    stiffness: number,
+    row: Float64Array,
+    springs: Springs,
+  ): void {
     let earlier = NONE;
     for (let i = 0; i < this.countBefore; i++) {
       if (this.before[i].probe === contact.probe && this.before[i].collider === contact.collider)
@@ -195,20 +208,14 @@ export class Contacts {
       contact.grip[axis] += kept * turn(toCollider, 0, axis, slip[0], slip[1], slip[2]);
       tangent[axis] = normal[(axis + 1) % 3] * slip[(axis + 2) % 3] - normal[(axis + 2) % 3] * slip[(axis + 1) % 3];
     }
-    const { model } = this;
+    const grippingStiffness = (stiffness * kept) / stretch;
     springs.add(
-      rowAtProbe(model, contact.probe, slip, model.position),
+      reduceAtProbe(this.tables, pose, contact.probe, slip, row),
       deviation,
       stretch,
-      (stiffness * kept) / stretch,
+      grippingStiffness,
       false,
     );
-    springs.add(
-      rowAtProbe(model, contact.probe, tangent, model.position),
-      deviation,
-      0,
-      (stiffness * kept) / stretch,
-      false,
-    );
+    springs.add(reduceAtProbe(this.tables, pose, contact.probe, tangent, row), deviation, 0, grippingStiffness, false);
   }
 }

@@ -1,9 +1,10 @@
 import { smoothstep } from '../../../shared/algebra/vector.js';
 import { AFFINE, place, turn } from '../../../shared/rig/affine.js';
-import type { Model } from '../asset/asset-tables.js';
-import type { Tape } from '../base/archive.js';
+import type { Pose } from '../../../shared/rig/pose.js';
+import type { AssetTables } from '../asset/asset-tables.js';
+import type { Archive } from '../base/archive.js';
 import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
-import { addSpread } from '../surface/probes.js';
+import { reduceUniform } from '../surface/reduce.js';
 import type { Collider } from './collider.js';
 import type { Placement } from './placement.js';
 
@@ -26,18 +27,20 @@ const GIRTH = 0.3;
 
 const field = new Float64Array(AFFINE);
 const push = new Float64Array(3);
+const localGravity = new Float64Array(3);
+const localWind = new Float64Array(3);
 
 /** A smooth wave between -1 and 1 with period 1. `Math.sin` differs between engines. */
 function wave(phase: number): number {
   return 2 * smoothstep(2 * Math.abs(phase - Math.round(phase))) - 1;
 }
 
-function turnInto({ fromWorld }: Placement, vector: Float64Array, scale: number): Float64Array {
+function turnInto({ fromWorld }: Placement, vector: Float64Array, scale: number, out: Float64Array): Float64Array {
   const x = vector[0];
   const y = vector[1];
   const z = vector[2];
-  for (let axis = 0; axis < 3; axis++) push[axis] = scale * turn(fromWorld, 0, axis, x, y, z);
-  return push;
+  for (let axis = 0; axis < 3; axis++) out[axis] = scale * turn(fromWorld, 0, axis, x, y, z);
+  return out;
 }
 
 /** What acts on every body of a simulation, in the world's space. */
@@ -69,28 +72,24 @@ export class Environment {
     this.heavy = this.gravity.some(Boolean);
   }
 
-  /** Writes the reduced force of wind and gravity at a time. `model.pose` must hold the body's bones. */
-  reduceFields(model: Model, placement: Placement, time: number, out: Float64Array): Float64Array {
-    out.fill(0);
-    if (this.heavy) addSpread(model, model.byMass, turnInto(placement, this.gravity, 1), out);
-    if (this.windy) {
-      // Gusts travel across the world, so neighbours sway in turn.
-      const late = time - (0.11 * placement.toWorld[3] + 0.07 * placement.toWorld[11]) / placement.scale;
-      const gust = 0.5 * wave(0.31 * late) + 0.3 * wave(0.83 * late) + 0.2 * wave(2.1 * late);
-      addSpread(model, model.byArea, turnInto(placement, this.wind, 1 + 2 * this.gusts * gust), out);
-    }
-    model.coupling.flushBoneForces(model.pose, out);
-    return out;
+  /** Writes the reduced force of wind and gravity at a time, on a body with these bones. */
+  reduceFields(tables: AssetTables, pose: Pose, placement: Placement, time: number, out: Float64Array): Float64Array {
+    // Gusts travel across the world, so neighbours sway in turn.
+    const late = time - (0.11 * placement.toWorld[3] + 0.07 * placement.toWorld[11]) / placement.scale;
+    const gust = 0.5 * wave(0.31 * late) + 0.3 * wave(0.83 * late) + 0.2 * wave(2.1 * late);
+    const gravity = this.heavy ? turnInto(placement, this.gravity, 1, localGravity) : undefined;
+    const wind = this.windy ? turnInto(placement, this.wind, 1 + 2 * this.gusts * gust, localWind) : undefined;
+    return reduceUniform(tables, pose, gravity, wind, out);
   }
 
-  exchange(tape: Tape): void {
-    tape.span(this.wind);
-    tape.span(this.gravity);
-    this.gusts = tape.number(this.gusts);
-    this.windy = tape.flag(this.windy);
-    this.heavy = tape.flag(this.heavy);
+  serialize(archive: Archive): void {
+    archive.span(this.wind);
+    archive.span(this.gravity);
+    this.gusts = archive.number(this.gusts);
+    this.windy = archive.flag(this.windy);
+    this.heavy = archive.flag(this.heavy);
     // The list is replaced, never changed, so it can be kept as it is.
-    for (const collider of tape.object(this.colliders)) collider.exchange(tape);
+    for (const collider of archive.object(this.colliders)) collider.serialize(archive);
   }
 }
 

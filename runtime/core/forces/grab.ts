@@ -1,9 +1,10 @@
 import { clamp } from '../../../shared/algebra/vector.js';
-import type { Model } from '../asset/asset-tables.js';
+import type { Pose } from '../../../shared/rig/pose.js';
+import type { AssetTables } from '../asset/asset-tables.js';
 import { checkNumbers, type Vector3Like } from '../base/checks.js';
 import type { Springs } from '../step/springs.js';
 import type { Anchor } from '../surface/anchor.js';
-import { rowAtProbe } from '../surface/probes.js';
+import { reduceAtProbe } from '../surface/reduce.js';
 
 /** The spring is this many times as stiff as the flesh that it holds, so the flesh comes most of the way. */
 const FIRMNESS = 8;
@@ -24,12 +25,12 @@ export class Grab {
 
   /** @internal */
   constructor(
-    private readonly model: Model,
+    private readonly tables: AssetTables,
     readonly anchor: Anchor,
     /** Lets go. */
     readonly release: () => void,
   ) {
-    this.rows = [0, 1, 2].map(() => new Float64Array(model.rank));
+    this.rows = [0, 1, 2].map(() => new Float64Array(tables.rank));
   }
 
   /** Pulls toward a point in the model's scene space. */
@@ -38,13 +39,13 @@ export class Grab {
     this.target.set(point);
   }
 
-  /** @internal Adds its three springs, given where the anchor is (a 4 × 4 matrix) with this deviation. */
-  addSprings(located: Float64Array, deviation: Float64Array, springs: Springs): void {
-    const { frequencies, size } = this.model.dynamics;
+  /** @internal Adds its three springs, given where the anchor is (a 4 × 4 matrix) in this pose and deviation. */
+  addSprings(pose: Pose, located: Float64Array, deviation: Float64Array, springs: Springs): void {
+    const { frequencies, size } = this.tables.dynamics;
     let compliance = 1 / (STIFFEST_FLESH * frequencies[0] * frequencies[0]);
     for (let i = 0; i < 3; i++) {
       axis.fill(0)[i] = 1;
-      const row = rowAtProbe(this.model, this.anchor.probe, axis, this.rows[i]);
+      const row = reduceAtProbe(this.tables, pose, this.anchor.probe, axis, this.rows[i]);
       moved[i] = 0;
       for (let k = 0; k < row.length; k++) {
         moved[i] += row[k] * deviation[k];

@@ -1,6 +1,5 @@
 import { AFFINE, fromColumns, invert } from '../../../shared/rig/affine.js';
-import type { Model } from '../asset/asset-tables.js';
-import type { Tape } from '../base/archive.js';
+import type { Archive } from '../base/archive.js';
 
 const given = new Float64Array(AFFINE);
 
@@ -11,17 +10,16 @@ export class Placement {
   /** The body's size in the world. */
   scale: number;
 
-  /** At first, the world is the model's scene space. */
-  constructor(private readonly model: Pick<Model, 'pose'>) {
-    this.fromWorld.set(model.pose.scene);
+  /** `scene` is `Pose.scene`. At first, the world is the model's scene space. */
+  constructor(private readonly scene: Float64Array) {
+    this.fromWorld.set(scene);
     invert(this.fromWorld, 0, this.toWorld, 0);
     this.scale = this.toWorld[0];
   }
 
   /** Takes the model's 4 × 4 world matrix, and says whether it has changed. */
   set(matrix: ArrayLike<number>): boolean {
-    const { toWorld } = this;
-    const { scene } = this.model.pose;
+    const { toWorld, scene } = this;
     fromColumns(matrix, given);
     let changed = false;
     let squared = 0;
@@ -40,9 +38,9 @@ export class Placement {
     return true;
   }
 
-  exchange(tape: Tape): void {
-    tape.span(this.toWorld);
-    tape.span(this.fromWorld);
-    this.scale = tape.number(this.scale);
+  serialize(archive: Archive): void {
+    archive.span(this.toWorld);
+    archive.span(this.fromWorld);
+    this.scale = archive.number(this.scale);
   }
 }

@@ -1,23 +1,23 @@
 import { STEP } from '../../../shared/newmark.js';
-import type { Tape } from '../base/archive.js';
+import type { Archive } from '../base/archive.js';
 
 /**
  * Turns forces that act for frames of any length into forces for fixed steps. Steps run ahead of the frames, so a step
- * assumes that the force goes on, and the next one settles the difference. A steady force is then steady at any frame
+ * assumes that the force goes on, and the next one makes up the difference. A steady force is then steady at any frame
  * rate, and no momentum is lost.
  */
-export class ForceLedger {
+export class ForceAccumulator {
   /** The reduced force during the coming advance. */
   readonly force: Float64Array;
   /** Momentum applied and not yet handed to a step. */
-  private readonly balance: Float64Array;
+  private readonly momentum: Float64Array;
   private forced = false;
   /** Whether the next step gets a force. */
-  owing = false;
+  pending = false;
 
   constructor(rank: number) {
     this.force = new Float64Array(rank);
-    this.balance = new Float64Array(rank);
+    this.momentum = new Float64Array(rank);
   }
 
   add(force: Float64Array): void {
@@ -27,18 +27,18 @@ export class ForceLedger {
 
   open(seconds: number): void {
     if (!this.forced) return;
-    for (let k = 0; k < this.force.length; k++) this.balance[k] += seconds * this.force[k];
-    this.owing = true;
+    for (let k = 0; k < this.force.length; k++) this.momentum[k] += seconds * this.force[k];
+    this.pending = true;
   }
 
   /** The force for the step that ends `offset` seconds after this advance does, written to `out`; or none. */
-  draw(offset: number, out: Float64Array): Float64Array | undefined {
-    if (!this.owing) return undefined;
+  take(offset: number, out: Float64Array): Float64Array | undefined {
+    if (!this.pending) return undefined;
     for (let k = 0; k < out.length; k++) {
-      out[k] = (this.balance[k] + offset * this.force[k]) / STEP;
-      this.balance[k] = -offset * this.force[k];
+      out[k] = (this.momentum[k] + offset * this.force[k]) / STEP;
+      this.momentum[k] = -offset * this.force[k];
     }
-    this.owing = this.forced;
+    this.pending = this.forced;
     return out;
   }
 
@@ -47,16 +47,16 @@ export class ForceLedger {
     this.forced = false;
   }
 
-  exchange(tape: Tape): void {
-    tape.span(this.force);
-    tape.span(this.balance);
-    this.forced = tape.flag(this.forced);
-    this.owing = tape.flag(this.owing);
+  serialize(archive: Archive): void {
+    archive.span(this.force);
+    archive.span(this.momentum);
+    this.forced = archive.flag(this.forced);
+    this.pending = archive.flag(this.pending);
   }
 
   clear(): void {
     this.close();
-    this.balance.fill(0);
-    this.owing = false;
+    this.momentum.fill(0);
+    this.pending = false;
   }
 }

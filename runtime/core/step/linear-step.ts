@@ -1,17 +1,19 @@
 import * as layout from '../../../shared/kernels/layout.js';
 import { BETA, GAMMA, STEP } from '../../../shared/newmark.js';
-import type { Model } from '../asset/asset-tables.js';
+import type { AssetTables } from '../asset/asset-tables.js';
+import type { Deviation } from './deviation.js';
 
 /**
  * One Newmark step of a deviation under the stiffness at rest, where every mode is on its own. It is exact for a faint
- * wobble, stable for any, and some thirty times cheaper than the full step. Returns the squared amplitude after it.
+ * wobble, stable for any, and some thirty times cheaper than the full step.
  */
-export function stepLinearly(model: Model, body: number, gainShare: number): number {
-  const { rank, stride, swing, modes } = model;
-  const { floats } = model.heap;
-  const { damping, reach } = model.dynamics;
+export function stepLinearly(tables: AssetTables, deviation: Deviation, gainShare: number): void {
+  const { rank, swing, modes } = tables;
+  const { stride } = tables.kernel;
+  const { floats } = tables.kernel.heap;
+  const { damping, reach } = tables.dynamics;
   let squared = 0;
-  for (let k = 0, at = body + layout.HEADER_WORDS; k < rank; k++, at++) {
+  for (let k = 0, at = deviation.at + layout.HEADER_WORDS; k < rank; k++, at++) {
     const position = floats[at + layout.DEVIATION * stride];
     const velocity = floats[at + layout.VELOCITY * stride];
     const acceleration = floats[at + layout.ACCELERATION * stride];
@@ -29,16 +31,5 @@ export function stepLinearly(model: Model, body: number, gainShare: number): num
     floats[at + layout.IMPULSE * stride] = 0;
     squared += moved * reach[k] * moved * reach[k] + speed * swing[k] * speed * swing[k];
   }
-  return squared;
-}
-
-/** For each mode: its stiffness, the inverse of its effective mass, and the rest pose's gains on position and velocity. */
-export function linearModes({ rank, frequencies, damping, gains }: Model['dynamics']): Float64Array {
-  const modes = new Float64Array(4 * rank);
-  for (let k = 0; k < rank; k++) {
-    const stiffness = frequencies[k] * frequencies[k];
-    const mass = 1 + damping * GAMMA * STEP + stiffness * BETA * STEP * STEP;
-    modes.set([stiffness, 1 / mass, gains[k * rank + k], gains[(rank + k) * rank + k]], 4 * k);
-  }
-  return modes;
+  deviation.amplitude = Math.sqrt(squared);
 }

@@ -1,5 +1,5 @@
 import * as layout from '../../../shared/kernels/layout.js';
-import type { Model } from '../asset/asset-tables.js';
+import type { KernelAsset } from '../asset/kernel-asset.js';
 
 /** Springs that the kernel solves with the step, in a block of the heap that a body holds for one advance. */
 export class Springs {
@@ -7,18 +7,18 @@ export class Springs {
   count = 0;
   private words = 0;
 
-  constructor(private readonly model: Model) {}
+  constructor(private readonly kernel: KernelAsset) {}
 
   /** Makes room for at most `capacity`. */
   open(capacity: number): void {
-    this.words = capacity * (layout.SPRING_HEADER_WORDS + this.model.stride);
-    this.at = this.model.heap.allocate(this.words);
+    this.words = capacity * (layout.SPRING_HEADER_WORDS + this.kernel.stride);
+    this.at = this.kernel.heap.allocate(this.words);
   }
 
   /** A spring that pulls `row · deviation` by `gap` from what it is for this deviation. Returns its word offset. */
   add(row: Float64Array, deviation: Float64Array, gap: number, stiffness: number, oneSided: boolean): number {
-    const { floats } = this.model.heap;
-    const spring = this.at + this.count++ * (layout.SPRING_HEADER_WORDS + this.model.stride);
+    const { floats } = this.kernel.heap;
+    const spring = this.at + this.count++ * (layout.SPRING_HEADER_WORDS + this.kernel.stride);
     let target = gap;
     for (let k = 0; k < row.length; k++) {
       floats[spring + layout.SPRING_HEADER_WORDS + k] = row[k];
@@ -31,16 +31,16 @@ export class Springs {
   }
 
   shift(spring: number, by: number): void {
-    this.model.heap.floats[spring + layout.SPRING_TARGET] += by;
+    this.kernel.heap.floats[spring + layout.SPRING_TARGET] += by;
   }
 
   /** Its force in the last step. */
   force(spring: number): number {
-    return this.model.heap.floats[spring + layout.SPRING_FORCE];
+    return this.kernel.heap.floats[spring + layout.SPRING_FORCE];
   }
 
   close(): void {
-    if (this.words > 0) this.model.heap.free(this.at, this.words);
+    if (this.words > 0) this.kernel.heap.free(this.at, this.words);
     this.words = this.count = 0;
   }
 }

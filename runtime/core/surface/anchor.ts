@@ -1,6 +1,7 @@
 import { PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
 import { AFFINE, chain, IDENTITY, invert, place } from '../../../shared/rig/affine.js';
-import type { Model } from '../asset/asset-tables.js';
+import type { Pose } from '../../../shared/rig/pose.js';
+import type { AssetTables } from '../asset/asset-tables.js';
 import type { Vector3Like } from '../base/checks.js';
 
 /** Probes within about this share of size decide how an anchor turns. */
@@ -20,20 +21,20 @@ export class Anchor {
 
   /** @internal */
   constructor(
-    private readonly model: Model,
+    private readonly tables: AssetTables,
     readonly probe: number,
   ) {
-    this.motion = fitMotion(model, probe);
+    this.motion = fitMotion(tables, probe);
   }
 
   /** @internal */
-  checkOwner(model: Model): void {
-    if (model !== this.model) throw new RangeError('anchor must be one of a body of this asset and simulation.');
+  checkOwner(tables: AssetTables): void {
+    if (tables !== this.tables) throw new RangeError('anchor must be one of a body of this asset and simulation.');
   }
 
   /** @internal Makes the anchor lie at `point`, unturned, in the body's present shape. */
-  pin(z: Float64Array, offsets: Float64Array, point: Vector3Like): void {
-    this.carry(z, offsets, skin);
+  pin(pose: Pose, z: Float64Array, offsets: Float64Array, point: Vector3Like): void {
+    this.carry(pose, z, offsets, skin);
     invert(skin, 0, this.local, 0);
     work.set(IDENTITY);
     for (let axis = 0; axis < 3; axis++) work[4 * axis + 3] = point[axis];
@@ -42,8 +43,8 @@ export class Anchor {
   }
 
   /** @internal Writes its 4 × 4 matrix by columns, in the model's scene space. */
-  locate(z: Float64Array, offsets: Float64Array, out: Float32Array | Float64Array | number[]): void {
-    this.carry(z, offsets, skin);
+  locate(pose: Pose, z: Float64Array, offsets: Float64Array, out: Float32Array | Float64Array | number[]): void {
+    this.carry(pose, z, offsets, skin);
     chain(skin, 0, this.local, 0, work, 0);
     for (let j = 0; j < 4; j++) {
       for (let i = 0; i < 3; i++) out[4 * j + i] = work[4 * i + j];
@@ -52,8 +53,8 @@ export class Anchor {
   }
 
   /** From coordinates around the probe at rest to the model's scene space. */
-  private carry(z: Float64Array, offsets: Float64Array, out: Float64Array): void {
-    const { probes, size, centre } = this.model.dynamics;
+  private carry(pose: Pose, z: Float64Array, offsets: Float64Array, out: Float64Array): void {
+    const { probes, size, centre } = this.tables.dynamics;
     const sum = skin.fill(0);
     for (let k = 0; k < z.length; k++) for (let i = 0; i < 6; i++) sum[i] += z[k] * this.motion[6 * k + i];
     // The fit gives the sine of the angle; a quaternion makes a true rotation of it.
@@ -72,7 +73,7 @@ export class Anchor {
       const bone = probes.bones[i];
       for (let entry = 0; entry < AFFINE; entry++) {
         const offset = entry % 4 === 3 ? offsets[3 * bone + (entry >> 2)] : 0;
-        out[entry] += size * probes.weights[i] * (this.model.pose.bones[bone * AFFINE + entry] + offset);
+        out[entry] += size * probes.weights[i] * (pose.bones[bone * AFFINE + entry] + offset);
       }
     }
     chain(out, 0, work, 0, work, 0);
@@ -82,7 +83,7 @@ export class Anchor {
 }
 
 /** Each basis vector's displacement at a probe, and the rotation that best fits the probes around it on its bone. */
-function fitMotion({ dynamics, rank }: Model, probe: number): Float64Array {
+function fitMotion({ dynamics, rank }: AssetTables, probe: number): Float64Array {
   const { positions, basis, bones } = dynamics.probes;
   const motion = new Float64Array(6 * rank);
   const inertia = IDENTITY.map((value) => value * RIDGE);

@@ -25,7 +25,7 @@ import {
   PIVOT_FLOOR,
   PREDICTED,
   PREVIOUS_DEVIATION,
-  RECALL,
+  RECOVERY_SPRING,
   REFERENCE,
   SECOND_GAIN,
   SECOND_GAIN_SHARE,
@@ -95,14 +95,14 @@ function predict(body: usize): void {
 
 /** Copies a body's z, its stresses, and its residual without the elastic force, into one lane. */
 function gather(body: usize, z: usize, stresses: usize, residual: usize): void {
-  const recall = load<f32>(body + RECALL * 4);
+  const recovery = load<f32>(body + RECOVERY_SPRING * 4);
   for (let i: usize = 0; i < stressedForms * 4; i += 16)
     scatter(stresses + 4 * i, flushed(v128.load(vector(body + i, STRESS))));
   for (let at = body; at < body + vectorBytes; at += 16, z += 64, residual += 64) {
     const deviation = v128.load(vector(at, DEVIATION));
     const excess = f32x4.sub(deviation, v128.load(vector(at, PREDICTED)));
     scatter(z, f32x4.add(v128.load(vector(at, REFERENCE)), deviation));
-    scatter(residual, addScaled(addScaled(v128.load(vector(at, LOAD)), excess, -inertia), deviation, -recall));
+    scatter(residual, addScaled(addScaled(v128.load(vector(at, LOAD)), excess, -inertia), deviation, -recovery));
   }
 }
 
@@ -195,7 +195,7 @@ function iterate(asset: usize, bodies: usize, count: usize): usize {
     for (let lane: usize = 0; lane < 4; lane++) {
       const body = <usize>load<u32>(bodies + (first + min<usize>(lane, lanes - 1)) * 4);
       gather(body, z + lane * 4, stresses + lane * 4, given + lane * 4);
-      store<f32>(perLane + lane * 4, inertia + load<f32>(body + RECALL * 4));
+      store<f32>(perLane + lane * 4, inertia + load<f32>(body + RECOVERY_SPRING * 4));
     }
     evaluateStrains(asset, z, strains, jacobian);
     multiplyTable(
@@ -241,7 +241,7 @@ function finish(body: usize): void {
   }
 }
 
-/** See `StepFunction` in `../step-kernel.ts`. */
+/** See `StepFunction` in `../kernel-interface.ts`. */
 export function step(asset: usize, bodies: usize, count: usize): void {
   rank = load<u32>(asset + ASSET_RANK * 4);
   forms = load<u32>(asset + ASSET_FORMS * 4);
@@ -257,7 +257,7 @@ export function step(asset: usize, bodies: usize, count: usize): void {
   for (let i: usize = 0; i < count; i++) finish(load<u32>(bodies + i * 4));
 }
 
-/** See `CombineFunction` in `../step-kernel.ts`. */
+/** See `CombineFunction` in `../kernel-interface.ts`. */
 export function combine(columns: usize, rows: usize, count: usize, weights: usize, out: usize): void {
   for (let row: usize = 0; row < rows * 4; row += 64) {
     let first = f32x4.splat(0);

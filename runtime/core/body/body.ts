@@ -1,14 +1,19 @@
-import { clamp } from '../../shared/algebra/vector.js';
-import { TRS } from '../../shared/rig/pose.js';
-import type { Asset } from './asset/asset.js';
-import { checkNumber, checkNumbers, type Vector3Like } from './base/checks.js';
-import type { ClipEvent } from './clips/events.js';
-import type { ClipState, PlayOptions } from './clips/playback.js';
-import { Grab } from './forces/grab.js';
-import { UnplannedMotion } from './forces/unplanned-motion.js';
+import { clamp } from '../../../shared/algebra/vector.js';
+import type { Pose } from '../../../shared/rig/pose.js';
+import { TRS } from '../../../shared/rig/pose.js';
+import type { Asset } from '../asset/asset.js';
+import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
+import type { ClipEvent } from '../clips/events.js';
+import type { ClipState, PlayOptions } from '../clips/playback.js';
+import { Grab } from '../forces/grab.js';
+import { UnplannedMotion } from '../forces/unplanned-motion.js';
+import { Anchor } from '../surface/anchor.js';
+import { visibleLength } from '../surface/probes.js';
+import { reduceAtPoint, toAssetUnits } from '../surface/reduce.js';
+import type { SurfacePoint } from '../surface/surface-point.js';
+import type { BodyState } from './body-state.js';
 import type { Instance } from './instance.js';
-import { Anchor } from './surface/anchor.js';
-import { findProbes, nearest, reducePush, visibleLength } from './surface/probes.js';
+import type { Workspace } from './workspace.js';
 
 /**
  * One character, made by `Simulation.add`. Points and directions are in the model's scene space. A method that throws
@@ -18,6 +23,9 @@ export class Body {
   readonly asset: Asset;
   /** @internal */
   readonly instance: Instance;
+  /** @internal */
+  readonly state: BodyState;
+  private readonly workspace: Workspace;
   private morphWeights: Float32Array | undefined;
   private translations: Float64Array | undefined;
 
@@ -27,7 +35,9 @@ export class Body {
     private readonly remove: (instance: Instance) => void,
   ) {
     this.instance = instance;
-    this.asset = instance.model.asset;
+    this.state = instance.state;
+    this.workspace = instance.group.workspace;
+    this.asset = instance.group.tables.asset;
   }
 
   /**
@@ -42,16 +52,16 @@ export class Body {
     checkNumber('speed', options.speed ?? 1);
     checkNumber('time', options.time ?? 0);
     this.instance.enlist();
-    this.instance.playback.play(motion, options);
-    if (!options.fade) this.instance.unplanned?.forgetPose();
+    this.state.playback.play(motion, options);
+    if (!options.fade) this.state.unplanned?.forgetPose();
   }
 
   /** Goes to the rest pose. */
   stop({ fade = 0 }: Pick<PlayOptions, 'fade'> = {}): void {
     checkNumber('fade', fade, 0);
     this.instance.enlist();
-    this.instance.playback.play(undefined, { fade });
-    if (!fade) this.instance.unplanned?.forgetPose();
+    this.state.playback.play(undefined, { fade });
+    if (!fade) this.state.unplanned?.forgetPose();
   }
 
   /** In place of `play`: says where another animation system has the clips at the end of the next advance. */
@@ -63,32 +73,32 @@ export class Body {
       checkNumber('weight', states[i].weight, 0);
       total += states[i].weight;
     }
-    const before = this.instance.playback.signature;
-    this.instance.playback.clear();
+    const before = this.state.playback.signature;
+    this.state.playback.clear();
     for (let i = 0; i < count; i++) {
       const { clip, time, weight } = states[i];
-      if (weight > 0) this.instance.playback.add(this.asset.motion(clip), time, weight / Math.max(1, total));
+      if (weight > 0) this.state.playback.add(this.asset.motion(clip), time, weight / Math.max(1, total));
     }
-    if (this.instance.playback.isBlendingPoses) this.instance.enlist();
+    if (this.state.playback.isBlendingPoses) this.instance.enlist();
     // Engines differ in what they do with bones that only one of two clips moves.
-    if (this.instance.playback.signature !== before) this.instance.unplanned?.forgetPose();
+    if (this.state.playback.signature !== before) this.state.unplanned?.forgetPose();
   }
 
   /** The clip that is playing or fading in. */
   get clip(): string | undefined {
-    return this.instance.playback.leader?.motion.name;
+    return this.state.playback.leader?.motion.name;
   }
 
   /** Seconds into that clip. */
   get time(): number {
-    const { playback } = this.instance;
+    const { playback } = this.state;
     return playback.leader ? playback.timeAt(playback.leader) : 0;
   }
 
   /** Goes to a time in that clip. A wobble under way carries over. */
   seek(time: number): void {
     checkNumber('time', time);
-    const { playback, unplanned } = this.instance;
+    const { playback, unplanned } = this.state;
     const { leader } = playback;
     if (leader) playback.retime(leader, leader.loop ? time : clamp(time, 0, leader.motion.duration), leader.speed);
     unplanned?.forgetPose();
@@ -96,21 +106,21 @@ export class Body {
 
   /** That clip's speed: 1 as baked, negative for backward. */
   get speed(): number {
-    return this.instance.playback.leader?.speed ?? 1;
+    return this.state.playback.leader?.speed ?? 1;
   }
 
   set speed(speed: number) {
     checkNumber('speed', speed);
-    this.instance.playback.setSpeed(speed);
+    this.state.playback.setSpeed(speed);
   }
 
   /** A paused body holds its clips' pose, and still reacts. `play` ends a pause. */
   get paused(): boolean {
-    return this.instance.playback.paused;
+    return this.state.playback.paused;
   }
 
   set paused(paused: boolean) {
-    this.instance.playback.paused = paused;
+    this.state.playback.paused = paused;
   }
 
   /** Called after an advance, for each key, loop and end that the clip has passed. */
@@ -120,7 +130,7 @@ export class Body {
 
   set onEvent(listener: ((event: ClipEvent) => void) | undefined) {
     this.instance.enlist();
-    if (!this.instance.listener) this.instance.playback.collectEvents([]);
+    if (!this.instance.listener) this.state.playback.collectEvents([]);
     this.instance.listener = listener;
   }
 
@@ -136,7 +146,7 @@ export class Body {
 
   /** A blow, in kg × the model's units a second, at the part of the surface nearest to `point`, or at an anchor. */
   applyImpulse(impulse: Vector3Like, point: Vector3Like | Anchor): void {
-    this.instance.kick(this.reduce('impulse', impulse, point));
+    this.instance.addImpulse(this.reduce('impulse', impulse, point));
   }
 
   /** Like `applyImpulse`, but a force that acts throughout the next advance. */
@@ -153,34 +163,35 @@ export class Body {
    * grab.release();
    */
   grab(point: Vector3Like): Grab {
-    const grab: Grab = new Grab(this.instance.model, this.anchor(point), () => {
-      this.instance.grabs = this.instance.grabs?.filter((other) => other !== grab);
+    const constraints = this.instance.useConstraints();
+    const grab: Grab = new Grab(this.state.tables, this.anchor(point), () => {
+      constraints.grabs = constraints.grabs.filter((other) => other !== grab);
     });
     grab.moveTo(point);
-    this.instance.grabs = [...(this.instance.grabs ?? []), grab];
+    constraints.grabs = [...constraints.grabs, grab];
     this.instance.enlist();
     return grab;
   }
 
   /** The strength of the controller: 1 as baked, 0 for none, up to 4. */
   get tracking(): number {
-    return this.instance.state.tracking;
+    return this.state.integrator.recovery.tracking;
   }
 
   set tracking(strength: number) {
     checkNumber('tracking', strength, 0);
-    this.instance.state.tracking = Math.min(4, strength);
+    this.state.integrator.recovery.tracking = Math.min(4, strength);
   }
 
   /** Whether it is being stepped. A body on its baked motion sleeps, and costs nothing. */
   get awake(): boolean {
-    return this.instance.state.awake;
+    return this.state.integrator.awake;
   }
 
   /** The weights of the morph targets that the baker added. Each read fills and returns the same array. */
   get weights(): Float32Array {
-    const { weightScales } = this.instance.model.dynamics;
-    const shape = this.instance.shape();
+    const { weightScales } = this.asset.dynamics;
+    const shape = this.state.readShape(this.workspace.shape);
     this.morphWeights ??= new Float32Array(shape.length);
     for (let k = 0; k < shape.length; k++) this.morphWeights[k] = shape[k] * weightScales[k];
     return this.morphWeights;
@@ -188,19 +199,19 @@ export class Body {
 
   /** The largest distance of the surface from the baked motion, as a share of size. */
   get deviation(): number {
-    const deviation = this.instance.deviation();
-    if (!this.awake) return 0;
-    this.instance.usePose();
-    return visibleLength(this.instance.model, deviation);
+    const { state } = this;
+    const { pose, deviation, probes } = this.workspace;
+    state.readDeviation(deviation);
+    return this.awake ? visibleLength(state.tables, state.readPose(pose), deviation, probes) : 0;
   }
 
   /** For each of `asset.nodes`: what to add to its animated translation, so that joints stay closed. */
   get jointOffsets(): Float64Array {
     this.translations ??= new Float64Array(3 * this.asset.nodes.length);
     if (!this.awake) return this.translations.fill(0);
-    const { coupling, pose } = this.instance.model;
-    this.instance.usePose();
-    coupling.solveTranslations(pose, this.instance.deviation(), this.translations);
+    const { state } = this;
+    const { pose, deviation } = this.workspace;
+    state.tables.coupling.solveTranslations(state.readPose(pose), state.readDeviation(deviation), this.translations);
     return this.translations;
   }
 
@@ -224,47 +235,52 @@ export class Body {
   /** Says that the next transform and pose are a jump, which causes no inertia. */
   teleport(): void {
     this.instance.enlist();
-    this.instance.unplanned?.forget();
+    this.state.unplanned?.forget();
   }
 
   /** Marks the flesh that is now at `point`, to push it or follow it later. */
   anchor(point: Vector3Like): Anchor {
-    this.findProbes(point);
-    const anchor = new Anchor(this.instance.model, nearest.probes[0]);
-    this.instance.usePose();
-    anchor.pin(this.instance.shape(), this.instance.offsets(), point);
+    const { state } = this;
+    const { pose, shape } = this.workspace;
+    const nearest = this.findPoint(point, state.readBones(pose), this.workspace.point);
+    const anchor = new Anchor(state.tables, nearest.probes[0]);
+    state.readPose(pose);
+    anchor.pin(pose, state.readShape(shape), state.solveOffsets(pose), point);
     return anchor;
   }
 
   /** Writes where an anchor is now, and how it has turned, as a 4 × 4 matrix by columns. */
   locate<T extends Float32Array | Float64Array | number[]>(anchor: Anchor, out: T): T {
-    anchor.checkOwner(this.instance.model);
-    return this.instance.locate(anchor, out);
+    anchor.checkOwner(this.state.tables);
+    return this.state.readAnchor(anchor, this.state.readPose(this.workspace.pose), out);
   }
 
   /** Takes it out of its simulation and frees its memory. */
   dispose(): void {
-    if (!this.instance.disposed) this.remove(this.instance);
+    if (!this.state.disposed) this.remove(this.instance);
   }
 
   private unplanned(): UnplannedMotion {
-    this.instance.unplanned ??= new UnplannedMotion(this.instance.model);
-    return this.instance.unplanned;
+    this.state.unplanned ??= new UnplannedMotion(this.workspace.pose);
+    return this.state.unplanned;
   }
 
-  private findProbes(point: Vector3Like): void {
-    checkNumbers('point', point, 3);
-    this.instance.useBones();
-    findProbes(this.instance.model, this.instance.probes(), point);
+  /** Writes which probes stand for a place on the body, given its bones. */
+  private findPoint(place: Vector3Like | Anchor, pose: Pose, out: SurfacePoint): SurfacePoint {
+    if (place instanceof Anchor) {
+      place.checkOwner(this.state.tables);
+      return out.setToProbe(place.probe);
+    }
+    checkNumbers('point', place, 3);
+    return out.setToNearest(this.state.readProbes(pose, this.workspace.probes), place, this.asset.dynamics);
   }
 
-  private reduce(name: string, push: Vector3Like, point: Vector3Like | Anchor): Float64Array {
-    const { model } = this.instance;
+  /** The reduced form of a force or an impulse. */
+  private reduce(name: string, push: Vector3Like, place: Vector3Like | Anchor): Float64Array {
+    const { state, workspace } = this;
     checkNumbers(name, push, 3);
-    if (point instanceof Anchor) {
-      point.checkOwner(model);
-      this.instance.useBones();
-    } else this.findProbes(point);
-    return reducePush(model, point instanceof Anchor ? point.probe : undefined, push, model.force);
+    const pose = state.readBones(workspace.pose);
+    const point = this.findPoint(place, pose, workspace.point);
+    return reduceAtPoint(state.tables, pose, point, toAssetUnits(state.tables, push, workspace.push), workspace.force);
   }
 }

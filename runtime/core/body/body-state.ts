@@ -1,0 +1,105 @@
+import type { Pose } from '../../../shared/rig/pose.js';
+import type { AssetTables } from '../asset/asset-tables.js';
+import type { Archive } from '../base/archive.js';
+import { Playback } from '../clips/playback.js';
+import type { Placement } from '../forces/placement.js';
+import type { UnplannedMotion } from '../forces/unplanned-motion.js';
+import { Integrator } from '../step/integrator.js';
+import type { Anchor } from '../surface/anchor.js';
+import { placeProbes } from '../surface/probes.js';
+import type { AssetContext, SimulationContext } from './context.js';
+
+/** Where one body is: its clips, its distance from them, and what the game has said. Each read fills and returns `out`. */
+export class BodyState {
+  readonly tables: AssetTables;
+  readonly playback: Playback;
+  readonly integrator: Integrator;
+  /** Made when the game first gives a transform or a pose. */
+  unplanned: UnplannedMotion | undefined = undefined;
+  disposed = false;
+
+  constructor(
+    readonly shared: AssetContext,
+    private readonly simulation: SimulationContext,
+  ) {
+    this.tables = shared.tables;
+    this.playback = new Playback(simulation);
+    this.integrator = new Integrator(shared.tables, simulation.sleep);
+  }
+
+  get placement(): Placement {
+    return this.unplanned?.placement ?? this.shared.home;
+  }
+
+  checkAlive(): void {
+    if (this.disposed) throw new Error('This body has been disposed.');
+  }
+
+  /** The rig as the clips or the game have it. */
+  readPose(out: Pose): Pose {
+    if (!this.tables.rigged) return out;
+    if (this.unplanned?.locals) out.locals.set(this.unplanned.locals);
+    else this.playback.sampleLocals(out);
+    out.update();
+    return out;
+  }
+
+  /** Like `readPose`, but it may set only the bones, from a table. */
+  readBones(out: Pose): Pose {
+    const { tables, playback } = this;
+    if (!tables.rigged) return out;
+    const { leader } = playback;
+    const alone = leader && !this.unplanned?.isOffScript && playback.weightAt(leader) === 1;
+    const isRead = alone && tables.framesOf(leader.motion).read(playback.phaseAt(leader), out.bones);
+    return isRead ? out : this.readPose(out);
+  }
+
+  readDeviation(out: Float64Array): Float64Array {
+    this.checkAlive();
+    return this.integrator.awake ? this.integrator.deviation.read(this.simulation.ahead, out) : out.fill(0);
+  }
+
+  /** z: the clips' own, plus the deviation. */
+  readShape(out: Float64Array): Float64Array {
+    this.playback.addBlend('positions', out.length, this.readDeviation(out), 0);
+    return out;
+  }
+
+  /** Where the probes are, given the body's bones. */
+  readProbes(pose: Pose, out: Float32Array): Float32Array {
+    const { shape, deviation } = this.shared.workspace;
+    return placeProbes(this.tables, pose, this.readShape(shape), this.readDeviation(deviation), out);
+  }
+
+  /** Each bone's offset, given the bones. The clips' animations already hold those of the reference motion. */
+  solveOffsets(pose: Pose): Float64Array {
+    return this.tables.coupling.solveOffsets(pose, this.readDeviation(this.shared.workspace.deviation));
+  }
+
+  /** An anchor's 4 × 4 matrix, given the body's bones. */
+  readAnchor<T extends Float32Array | Float64Array | number[]>(anchor: Anchor, pose: Pose, out: T): T {
+    anchor.locate(pose, this.readShape(this.shared.workspace.shape), this.solveOffsets(pose), out);
+    return out;
+  }
+
+  /** A bound on how far the surface is from the centre, in units of size. */
+  radius(): number {
+    const { playback } = this;
+    const { radii } = this.shared;
+    let radius = radii.of(undefined);
+    for (let i = 0; i < playback.count; i++) radius = Math.max(radius, radii.of(playback.layers[i].motion));
+    return radius + 1.5 * this.integrator.deviation.amplitude + (this.unplanned?.isOffScript ? 1 : 0);
+  }
+
+  serialize(archive: Archive): void {
+    this.integrator.serialize(archive);
+    this.playback.serialize(archive);
+    this.unplanned = archive.object(this.unplanned);
+    this.unplanned?.serialize(archive);
+  }
+
+  dispose(): void {
+    this.disposed = true;
+    this.integrator.deviation.dispose();
+  }
+}

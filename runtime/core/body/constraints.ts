@@ -1,0 +1,72 @@
+import type { Archive } from '../base/archive.js';
+import type { Collider } from '../forces/collider.js';
+import { BodyContacts, CONTACT_SPRINGS, isNear } from '../forces/contacts.js';
+import type { Grab } from '../forces/grab.js';
+import { Springs } from '../step/springs.js';
+import type { BodyState } from './body-state.js';
+
+/** One body's contacts and grabs, as springs that last for an advance. */
+export class Constraints {
+  /** Replaced, never changed. */
+  grabs: readonly Grab[] = [];
+  readonly springs: Springs;
+  private contacts: BodyContacts | undefined = undefined;
+
+  constructor(private readonly state: BodyState) {
+    this.springs = new Springs(state.tables.kernel);
+  }
+
+  /** At the start of an advance. */
+  open(colliders: readonly Collider[]): void {
+    const { state, grabs, springs } = this;
+    const { integrator } = state;
+    const { pose, deviation, force: row, matrix } = state.shared.workspace;
+    const probes = this.findContacts(colliders);
+    if (this.contacts?.isTouching || grabs.length > 0) integrator.hold();
+    if (!integrator.awake || !(probes || grabs.length > 0)) return;
+    springs.open(CONTACT_SPRINGS + 3 * grabs.length);
+    state.readDeviation(deviation);
+    if (probes) {
+      const { amplitude } = integrator.deviation;
+      this.contacts?.addSprings(pose, state.placement, probes, deviation, amplitude, row, springs);
+    }
+    if (grabs.length > 0) state.readPose(pose);
+    for (let i = 0; i < grabs.length; i++)
+      grabs[i].addSprings(pose, state.readAnchor(grabs[i].anchor, pose, matrix), deviation, springs);
+  }
+
+  /** Before the step that ends `offset` seconds from now. */
+  retarget(offset: number): void {
+    this.contacts?.retarget(offset, this.springs);
+  }
+
+  /** At the end of an advance. */
+  close(): void {
+    const { springs } = this;
+    if (springs.count > 0 && this.contacts?.readForces(springs)) this.state.integrator.hold();
+    springs.close();
+  }
+
+  /** Grabs are left out: the game holds them. */
+  serialize(archive: Archive): void {
+    this.contacts = archive.object(this.contacts);
+    this.contacts?.serialize(archive);
+  }
+
+  /** If any collider is near: returns the probes, and leaves the body's bones in the workspace. */
+  private findContacts(colliders: readonly Collider[]): Float32Array | undefined {
+    const { state } = this;
+    const { placement } = state;
+    const { workspace } = state.shared;
+    const radius = colliders.length > 0 ? state.radius() : 0;
+    let probes: Float32Array | undefined;
+    this.contacts?.clear();
+    for (let i = 0; i < colliders.length; i++) {
+      if (!isNear(colliders[i], placement, radius)) continue;
+      probes ??= state.readProbes(state.readBones(workspace.pose), workspace.probes);
+      this.contacts ??= new BodyContacts(state.tables);
+      this.contacts.search(colliders[i], placement, probes);
+    }
+    return probes;
+  }
+}

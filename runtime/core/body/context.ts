@@ -1,0 +1,30 @@
+import type { AssetTables } from '../asset/asset-tables.js';
+import type { Clock } from '../clips/playback.js';
+import type { Environment } from '../forces/environment.js';
+import { Placement } from '../forces/placement.js';
+import { ClipRadii } from '../surface/clip-radii.js';
+import { Workspace } from './workspace.js';
+
+/** What all bodies share of their simulation. */
+export interface SimulationContext extends Clock {
+  /** Seconds by which the last step ends after the present. */
+  ahead: number;
+  readonly sleep: boolean;
+  simplifyDistance: number;
+  cutoffDistance: number;
+  readonly environment: Environment;
+}
+
+/** What the bodies of one asset share. */
+export interface AssetContext {
+  readonly tables: AssetTables;
+  readonly workspace: Workspace;
+  readonly radii: ClipRadii;
+  /** That of a body which the game has not placed. */
+  readonly home: Placement;
+}
+
+export function createAssetContext(tables: AssetTables): AssetContext {
+  const workspace = new Workspace(tables);
+  return { tables, workspace, radii: new ClipRadii(tables), home: new Placement(workspace.pose.scene) };
+}

@@ -1,0 +1,169 @@
+import { smoothstep } from '../../../shared/algebra/vector.js';
+import { STEP } from '../../../shared/newmark.js';
+import { AFFINE, chain } from '../../../shared/rig/affine.js';
+import type { Archive } from '../base/archive.js';
+import type { Vector3Like } from '../base/checks.js';
+import type { ClipEvent } from '../clips/events.js';
+import type { Collider } from '../forces/collider.js';
+import { type BlastOptions, fieldOfBlast } from '../forces/environment.js';
+import type { UnplannedMotion } from '../forces/unplanned-motion.js';
+import { LARGEST_SWING } from '../step/deviation.js';
+import { ForceAccumulator } from '../step/force-accumulator.js';
+import { reduceInertia } from '../surface/reduce.js';
+import { BodyState } from './body-state.js';
+import { Constraints } from './constraints.js';
+import type { AssetContext, SimulationContext } from './context.js';
+
+/** Games start and stop characters in one frame. Such motion swings the flesh by at most this share of size. */
+const LARGEST_INERTIAL_SWING = 0.08;
+/** Reduced impulses below this are rounding in the game's matrices, and wake nothing. */
+const FAINTEST_IMPULSE = 2e-4;
+/** Pushes fade out over this last share of the cut-off distance. */
+const CUTOFF_FADE = 0.3;
+const NO_COLLIDERS: readonly Collider[] = [];
+
+/** The bodies of one asset. An advance visits only the busy ones. */
+export interface BodyGroup extends AssetContext {
+  readonly all: Instance[];
+  /** The first `busyCount` are in use. */
+  readonly busy: Instance[];
+  busyCount: number;
+}
+
+/** Takes one body through an advance, and brings it the pushes that the game and the world have for it. */
+export class Instance {
+  readonly state: BodyState;
+  /** From the viewer, in sizes. */
+  distance = 0;
+  /** Whether it is among its group's busy bodies. */
+  listed = false;
+  listener: ((event: ClipEvent) => void) | undefined = undefined;
+  // Each of these is made when it is first needed.
+  private forces: ForceAccumulator | undefined = undefined;
+  private constraints: Constraints | undefined = undefined;
+
+  constructor(
+    readonly group: BodyGroup,
+    private readonly simulation: SimulationContext,
+  ) {
+    this.state = new BodyState(group, simulation);
+    if (!simulation.sleep) this.enlist();
+  }
+
+  /** The share of a push that it feels at its distance. */
+  get responsiveness(): number {
+    const left = 1 - this.distance / this.simulation.cutoffDistance;
+    return left >= CUTOFF_FADE ? 1 : smoothstep(left / CUTOFF_FADE || 0);
+  }
+
+  /** Has the next advance visit it. */
+  enlist(): void {
+    this.state.checkAlive();
+    if (!this.listed) this.group.busy[this.group.busyCount++] = this;
+    this.listed = true;
+  }
+
+  /** A reduced impulse. `limit` is the amplitude past which it adds no energy. */
+  addImpulse(impulse: Float64Array, limit = LARGEST_SWING): void {
+    this.enlist();
+    this.state.integrator.addImpulse(impulse, this.responsiveness, limit);
+  }
+
+  /** A reduced force, for the next advance. */
+  addForce(force: Float64Array): void {
+    this.enlist();
+    this.forces ??= new ForceAccumulator(force.length);
+    this.forces.add(force);
+  }
+
+  useConstraints(): Constraints {
+    this.constraints ??= new Constraints(this.state);
+    return this.constraints;
+  }
+
+  blast(centre: Vector3Like, options: BlastOptions): void {
+    const field = fieldOfBlast(this.state.placement, centre, options);
+    if (!field || this.responsiveness === 0) return;
+    const impulse = this.reduceField(field, undefined, this.group.workspace.force);
+    for (let k = 0; k < impulse.length; k++) impulse[k] = -impulse[k];
+    this.addImpulse(impulse);
+  }
+
+  /** The start of an advance: takes in what has happened since the last one. */
+  begin(seconds: number, stepping: boolean): void {
+    const { state, simulation } = this;
+    const { integrator, playback, unplanned } = state;
+    const { environment } = simulation;
+    const { pose, bones, force } = this.group.workspace;
+    if (this.distance > simulation.simplifyDistance) integrator.simplified = true;
+    if (playback.isBlendingPoses) integrator.hold();
+    if (unplanned?.measure(playback, seconds, pose, bones)) this.addInertia(unplanned);
+    const responds = this.responsiveness > 0;
+    if (responds && environment.hasFields) {
+      const time = simulation.now - seconds / 2;
+      this.addForce(environment.reduceFields(state.tables, state.readBones(pose), state.placement, time, force));
+    }
+    this.forces?.open(seconds);
+    if (!stepping) return;
+    const colliders = responds && !integrator.simplified ? environment.colliders : NO_COLLIDERS;
+    (colliders.length > 0 ? this.useConstraints() : this.constraints)?.open(colliders);
+  }
+
+  /** Takes or queues the step that ends at the clock's offset. */
+  step(): void {
+    const { integrator, playback } = this.state;
+    const { offset } = this.simulation;
+    const force = this.forces?.take(offset, this.group.workspace.force);
+    if (force) integrator.addImpulse(force, STEP * this.responsiveness, LARGEST_SWING);
+    this.constraints?.retarget(offset);
+    if (integrator.awake) integrator.step(playback, this.constraints?.springs);
+  }
+
+  /** The end of an advance. Says whether the next one has to visit it too. */
+  end(): boolean {
+    const { state, constraints, forces } = this;
+    constraints?.close();
+    forces?.close();
+    this.listed =
+      state.integrator.awake ||
+      this.listener !== undefined ||
+      Boolean(constraints?.grabs.length || forces?.pending || state.unplanned?.isMoving) ||
+      state.playback.isBlendingPoses;
+    return this.listed;
+  }
+
+  /** Forgets every push, as after a long time. */
+  reset(): void {
+    this.forces?.clear();
+    this.state.integrator.reset();
+  }
+
+  serialize(archive: Archive): void {
+    this.state.serialize(archive);
+    this.distance = archive.number(this.distance);
+    this.forces = archive.object(this.forces);
+    this.forces?.serialize(archive);
+    this.useConstraints().serialize(archive);
+  }
+
+  private addInertia(unplanned: UnplannedMotion): void {
+    const { followThrough } = this.state.tables.dynamics;
+    const impulse = this.reduceField(unplanned.worldChange, unplanned.boneChanges, this.group.workspace.force);
+    let largest = 0;
+    for (let k = 0; k < impulse.length; k++) {
+      impulse[k] *= followThrough;
+      largest = Math.max(largest, Math.abs(impulse[k]));
+    }
+    if (largest > FAINTEST_IMPULSE) this.addImpulse(impulse, LARGEST_INERTIAL_SWING * followThrough);
+  }
+
+  /** The reduced impulse of the whole rig changing its velocity by an affine field, and each bone by its own. */
+  private reduceField(field: Float64Array, ofBones: Float64Array | undefined, out: Float64Array): Float64Array {
+    const { workspace, tables } = this.group;
+    const pose = this.state.readBones(workspace.pose);
+    const changes = workspace.bones;
+    for (let at = 0; at < changes.length; at += AFFINE) chain(field, 0, pose.bones, at, changes, at);
+    for (let i = 0; ofBones && i < ofBones.length; i++) changes[i] += ofBones[i];
+    return reduceInertia(tables, pose, changes, out);
+  }
+}

@@ -1,0 +1,38 @@
+import { longestVector } from '../../../shared/rig/probe-skin.js';
+import type { PlayableClip } from '../asset/asset.js';
+import type { AssetTables } from '../asset/asset-tables.js';
+import { placeProbes } from './probes.js';
+
+/** A clip's radius is measured at every so many frames, and widened by this factor for what lies between. */
+const RADIUS_FRAMES = 3;
+const RADIUS_MARGIN = 1.15;
+
+/** How far from the centre the surface gets in each clip, in units of size. Each is measured at its first use. */
+export class ClipRadii {
+  private readonly radii = new Map<PlayableClip | undefined, number>();
+
+  constructor(private readonly tables: AssetTables) {}
+
+  /** With no clip: at rest. */
+  of(clip: PlayableClip | undefined): number {
+    if (!this.radii.has(clip)) this.radii.set(clip, this.measure(clip));
+    return this.radii.get(clip) as number;
+  }
+
+  private measure(clip: PlayableClip | undefined): number {
+    const { tables } = this;
+    const { tracks = [], steps = 0, duration = 0, positions } = clip ?? {};
+    const pose = tables.createPose();
+    const z = new Float64Array(tables.rank);
+    const noDeviation = new Float64Array(tables.rank);
+    const probes = new Float32Array(tables.dynamics.probes.positions.length);
+    let radius = 0;
+    for (let frame = 0; frame <= steps; frame += RADIUS_FRAMES) {
+      pose.sample(tracks, steps && (frame * duration) / steps);
+      pose.update();
+      for (let k = 0; k < z.length; k++) z[k] = positions?.[frame * z.length + k] ?? 0;
+      radius = Math.max(radius, longestVector(placeProbes(tables, pose, z, noDeviation, probes)));
+    }
+    return RADIUS_MARGIN * radius;
+  }
+}

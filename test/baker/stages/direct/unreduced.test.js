@@ -19,8 +19,8 @@ const barWith = (optimizer) => ({
 });
 
 test('the unreduced adjoint gradient agrees with finite differences', async () => {
-  const { context, source, caged } = await reduce(barWith('gauss-newton'));
-  const { problem, start } = await unreducedProblemOf(context, source, caged, source.clips[0]);
+  const { job, source, caged } = await reduce(barWith('gauss-newton'));
+  const { problem, start } = await unreducedProblemOf(job, source, caged, source.clips[0]);
   const free = (vector) => problem.setting.force.weigh(vector);
   problem.targets = [problem.target(20.5, problem.stencil.position, free(noise(problem.rank, 0.02, 1)), 1e5)];
   const shooting = new Shooting(problem, start);

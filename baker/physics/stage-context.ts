@@ -4,7 +4,7 @@ import type { Recipe } from '../model/recipe/schema.js';
 import type { BodyTaskRunner } from './elastic/body-task.js';
 import type { SolverCache } from './elastic/solver-cache.js';
 
-/** What a stage may use beside the results of earlier ones. The pipeline's `StageContext` supplies it. */
+/** What a stage may use beside the results of earlier ones. The pipeline's `Job` supplies it. */
 export interface StageContext {
   recipe: Recipe;
   /** Finds a file that the recipe names. */

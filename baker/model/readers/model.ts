@@ -89,7 +89,7 @@ export function nodeName(node: Node, model: SourceModel): string {
 }
 
 /** A model, and the surface of it that deforms. */
-export interface LoadedModel {
+export interface ModelWithSurface {
   model: SourceModel;
   surface: Surface;
 }

@@ -1,4 +1,4 @@
-import type { LoadedModel } from '../../model/readers/model.js';
+import type { ModelWithSurface } from '../../model/readers/model.js';
 import type { ElasticBody } from '../elastic/body.js';
 import type { Material } from '../elastic/material.js';
 import type { TangentSolver } from '../elastic/tangent-solver.js';
@@ -21,10 +21,10 @@ export interface WorkingBody extends Caged {
   selector: Selector;
 }
 
-export function selectorOf({ resolve }: StageContext, { model, surface }: LoadedModel, { cage }: Caged): Selector {
+export function selectorOf({ resolve }: StageContext, { model, surface }: ModelWithSurface, { cage }: Caged): Selector {
   return new Selector(model, surface, cage, resolve);
 }
 
-export function workingBodyOf(context: StageContext, source: LoadedModel, caged: Caged): WorkingBody {
+export function workingBodyOf(context: StageContext, source: ModelWithSurface, caged: Caged): WorkingBody {
   return { ...caged, solver: context.solvers.of(caged.body), selector: selectorOf(context, source, caged) };
 }

@@ -7,7 +7,7 @@ import { pointAt } from '../../base/geometry/points.js';
 import { quote, short, suggest } from '../../base/wording.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { SurfacePlayer } from '../../model/animation/surface-player.js';
-import { type LoadedModel, readModel, type SourceModel } from '../../model/readers/model.js';
+import { type ModelWithSurface, readModel, type SourceModel } from '../../model/readers/model.js';
 import { durationOf } from '../../model/recipe/clips.js';
 import type { MeshPose } from '../../model/recipe/schema.js';
 import { restWeights } from '../../model/surface/part.js';
@@ -23,7 +23,7 @@ function fileVerticesOf({ sources }: SourceModel, { parts }: Surface): number[] 
 
 async function fromFile(
   { resolve, recipe }: StageContext,
-  { model, surface }: LoadedModel,
+  { model, surface }: ModelWithSurface,
   file: string,
   fail: Fail,
 ): Promise<Float64Array> {
@@ -60,7 +60,7 @@ function fromTarget(surface: Surface, target: string | number, weight: number, f
   );
 }
 
-function fromClip({ model, surface }: LoadedModel, clip: string, time: number, fail: Fail): Float64Array {
+function fromClip({ model, surface }: ModelWithSurface, clip: string, time: number, fail: Fail): Float64Array {
   const animations = model.document.getRoot().listAnimations();
   const animation = animations.find((candidate) => candidate.getName() === clip);
   if (!animation)
@@ -82,7 +82,7 @@ function fromClip({ model, surface }: LoadedModel, clip: string, time: number, f
 
 export async function meshTargetOf(
   context: StageContext,
-  source: LoadedModel,
+  source: ModelWithSurface,
   name: string,
   mesh: MeshPose,
 ): Promise<Float64Array> {

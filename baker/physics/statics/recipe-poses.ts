@@ -1,5 +1,5 @@
 import { percent, quote } from '../../base/wording.js';
-import type { LoadedModel } from '../../model/readers/model.js';
+import type { ModelWithSurface } from '../../model/readers/model.js';
 import { REST } from '../../model/recipe/clips.js';
 import type { WorkingBody } from '../cage/caged.js';
 import type { StageContext } from '../stage-context.js';
@@ -12,7 +12,7 @@ import type { StaticPose } from './statics.js';
 /** Resolves a pose's selections and mesh, and throws if it cannot be used with the body's pins. */
 export async function poseInputOf(
   context: StageContext,
-  source: LoadedModel,
+  source: ModelWithSurface,
   caged: WorkingBody,
   name: string,
 ): Promise<PoseInput> {
@@ -28,7 +28,7 @@ export async function poseInputOf(
 /** Some of the recipe's poses, and rest. All are checked before any is solved. */
 export async function solvePoses(
   context: StageContext,
-  source: LoadedModel,
+  source: ModelWithSurface,
   caged: WorkingBody,
   names: Iterable<string>,
 ): Promise<Map<string, StaticPose>> {

@@ -1,5 +1,5 @@
 import type { Node } from '@gltf-transform/core';
-import type { LoadedModel } from '../../model/readers/model.js';
+import type { ModelWithSurface } from '../../model/readers/model.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import type { Refinements } from './subdivide.js';
 
@@ -12,7 +12,7 @@ export interface ShellMeshes {
 }
 
 /** What the read stage hands on; and the direct stage too, with its clips replaced. */
-export interface Source extends LoadedModel {
+export interface Source extends ModelWithSurface {
   clips: ClipSpec[];
   shell?: ShellMeshes;
 }

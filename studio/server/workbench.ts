@@ -4,7 +4,7 @@ import type { Animation } from '@gltf-transform/core';
 import { digestOf } from '../../baker/base/digest.js';
 import { FileLog, stampOf } from '../../baker/base/files/file-log.js';
 import type { StopSignal } from '../../baker/base/progress.js';
-import { AuthoredMotion } from '../../baker/model/animation/authored.js';
+import { isLoop } from '../../baker/model/animation/looping.js';
 import { resolveClips } from '../../baker/model/recipe/clips.js';
 import { directorOf } from '../../baker/model/recipe/conflicts.js';
 import type { Recipe } from '../../baker/model/recipe/schema.js';
@@ -66,11 +66,11 @@ export async function openSource(job: Job): Promise<{ id: string; source: Source
     loops: new Map(),
   }));
   const { source, loops } = value;
-  const isLoop = (animation: Animation) => {
-    if (!loops.has(animation)) loops.set(animation, new AuthoredMotion(source.surface, animation).isLoop());
+  const isKnownLoop = (animation: Animation) => {
+    if (!loops.has(animation)) loops.set(animation, isLoop(source.surface, animation));
     return loops.get(animation) === true;
   };
-  return { id, source: { ...source, clips: resolveClips(job.recipe, source.model.document, isLoop, job.warn) } };
+  return { id, source: { ...source, clips: resolveClips(job.recipe, source.model.document, isKnownLoop, job.warn) } };
 }
 
 export async function openBody(job: Job): Promise<{ id: string; source: Source; caged: WorkingBody }> {

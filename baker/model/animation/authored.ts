@@ -7,17 +7,12 @@ import { sampleTrack, type Track } from '../../../shared/rig/track.js';
 import { InputError } from '../../base/errors.js';
 import { pointAt } from '../../base/geometry/points.js';
 import { quote } from '../../base/wording.js';
-import { durationOf } from '../recipe/clips.js';
 import { trackOf } from '../surface/accessors.js';
 import { ownTargetCount, restWeights } from '../surface/part.js';
 import type { Surface } from '../surface/surface.js';
 
-/** Seconds in a frame of a typical export. A loop may leave out its last frame. */
-const EXPORT_FRAME = 1 / 24;
-/** Ends this close, as a share of size or in morph weight, always count as meeting; ends further than the second never. */
-const CLOSED_GAP = 0.005;
-const OPEN_GAP = 0.06;
-const LOOP_SAMPLES = 200;
+/** Vertices that stand for the surface. */
+const SAMPLES = 200;
 
 /** One of the model's own animations, as far as it moves the surface. */
 export class AuthoredMotion {
@@ -25,7 +20,6 @@ export class AuthoredMotion {
   /** For each node whose own morph weights it sets. */
   readonly weights = new Map<Node, Track>();
   private readonly pose: Pose;
-  private readonly duration: number;
 
   /** With no animation, it is the rest pose. */
   constructor(
@@ -33,7 +27,6 @@ export class AuthoredMotion {
     animation?: Animation,
   ) {
     this.pose = new Pose(surface.skeleton, surface.frame);
-    this.duration = animation ? durationOf(animation) : 0;
     for (const channel of animation?.listChannels() ?? []) {
       const [node, path, sampler] = [channel.getTargetNode(), channel.getTargetPath() ?? '', channel.getSampler()];
       if (!node || !sampler) continue;
@@ -70,37 +63,25 @@ export class AuthoredMotion {
     return weights;
   }
 
-  /** Whether it ends as it starts, to within a frame's motion. Root motion does not count. */
-  isLoop(): boolean {
-    const gap = (from: number, to: number) => {
-      const morphs = [...this.weights.keys()].map((node) =>
-        maxAbs(difference(this.weightsAt(node, from), this.weightsAt(node, to))),
-      );
-      const moved = difference(this.shapeAt(from), this.shapeAt(to));
-      const travel = [0, 1, 2].map(
-        (axis) => moved.reduce((sum, value, i) => sum + (i % 3 === axis ? value : 0), 0) / (moved.length / 3),
-      );
-      // Travel along the ground is root motion; ending higher or lower is not.
-      return Math.max(longestVector(moved.map((value, i) => value - (i % 3 === 1 ? 0 : travel[i % 3]))), ...morphs);
-    };
-    const { duration } = this;
-    const frame = Math.max(
-      gap(0, EXPORT_FRAME),
-      gap(EXPORT_FRAME, 2 * EXPORT_FRAME),
-      gap(duration - EXPORT_FRAME, duration),
+  /** How far apart its shapes at two times are, as a share of size or in morph weight. Root motion does not count. */
+  gap(from: number, to: number): number {
+    const morphs = [...this.weights.keys()].map((node) =>
+      maxAbs(difference(this.weightsAt(node, from), this.weightsAt(node, to))),
     );
-    return (
-      gap(0, duration) <=
-      Math.max(CLOSED_GAP, Math.min(OPEN_GAP, 1.25 * frame, (frame * duration) / (4 * EXPORT_FRAME)))
+    const moved = difference(this.shapeAt(from), this.shapeAt(to));
+    const travel = [0, 1, 2].map(
+      (axis) => moved.reduce((sum, value, i) => sum + (i % 3 === axis ? value : 0), 0) / (moved.length / 3),
     );
+    // Travel along the ground is root motion; ending higher or lower is not.
+    return Math.max(longestVector(moved.map((value, i) => value - (i % 3 === 1 ? 0 : travel[i % 3]))), ...morphs);
   }
 
   /** Some vertices, each moved by its heaviest bone. */
   private shapeAt(time: number): Float64Array {
     const { skin, positions } = this.surface;
     const { bones } = this.poseAt(time);
-    return Float64Array.from({ length: 3 * LOOP_SAMPLES }, (_, i) => {
-      const vertex = Math.floor((Math.floor(i / 3) * skin.length) / LOOP_SAMPLES);
+    return Float64Array.from({ length: 3 * SAMPLES }, (_, i) => {
+      const vertex = Math.floor((Math.floor(i / 3) * skin.length) / SAMPLES);
       return place(bones, skin[vertex][0].bone * AFFINE, i % 3, ...pointAt(positions, vertex));
     });
   }

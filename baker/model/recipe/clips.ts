@@ -108,7 +108,7 @@ function resolveWindows(name: string, { windows }: ClipRecipe, poses: string[]):
   });
 }
 
-/** `isLoop` says whether an animation ends as it starts. */
+/** `isLoop` says whether an animation is meant to repeat. */
 export function resolveClips(
   recipe: Recipe,
   document: Document,

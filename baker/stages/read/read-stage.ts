@@ -1,5 +1,5 @@
 import { blamingModel } from '../../base/errors.js';
-import { AuthoredMotion } from '../../model/animation/authored.js';
+import { isLoop } from '../../model/animation/looping.js';
 import { soleRoot } from '../../model/animation/root-motion.js';
 import { readModel } from '../../model/readers/model.js';
 import { resolveClips } from '../../model/recipe/clips.js';
@@ -22,12 +22,7 @@ export async function readStage({
     );
     const shell = prepareShell(recipe, model);
     const surface = readSurface(model.document, recipe.exclude?.meshes, flies ? soleRoot(model.document) : undefined);
-    const clips = resolveClips(
-      recipe,
-      model.document,
-      (animation) => new AuthoredMotion(surface, animation).isLoop(),
-      warn,
-    );
+    const clips = resolveClips(recipe, model.document, (animation) => isLoop(surface, animation), warn);
     return { model, surface, clips, shell };
   });
 }

@@ -1,5 +1,6 @@
 // The page behind the demo and `supple preview`. It shows the models that `models.json` lists.
 import '../../runtime/babylon/meshopt.js';
+import { openingClip } from '../../baker/model/animation/opening-clip.js';
 import { SuppleWorld } from '../../runtime/babylon/index.js';
 import { byId } from './dom.js';
 import { Exhibit, type ModelEntry, type MotionKind } from './exhibit.js';
@@ -55,7 +56,10 @@ perform(async () => {
     exhibit = undefined;
     await last?.dispose();
     exhibit = await Exhibit.load(stage, world, model);
-    clipList.replaceChildren(...[...exhibit.character.clips, '(at rest)'].map((name) => new Option(name)));
+    const { clips, asset } = exhibit.character;
+    const opening = openingClip(clips.map((name) => ({ name, loop: asset.clip(name).loop })));
+    clipList.replaceChildren(...[...clips, '(at rest)'].map((name) => new Option(name)));
+    clipList.selectedIndex = opening === undefined ? 0 : clips.indexOf(opening);
     const { label, shown } = exhibit.plain;
     compare.checked = shown;
     byId('plain-name').textContent = byId('plain-label').textContent = label;

@@ -2,12 +2,13 @@ import { messageOf } from '../../../baker/base/errors.js';
 import { type Progress, STAGES } from '../../../baker/base/progress.js';
 import type { BakeReport } from '../../../baker/base/report.js';
 import { short } from '../../../baker/base/wording.js';
+import { openingClip } from '../../../baker/model/animation/opening-clip.js';
 import type { RecipeInput } from '../../../baker/model/recipe/schema.js';
 import type { BodyView, ClipOutline } from '../../protocol/calls.js';
 import { Places } from '../recipe/places.js';
 import { nameAfter } from '../recipe/poses.js';
 import type { Change, RecipeStore } from '../recipe/store.js';
-import { baseColoursOf, tintBody } from '../view/colours.js';
+import { baseColoursOf, muted, tintBody } from '../view/colours.js';
 import type { Viewport } from '../view/viewport.js';
 import type { Notices } from '../widgets/notices.js';
 import { call } from './api.js';
@@ -97,7 +98,7 @@ export class Studio {
         }
       });
       Object.assign(this, { clips, animations, isCurrent: true });
-      if (!clips.some(({ name }) => name === this.hand.clip)) this.hand.clip = clips[0]?.name ?? '';
+      if (!clips.some(({ name }) => name === this.hand.clip)) this.hand.clip = openingClip(clips) ?? '';
       this.onSolved();
     });
   }
@@ -125,10 +126,11 @@ export class Studio {
     else this.notices.clear('warnings');
   }
 
-  /** The model's own, for the caller to tint further. */
+  /** The model's own, or muted under its pins and softness. The caller may tint them further. */
   colours(withBody = this.hand.pins): Float32Array {
-    const colours = this.baseColours.slice();
-    if (withBody && this.body) tintBody(colours, this.body);
+    if (!withBody) return this.baseColours.slice();
+    const colours = muted(this.baseColours);
+    if (this.body) tintBody(colours, this.body);
     return colours;
   }
 

@@ -86,7 +86,12 @@ export class BodyTab implements Tab {
       });
       studio.onChange();
     };
-    const gesture = brushStroke(studio, pointer, { colour: COLOURS[tool], colours: studio.colours(), byBone, finish });
+    const gesture = brushStroke(studio, pointer, {
+      colour: COLOURS[tool],
+      colours: studio.colours(true),
+      byBone,
+      finish,
+    });
     this.isPainting = gesture !== undefined;
     return gesture;
   }

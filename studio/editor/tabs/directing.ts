@@ -8,7 +8,7 @@ import type { EditedClip } from '../recipe/clips.js';
 import type { Places } from '../recipe/places.js';
 import { erasedRegions, type Stroke, selectionOf } from '../recipe/strokes.js';
 import type { Studio } from '../state/studio.js';
-import { TINTS, tint } from '../view/colours.js';
+import { muted, TINTS, tint } from '../view/colours.js';
 import type { Ball } from '../view/markers.js';
 import type { Gesture, Pointer } from '../view/viewport.js';
 import { brushStroke } from './brush.js';
@@ -104,7 +104,7 @@ export function dragPoint(studio: Studio, places: Places, time: number, { hit }:
 const regionColour = (index: number) => Color3.FromHSV((137.5 * index) % 360, 0.7, 0.95).asArray();
 
 export function regionColours(studio: Studio, places: Places, { guide }: EditedClip): Float32Array {
-  const colours = studio.colours(false);
+  const colours = muted(studio.colours(false));
   for (const [i, { at }] of guide?.regions?.entries() ?? [])
     for (const vertex of places.verticesOf(at)) tint(colours, vertex, regionColour(i), 0.8);
   return colours;

@@ -11,6 +11,8 @@ export const TINTS = {
   erase: [1, 1, 1],
 } satisfies Record<string, Point3>;
 
+/** Under marks: the greys that black and white become, and the share of its hue that a colour keeps. */
+const MUTED = { black: 0.55, white: 0.9, hue: 0.12 };
 /** The strain that is drawn all red. */
 const HIGH_STRAIN = 0.35;
 /** Pixels along each side of a texture, as it is sampled. */
@@ -41,6 +43,17 @@ export async function baseColoursOf({ colours, paintings, images }: SurfaceView)
       const at = 4 * (SAMPLED * texel(coordinates[2 * i + 1]) + texel(coordinates[2 * i]));
       for (let channel = 0; channel < 3; channel++) result[4 * (first + i) + channel] *= pixels[at + channel] / 255;
     }
+  }
+  return result;
+}
+
+/** A copy in light greys with a trace of each hue. The model's markings still show, and none looks like a tint. */
+export function muted(colours: Float32Array): Float32Array {
+  const result = colours.slice();
+  for (let at = 0; at < colours.length; at += 4) {
+    const brightness = 0.3 * colours[at] + 0.59 * colours[at + 1] + 0.11 * colours[at + 2];
+    const grey = MUTED.black + (MUTED.white - MUTED.black) * brightness;
+    for (let i = at; i < at + 3; i++) result[i] = grey + MUTED.hue * (colours[i] - brightness);
   }
   return result;
 }

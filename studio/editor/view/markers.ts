@@ -3,7 +3,7 @@ import { StandardMaterial } from '@babylonjs/core/Materials/standardMaterial.js'
 import { Color3 } from '@babylonjs/core/Maths/math.color.js';
 import { CreateSphere } from '@babylonjs/core/Meshes/Builders/sphereBuilder.js';
 import { LinesMesh } from '@babylonjs/core/Meshes/linesMesh.js';
-import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import type { Point3 } from '../../../baker/base/geometry/points.js';
 
@@ -13,26 +13,31 @@ export interface Ball {
   colour: Point3;
 }
 
+/** In radii of its ball. */
+const RIM_RADIUS = 1.25;
+
+function flatSphere(parent: TransformNode, radius: number, alpha: number, sideOrientation: number): Mesh {
+  const scene = parent.getScene();
+  const material = Object.assign(new StandardMaterial('ball', scene), { disableLighting: true, alpha });
+  const sphere = CreateSphere('ball', { diameter: 2 * radius, segments: 10, sideOrientation }, scene);
+  return Object.assign(sphere, { material, parent, renderingGroupId: 1 });
+}
+
 /** Coloured balls that are seen through the model. */
 export class Balls {
   private readonly meshes: Mesh[] = [];
 
   constructor(
     private readonly parent: TransformNode,
-    private readonly alpha: number,
+    private readonly look: { alpha: number; rim?: boolean },
   ) {}
 
   show(balls: Ball[]): void {
     while (this.meshes.length < balls.length) {
-      const scene = this.parent.getScene();
-      const material = Object.assign(new StandardMaterial('ball', scene), { disableLighting: true, alpha: this.alpha });
-      this.meshes.push(
-        Object.assign(CreateSphere('ball', { diameter: 2, segments: 10 }, scene), {
-          material,
-          parent: this.parent,
-          renderingGroupId: 1,
-        }),
-      );
+      const ball = flatSphere(this.parent, 1, this.look.alpha, Mesh.FRONTSIDE);
+      // The inside of a larger, black one shows round it, even on a model of the ball's own colour.
+      if (this.look.rim) flatSphere(ball, RIM_RADIUS, 1, Mesh.BACKSIDE);
+      this.meshes.push(ball);
     }
     for (const [i, mesh] of this.meshes.entries()) {
       mesh.setEnabled(i < balls.length);

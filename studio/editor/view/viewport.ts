@@ -32,8 +32,8 @@ export class Viewport {
   readonly stage = new ViewerStage(byId('view'));
   /** Its origin is the model's centre. */
   readonly space = new TransformNode('model', this.stage.scene);
-  readonly handles = new Balls(this.space, 0.9);
-  readonly cursor = new Balls(this.space, 0.25);
+  readonly handles = new Balls(this.space, { alpha: 0.9, rim: true });
+  readonly cursor = new Balls(this.space, { alpha: 0.25 });
   readonly cage = new Wires(this.space);
   /** The first is the main one, which is the rightmost. */
   figures: SurfaceFigure[] = [];

@@ -20,6 +20,7 @@ export async function exactForce(recipe: string): Promise<ReducedForce> {
   const caged = cageStage(job, source);
   const posed = await posesStage(job, source, caged);
   const reduced = await basisStage(job, source, caged, posed);
+  if (!reduced) throw new Error(`${recipe} has no cubic force of a cage.`);
   const { exactQuartic } = await cubicStage(job, caged, posed, reduced);
   return new ReducedForce(exactQuartic, reduced.basis.vectors.length);
 }

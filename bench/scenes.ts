@@ -59,6 +59,7 @@ export async function unreduced(): Promise<void> {
   const caged = cageStage(job, source);
   const posed = await posesStage(job, source, caged);
   const basis = await basisStage(job, source, caged, posed);
+  if (!basis) throw new Error('The beam has no basis.');
   const cubic = await cubicStage(job, caged, posed, basis);
   const [planned] = await optimizeStage(job, source, caged, posed, basis, cubic);
   const body = reducedBodyOf(cubic.equation);

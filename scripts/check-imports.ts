@@ -10,7 +10,7 @@ const RUNTIME = [...CORE, 'runtime/babylon'];
 /** From the top down. */
 const BAKER_LAYERS = ['cli', 'pipeline', 'stages', 'physics', 'model', 'base'].map((name) => `baker/${name}`);
 /** In the order in which they run. */
-const STAGES = ['read', 'cage', 'direct', 'poses', 'basis', 'cubic', 'optimize', 'track', 'write', 'verify'];
+const STAGES = ['read', 'cage', 'direct', 'poses', 'basis', 'cubic', 'joints', 'optimize', 'track', 'write', 'verify'];
 
 /** The paths and the packages that a layer may import, beside its own files. */
 interface Allowed {

@@ -65,8 +65,11 @@ export interface BakeReport {
   energyError: number;
   /** How far the file's force is from the cage's own in such shapes, as a share of it. */
   forceError: number;
-  /** In Hz: the lowest of the cage at rest, with its pins. */
+  /** In Hz: the lowest of the cage at rest, with its pins; for a character, of its joints and flesh. */
   frequencies: number[];
+  /** Where bones show the motion: those that were taken for feet, and a line on how the model stands. */
+  feet?: string[];
+  stance?: string;
   /** Seconds for each stage. */
   stages: Record<string, number>;
   clips: ClipReport[];

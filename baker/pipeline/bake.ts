@@ -4,7 +4,7 @@ import { FileLog } from '../base/files/file-log.js';
 import { STAGES } from '../base/progress.js';
 import type { BakeReport, ClipTrace } from '../base/report.js';
 import type { RecipeInput } from '../model/recipe/schema.js';
-import type { Caged } from '../physics/cage/caged.js';
+import { type Caged, movesByJoints } from '../physics/cage/caged.js';
 import { REPORTED_MODES } from '../physics/elastic/material.js';
 import { basisStage } from '../stages/basis/basis-stage.js';
 import type { Reduced } from '../stages/basis/result.js';
@@ -12,6 +12,7 @@ import { cageStage } from '../stages/cage/cage-stage.js';
 import { cubicStage } from '../stages/cubic/cubic-stage.js';
 import type { Cubic } from '../stages/cubic/result.js';
 import { directStage } from '../stages/direct/direct-stage.js';
+import { jointsStage } from '../stages/joints/joints-stage.js';
 import { optimizeStage } from '../stages/optimize/optimize-stage.js';
 import { posesStage } from '../stages/poses/poses-stage.js';
 import type { Posed } from '../stages/poses/result.js';
@@ -63,19 +64,25 @@ async function runStages(job: Job, observer?: BakeObserver) {
   const source = await clock.run('direct', () => directStage(job, read, caged));
   observer?.directed(source);
   const posed = await clock.run('poses', () => posesStage(job, source, caged));
-  const reduced = await clock.run('basis', () => basisStage(job, source, caged, posed));
-  const cubic = await clock.run('cubic', () => cubicStage(job, caged, posed, reduced));
+  const basis = await clock.run('basis', () => basisStage(job, source, caged, posed));
+  const flesh = await clock.run(
+    'cubic',
+    async () => basis && { reduced: basis, cubic: await cubicStage(job, caged, posed, basis) },
+  );
+  // The public list of stages has no "joints" or "verify", so the time of each is reported with the stage before it.
+  const { reduced, cubic } = await clock.extend(() => jointsStage(job, source, caged, posed, flesh));
   observer?.reduced(posed, reduced, cubic);
   const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, cubic));
   const tracking = await clock.run('track', () => trackStage(cubic, clips));
   const bytes = await clock.run('write', () => writeStage(job, source, caged, reduced, cubic, clips, tracking));
-  // The public list of stages ends with "write", so this one's time is reported there.
   const verified = await clock.extend(() => verifyStage(job, source, caged, reduced, clips, bytes));
   return { bytes, measured: measure(job, caged, cubic, verified), traces: verified.map(({ trace }) => trace) };
 }
 
 /** The part of the report that is the same whether or not it comes from the cache. */
-function measure({ warnings }: Job, { cage, modes }: Caged, cubic: Cubic, verified: VerifiedClip[]) {
+function measure({ warnings }: Job, caged: Caged, cubic: Cubic, verified: VerifiedClip[]) {
+  const { cage, modes, anatomy } = caged;
+  const frequencies = movesByJoints(caged) ? [...cubic.equation.frequencies] : modes.values.map(Math.sqrt);
   const rank = cubic.equation.frequencies.length;
   return {
     cage: { vertices: cage.masses.length, tetrahedra: cage.young.length },
@@ -83,7 +90,8 @@ function measure({ warnings }: Job, { cage, modes }: Caged, cubic: Cubic, verifi
     strains: cubic.forms.length / formLength(rank),
     energyError: cubic.energyError,
     forceError: cubic.forceError,
-    frequencies: modes.values.slice(0, REPORTED_MODES).map((value) => Math.sqrt(value) / (2 * Math.PI)),
+    frequencies: frequencies.slice(0, REPORTED_MODES).map((omega) => omega / (2 * Math.PI)),
+    ...(anatomy && { feet: anatomy.feet, stance: anatomy.stance }),
     clips: verified.map(({ report }) => report),
     warnings,
   };

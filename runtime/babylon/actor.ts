@@ -1,7 +1,7 @@
 import { Matrix, type Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { Observable } from '@babylonjs/core/Misc/observable.js';
 import { checkNumbers } from '../core/base/checks.js';
-import type { Asset, Body, ClipEvent } from '../core/index.js';
+import type { Asset, Body, ClipEvent, HitOptions } from '../core/index.js';
 
 export type Point = Readonly<{ x: number; y: number; z: number }>;
 
@@ -62,7 +62,17 @@ export abstract class Actor {
     return events;
   }
 
-  /** A blow, in kg × world units a second, at the part of the surface nearest to `point`. */
+  /**
+   * A blow that needs no knowledge of mass or size: the struck part gives, the body follows, and both settle.
+   *
+   * @example
+   * knight.hit(pick.pickedPoint, ray.direction, { strength: 1.5 });
+   */
+  hit(point: Point, direction: Point, options?: HitOptions): void {
+    this.body.hit(this.toModel('point', point, 1), this.toModel('direction', direction, 0, localPush), options);
+  }
+
+  /** A physical blow, in kg × world units a second, at the part of the surface nearest to `point`. */
   applyImpulse(impulse: Point, point: Point): void {
     this.body.applyImpulse(this.toModel('impulse', impulse, 0, localPush), this.toModel('point', point, 1));
   }

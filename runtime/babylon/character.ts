@@ -47,7 +47,7 @@ export class SuppleCharacter extends Actor {
   ) {
     super(body);
     this.root = parts.root;
-    this.meshes = parts.meshes.map(({ mesh }) => mesh);
+    this.meshes = parts.deforming;
     this.skeletons = [...new Set(parts.root.getChildMeshes().flatMap(({ skeleton }) => skeleton ?? []))];
     this.managers = parts.root.getChildMeshes().map(({ morphTargetManager }) => morphTargetManager);
     this.animationGroups = parts.groups;
@@ -141,7 +141,7 @@ export class SuppleCharacter extends Actor {
 
   /** @internal Before Babylon animates. `seconds` is the length of the last frame. */
   beforeAnimations(seconds: number): void {
-    this.rig.removeOffsets();
+    this.rig.removeReaction();
     this.driver.advanceFade(seconds);
   }
 
@@ -155,7 +155,7 @@ export class SuppleCharacter extends Actor {
   /** @internal After the simulation has advanced. */
   writeScene(): void {
     this.morphs.write(this.body.weights);
-    this.rig.addOffsets(this.body);
+    this.rig.addReaction(this.body);
     for (const [socket, { anchor }] of this.sockets) this.placeSocket(socket, anchor);
   }
 

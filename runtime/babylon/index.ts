@@ -9,6 +9,7 @@ export {
   type Collider,
   type ColliderShape,
   type Economy,
+  type HitOptions,
   type PlayOptions,
   type WindOptions,
 } from '../core/index.js';

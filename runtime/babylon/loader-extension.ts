@@ -26,14 +26,14 @@ class SuppleExtension implements IGLTFLoaderExtension {
 
   async loadSceneAsync(context: string, scene: IScene): Promise<void> {
     const [asset] = await Promise.all([this.read(), this.loader.loadSceneAsync(context, scene)]);
-    const meshes = asset instanceof Error ? [] : asset.dynamics.meshes;
+    const { meshes = [], unmorphed = [] } = asset instanceof Error ? {} : asset.dynamics;
     for (const { index, _babylonTransformNode, _babylonTransformNodeForSkin, _primitiveBabylonMeshes } of this.loader
       .gltf.nodes ?? []) {
       const node = _babylonTransformNodeForSkin ?? _babylonTransformNode;
       if (node) addTag(node, { asset, index, isNode: true });
       const firstTarget = meshes.find((mesh) => mesh.node === index)?.firstTarget;
-      for (const mesh of firstTarget === undefined ? [] : (_primitiveBabylonMeshes ?? []))
-        addTag(mesh, { asset, index, firstTarget });
+      if (firstTarget === undefined && !unmorphed.includes(index)) continue;
+      for (const mesh of _primitiveBabylonMeshes ?? []) addTag(mesh, { asset, index, deforms: true, firstTarget });
     }
   }
 

@@ -13,6 +13,7 @@ export interface Parts {
   asset: Asset;
   /** The loader's `__root__`, whose local space is the model's scene space. */
   root: TransformNode;
+  deforming: AbstractMesh[];
   /** Those with the baker's morph targets, and the first of those in each. */
   meshes: { mesh: AbstractMesh; firstTarget: number }[];
   /** For each of `asset.nodes`. */
@@ -45,5 +46,6 @@ export function findParts(model: LoadedModel): Parts {
       throw new AssetError(`The rig's node ${index} is missing. Load the whole model, and keep its hierarchy.`);
     return node as TransformNode;
   });
-  return { asset, root, meshes, nodes, groups: model.animationGroups };
+  const deforming = own.filter((node) => tagOf(node)?.deforms) as AbstractMesh[];
+  return { asset, root, deforming, meshes, nodes, groups: model.animationGroups };
 }

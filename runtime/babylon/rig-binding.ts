@@ -1,6 +1,7 @@
 import { Quaternion } from '@babylonjs/core/Maths/math.vector.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { TRS } from '../../shared/rig/pose.js';
+import type { PlayableClip } from '../core/asset/asset.js';
 import type { Body } from '../core/index.js';
 import type { Point } from './actor.js';
 
@@ -12,21 +13,40 @@ function writeVector({ x, y, z }: Point, out: Float64Array, at: number): void {
   out[at + 2] = z;
 }
 
-/** Reads the rig's pose from its nodes, and adds the joint offsets to them for one frame at a time. */
+function differ(a: Float64Array, b: Float64Array, from: number, count: number): boolean {
+  for (let i = from; i < from + count; i++) if (a[i] !== b[i]) return true;
+  return false;
+}
+
+function holds({ x, y, z }: Point, locals: Float64Array, at: number): boolean {
+  return x === locals[at] && y === locals[at + 1] && z === locals[at + 2];
+}
+
+/** Sets a node's translation or rotation: whichever starts at `at`. */
+function setChannel(node: TransformNode, locals: ArrayLike<number>, at: number): void {
+  if (at % TRS === 0) node.position.set(locals[at], locals[at + 1], locals[at + 2]);
+  else if (node.rotationQuaternion) Quaternion.FromArrayToRef(locals, at, node.rotationQuaternion);
+  else Quaternion.FromArrayToRef(locals, at, rotation).toEulerAnglesToRef(node.rotation);
+}
+
+/** Reads the rig's pose from its nodes, and adds the reaction to them for one frame at a time. */
 export class RigBinding {
+  /** As the game has it, and with the reaction as last written. */
   private readonly locals: Float64Array;
-  /** For each node: its position with the offset, as last written. */
-  private readonly written: number[];
-  private offset = false;
+  private readonly written: Float64Array;
+  private reacting = false;
+  /** The clips with keyed poses that the body followed in the last frame. */
+  private readonly posed: PlayableClip[] = [];
 
   constructor(private readonly nodes: TransformNode[]) {
     this.locals = new Float64Array(TRS * nodes.length);
-    this.written = new Array(3 * nodes.length).fill(0);
+    this.written = this.locals.slice();
   }
 
   readPose(body: Body): void {
     const { nodes, locals } = this;
     if (nodes.length === 0) return;
+    if (body.asset.dynamics.rig.turns) this.clearKeyedPoses(body);
     for (let i = 0, at = 0; i < nodes.length; i++, at += TRS) {
       const { position, scaling, rotationQuaternion } = nodes[i];
       const turn = rotationQuaternion ?? Quaternion.FromEulerVectorToRef(nodes[i].rotation, rotation);
@@ -38,35 +58,55 @@ export class RigBinding {
     body.setPose(locals);
   }
 
-  addOffsets(body: Body): void {
+  addReaction(body: Body): void {
     if (!body.awake) return;
-    const offsets = body.jointOffsets;
-    for (let i = 0; i < this.nodes.length; i++) {
-      this.nodes[i].position
-        .addInPlaceFromFloats(offsets[3 * i], offsets[3 * i + 1], offsets[3 * i + 2])
-        .toArray(this.written, 3 * i);
+    const { nodes, locals, written } = this;
+    written.set(body.pose);
+    for (let i = 0, at = 0; i < nodes.length; i++, at += TRS) {
+      if (differ(locals, written, at, 3)) setChannel(nodes[i], written, at);
+      if (differ(locals, written, at + 3, 4)) setChannel(nodes[i], written, at + 3);
     }
-    this.offset = true;
+    this.reacting = true;
   }
 
-  /** So that offsets never pile up. A node that the game has moved meanwhile is left where it put it. */
-  removeOffsets(): void {
-    const { nodes, written, locals } = this;
-    for (let i = 0; this.offset && i < nodes.length; i++) {
-      const { position } = nodes[i];
-      if (position.equalsToFloats(written[3 * i], written[3 * i + 1], written[3 * i + 2]))
-        position.set(locals[TRS * i], locals[TRS * i + 1], locals[TRS * i + 2]);
+  /** So that reactions never pile up. A node that the game has moved meanwhile is left where it put it. */
+  removeReaction(): void {
+    const { nodes, locals, written } = this;
+    for (let i = 0, at = 0; this.reacting && i < nodes.length; i++, at += TRS) {
+      const { position, rotationQuaternion: turn } = nodes[i];
+      if (differ(locals, written, at, 3) && holds(position, written, at)) setChannel(nodes[i], locals, at);
+      if (turn && differ(locals, written, at + 3, 4) && holds(turn, written, at + 3))
+        setChannel(nodes[i], locals, at + 3);
     }
-    this.offset = false;
+    this.reacting = false;
   }
 
   /** `rest` as in `Skeleton`. */
   returnTo(rest: readonly number[]): void {
-    this.offset = false;
+    this.reacting = false;
     for (const [i, node] of this.nodes.entries()) {
       node.position.fromArray(rest, TRS * i);
       node.rotationQuaternion = Quaternion.FromArray(rest, TRS * i + 3);
       node.scaling.fromArray(rest, TRS * i + 7);
+    }
+  }
+
+  /** A keyed pose may move what the model's own clips never set, and Babylon would leave that so when its clip ends. */
+  private clearKeyedPoses({ state: { playback }, asset }: Body): void {
+    const { posed } = this;
+    for (let i = 0; i < playback.count; i++) {
+      const { motion } = playback.layers[i];
+      if (motion.posed && !posed.includes(motion)) posed.push(motion);
+    }
+    for (let n = posed.length - 1; n >= 0; n--) {
+      let isPlaying = false;
+      for (let i = 0; i < playback.count; i++) isPlaying ||= playback.layers[i].motion === posed[n];
+      if (isPlaying) continue;
+      const driven = playback.layers.slice(0, playback.count).flatMap(({ motion }) => motion.tracks);
+      for (const { added, offset } of posed.splice(n, 1)[0].tracks) {
+        if (added && !driven.some((track) => track.offset === offset))
+          setChannel(this.nodes[Math.floor(offset / TRS)], asset.dynamics.rig.rest, offset);
+      }
     }
   }
 }

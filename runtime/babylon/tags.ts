@@ -6,6 +6,8 @@ export interface Tag {
   asset: Asset | Error;
   /** Its number in the glTF file. */
   index: number;
+  /** Whether it is a mesh that deforms. */
+  deforms?: boolean;
   /** For a mesh with the baker's morph targets: the first of them. */
   firstTarget?: number;
   /** Whether it carries the glTF node's transform. */

@@ -16,10 +16,6 @@ export interface SheetRequest {
   at?: GivenPlace[];
 }
 
-interface Hittable {
-  hit(point: Vector3, direction: Vector3, options: { strength: number }): void;
-}
-
 /** Frames after the blow that are shown. */
 const SHOWN = [0, 4, 8, 12, 21, 36];
 const WAITS = SHOWN.map((frame, i) => frame - (SHOWN[i - 1] ?? 0));
@@ -80,7 +76,7 @@ async function drawSheet({ url, title, strength, places, at, ...request }: Sheet
       const struck = await stage.world.load(url);
       const twin = await stage.world.load(url);
       runIn(struck, twin);
-      (struck as SuppleCharacter & Hittable).hit(blow.point, blow.direction, { strength });
+      struck.hit(blow.point, blow.direction, { strength });
       for (const [frame, wait] of WAITS.entries()) {
         stage.advance(wait);
         for (const [side, views] of sides.entries()) {

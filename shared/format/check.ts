@@ -1,21 +1,12 @@
 import { formLength } from '../algebra/strain-forms.js';
-import { AssetError, damaged } from './asset-error.js';
+import { AssetError } from './asset-error.js';
+import { checkTurns } from './check-turns.js';
+import { ensure, isFloats, isIndex, isList, isNatural, isPositive } from './check-values.js';
 import { type Clip, type Dynamics, MAX_RANK, MOST_FORMS_PER_MODE, PROBE_INFLUENCES, type Rig } from './dynamics.js';
 import type { GltfJson } from './glb.js';
 
-// The values checked here come from a file, so their declared types are only a hope.
-
-function ensure(sound: boolean, field: string): void {
-  if (!sound) throw damaged(`"${field}" is missing or out of range`);
-}
-
-const isFloats = (value: unknown, length: number) => value instanceof Float32Array && value.length === length;
-const isPositive = (value: number) => Number.isFinite(value) && value > 0;
-const isNatural = (value: number) => Number.isFinite(value) && value >= 0;
-const isIndex = (value: number, end: number) => Number.isInteger(value) && value >= 0 && value < end;
-const isList = <T>(list: T[], test: (item: T, index: number) => boolean) => Array.isArray(list) && list.every(test);
-
-function checkRig(rig: Rig, rank: number): void {
+/** `morphed` is the rank, or 0 if there are no morph targets. */
+function checkRig(rig: Rig, rank: number, morphed: number): void {
   ensure(
     isList(rig?.nodes, (node) => isIndex(node, Infinity)),
     'rig.nodes',
@@ -27,8 +18,9 @@ function checkRig(rig: Rig, rank: number): void {
   const bones = rig.bones.length;
   ensure(isList(rig.joints, (bone) => isIndex(bone, bones)) && rig.joints.length % 2 === 0, 'rig.joints');
   const joints = rig.joints.length / 2;
-  ensure(isFloats(rig.inertia, bones * 12 * rank) && isFloats(rig.moments, bones * 4), 'rig.inertia');
+  ensure(isFloats(rig.inertia, bones * 12 * morphed) && isFloats(rig.moments, bones * 4), 'rig.inertia');
   ensure(isFloats(rig.jointBasis, joints * 3 * rank) && isFloats(rig.spread, bones * joints), 'rig.spread');
+  if (rig.turns !== undefined) checkTurns(rig.turns, rig, rank);
 }
 
 function isSoundClip(clip: Clip, rank: number, gains: number): boolean {
@@ -50,31 +42,44 @@ export function checkDynamics(dynamics: Dynamics): void {
   ensure(isIndex(rank - 1, MAX_RANK), 'rank');
   for (const field of ['size', 'mass'] as const) ensure(isPositive(dynamics[field]), field);
   for (const field of ['damping', 'slack', 'followThrough'] as const) ensure(isNatural(dynamics[field]), field);
-  for (const field of ['frequencies', 'reach', 'weightScales'] as const) {
+  for (const field of ['frequencies', 'reach'] as const) {
     ensure(isFloats(dynamics[field], rank) && dynamics[field].every(isPositive), field);
   }
+  const { weightScales, weightMix, modalDamping } = dynamics;
+  const targets = weightScales?.length;
+  ensure(
+    isIndex(targets, rank + 1) && isFloats(weightScales, targets) && weightScales.every(isPositive),
+    'weightScales',
+  );
+  ensure(weightMix === undefined ? targets === rank : isFloats(weightMix, targets * rank), 'weightMix');
+  ensure(modalDamping === undefined || (isFloats(modalDamping, rank) && modalDamping.every(isNatural)), 'modalDamping');
+  const morphed = targets > 0 ? rank : 0;
   ensure(isList(dynamics.centre, Number.isFinite) && dynamics.centre.length === 3, 'centre');
   const extraForms = dynamics.forms?.length / formLength(rank) - rank;
   ensure(dynamics.forms instanceof Float32Array && isIndex(extraForms, (MOST_FORMS_PER_MODE - 1) * rank + 1), 'forms');
   const gainCount = gains?.length / (2 * rank * rank);
   ensure(gains instanceof Float32Array && isIndex(gainCount - 1, Infinity), 'gains');
-  checkRig(rig, rank);
+  checkRig(rig, rank, morphed);
   const probeCount = probes?.positions?.length / 3;
   const influences = probeCount * PROBE_INFLUENCES;
   ensure(isIndex(probeCount - 1, Infinity) && isFloats(probes.positions, probeCount * 3), 'probes');
-  ensure(isFloats(probes.basis, probeCount * 3 * rank) && isFloats(probes.weights, influences), 'probes');
+  ensure(isFloats(probes.basis, probeCount * 3 * morphed) && isFloats(probes.weights, influences), 'probes');
   ensure(isFloats(probes.bones, influences) && probes.bones.every((bone) => isIndex(bone, rig.bones.length)), 'probes');
   const soundMeshes = isList(dynamics.meshes, (mesh) => isIndex(mesh?.firstTarget, Infinity));
   const soundClips = isList(dynamics.clips, (clip) => isSoundClip(clip, rank, gainCount));
   ensure(soundMeshes, 'meshes');
+  ensure(
+    isList(dynamics.unmorphed ?? [], (node) => isIndex(node, Infinity)),
+    'unmorphed',
+  );
   ensure(soundClips, 'clips');
 }
 
 /** Throws if the nodes, morph targets or animations that the dynamics refer to have changed since baking. */
-export function checkFit({ meshes, rig, clips, rank }: Dynamics, json: GltfJson): void {
+export function checkFit({ meshes, rig, clips, weightScales }: Dynamics, json: GltfJson): void {
   const hasTargets = meshes.every(({ node, firstTarget }) =>
     json.meshes?.[json.nodes?.[node]?.mesh ?? -1]?.primitives?.every(
-      (primitive) => primitive.targets?.length === firstTarget + rank,
+      (primitive) => primitive.targets?.length === firstTarget + weightScales.length,
     ),
   );
   const hasBones = rig.nodes.every((node, i) =>

@@ -1,6 +1,6 @@
 import { AssetError, damaged } from './asset-error.js';
 import { checkDynamics, checkFit } from './check.js';
-import { type Dynamics, EXTENSION, FORMAT_VERSION, TARGET_PREFIX } from './dynamics.js';
+import { type Dynamics, EXTENSION, FORMAT_VERSION, TARGET_PREFIX, versionOf } from './dynamics.js';
 import { bufferViewBytes, type Glb, type GltfJson } from './glb.js';
 
 // In the file, each Float32Array of `Dynamics` is `{ floats: [first, count] }`: a span of one buffer view.
@@ -34,7 +34,11 @@ export function embedDynamics({ json, binary }: Glb, dynamics: Dynamics): Glb {
   const floats = new Float32Array(whole.buffer, byteOffset);
   for (const [array, first] of arrays) floats.set(array, first);
   const views = json.bufferViews ?? [];
-  const stored = { version: FORMAT_VERSION, bufferView: views.length, checksum: checksum(whole.subarray(byteOffset)) };
+  const stored = {
+    version: versionOf(dynamics),
+    bufferView: views.length,
+    checksum: checksum(whole.subarray(byteOffset)),
+  };
   return {
     binary: whole,
     json: {
@@ -48,7 +52,9 @@ export function embedDynamics({ json, binary }: Glb, dynamics: Dynamics): Glb {
 }
 
 function explainMissing(json: GltfJson): AssetError {
-  const wasBaked = json.meshes?.some((mesh) => String(mesh.extras?.targetNames).includes(`${TARGET_PREFIX}0`));
+  const wasBaked =
+    json.meshes?.some((mesh) => String(mesh.extras?.targetNames).includes(`${TARGET_PREFIX}0`)) ||
+    json.animations?.some(({ channels }) => channels.some(({ extras }) => extras?.supple));
   return new AssetError(
     wasBaked
       ? `The dynamics (${EXTENSION}) were stripped from this file after baking. Run optimizers first, then bake.`
@@ -65,7 +71,7 @@ export function extractDynamics(glb: Glb): Dynamics {
       `This asset has format version ${stored.version}, and this Supple reads up to ${FORMAT_VERSION}. Update Supple.`,
     );
   }
-  if (stored.version !== FORMAT_VERSION) throw damaged('it has no format version');
+  if (stored.version !== 1 && stored.version !== 2) throw damaged('it has no format version');
   const bytes = bufferViewBytes(glb, stored.bufferView);
   if (checksum(bytes) !== stored.checksum) {
     throw new AssetError(

@@ -1,8 +1,11 @@
 // What the glTF extension holds; docs/format.md describes it in full. Lengths are in units of the model's size, measured
 // from its centre, and masses in units of its mass. Time is in seconds.
 
+import type { Turns } from './turns.js';
+
 export const EXTENSION = 'SUPPLE_dynamics';
-export const FORMAT_VERSION = 1;
+/** The newest. A file that needs nothing of it is written as version 1. */
+export const FORMAT_VERSION = 2;
 export const MAX_RANK = 64;
 export const MOST_FORMS_PER_MODE = 4;
 /** The baker's morph targets are named with this prefix and their number. */
@@ -19,23 +22,29 @@ export interface Dynamics {
   /** In kg. */
   mass: number;
   rank: number;
-  /** In 1/s: D = damping × I. */
+  /** In 1/s: D = damping × I, plus a diagonal of `modalDamping` (version 2). */
   damping: number;
+  modalDamping?: Float32Array;
   /** Seconds for which the controller stands back after a blow, so that a slow body gives. */
   slack: number;
   /** Share of the inertia of unplanned motion that reaches the body. */
   followThrough: number;
-  /** For each basis vector: its angular frequency at rest, its largest visible displacement, and morph weight ÷ z. */
+  /** For each basis vector: its angular frequency at rest, and its largest visible displacement. */
   frequencies: Float32Array;
   reach: Float32Array;
+  /** For each morph target: its weight ÷ its coordinate. That is z itself, or else `weightMix` z (version 2). */
   weightScales: Float32Array;
+  /** [target][basis vector]. */
+  weightMix?: Float32Array;
   /** The matrices Q of `../algebra/strain-forms.ts`, at least `rank` of them. */
   forms: Float32Array;
   /** Whether its poses are so stressed that a step needs the whole geometric stiffness to converge. */
   prestressed: boolean;
   /** Matrices G, by columns: `rank` of them for position, then `rank` for velocity. The first is for the rest pose. */
   gains: Float32Array;
+  /** Those with the baker's morph targets; and, in version 2, the glTF nodes of those that only bones move. */
   meshes: DeformedMesh[];
+  unmorphed?: number[];
   probes: Probes;
   rig: Rig;
   clips: Clip[];
@@ -51,7 +60,7 @@ export interface DeformedMesh {
 /** Points spread over the visible surface, where forces enter and errors are measured. */
 export interface Probes {
   positions: Float32Array;
-  /** [basis vector][probe][axis]. */
+  /** [basis vector][probe][axis]: what the morph targets do. Empty if there are none. */
   basis: Float32Array;
   /** [probe][influence]. */
   bones: Float32Array;
@@ -70,7 +79,7 @@ export interface Skeleton {
 }
 
 export interface Rig extends Skeleton {
-  /** [bone][row i][column j][basis vector]: Σ mass × weight × U_i × (x, y, z, 1)_j over the cage. */
+  /** [bone][row i][column j][basis vector]: Σ mass × weight × U_i × (x, y, z, 1)_j over the cage, as `Probes.basis`. */
   inertia: Float32Array;
   /** [bone][j]: Σ mass × weight × (x, y, z, 1)_j. */
   moments: Float32Array;
@@ -80,6 +89,8 @@ export interface Rig extends Skeleton {
   jointBasis: Float32Array;
   /** [bone][joint]: how much of each joint's gap a bone's offset takes up. */
   spread: Float32Array;
+  /** Version 2. With these, there are no `joints`, and so no offsets. */
+  turns?: Turns;
 }
 
 export interface Clip {
@@ -100,6 +111,25 @@ export interface Clip {
   gains: number[];
   /** Seconds. */
   keys: number[];
+}
+
+export function versionOf({ rig, modalDamping, weightMix }: Dynamics): number {
+  return rig.turns || modalDamping || weightMix ? 2 : 1;
+}
+
+/** Writes the weights of the baker's morph targets for z. */
+export function morphWeightsOf<T extends Float32Array | Float64Array>(
+  { weightScales, weightMix }: Pick<Dynamics, 'weightScales' | 'weightMix'>,
+  z: Float64Array,
+  out: T,
+  to = 0,
+): T {
+  for (let target = 0; target < weightScales.length; target++) {
+    let sum = weightMix ? 0 : z[target];
+    for (let k = 0; weightMix && k < z.length; k++) sum += weightMix[target * z.length + k] * z[k];
+    out[to + target] = sum * weightScales[target];
+  }
+  return out;
 }
 
 /** Length of a clip's steps in seconds. A clip without duration is one still step of any length. */

@@ -57,7 +57,9 @@ export const ASSET_TILED_TABLE = 7;
 /** See `stressedPart`. */
 export const ASSET_STRESSED_MODES = 8;
 export const ASSET_STRESSED_FORMS = 9;
-export const ASSET_WORDS = 10;
+/** A vector: what each mode has beyond the asset's damping. */
+export const ASSET_MODAL_DAMPING = 10;
+export const ASSET_WORDS = 11;
 export const FORM_GROUP = 4;
 /** A table is cut into panels of this many rows; a panel stores each column's rows together. */
 export const PANEL_ROWS = 6;

@@ -11,7 +11,7 @@ const MAX_FORMS = MAX_RANK * MOST_FORMS_PER_MODE;
  * The SIMD kernel's twin, on the same memory layout but with sums in double precision. It solves, for the deviation e
  * at the end of the step,
  *
- *   e'' + damping e' + recovery e + R(z_ref + e) = load + springs - G (predicted e, predicted e').
+ *   e'' + D e' + recovery e + R(z_ref + e) = load + springs - G (predicted e, predicted e').
  */
 class PlainStepper {
   buffer = new ArrayBuffer(0);
@@ -21,6 +21,8 @@ class PlainStepper {
   private forms = 0;
   private stressedModes = 0;
   private stressedForms = 0;
+  /** The word offset of each mode's further damping. */
+  private modalDamping = 0;
   private readonly correction = new Float64Array(MAX_RANK);
   private readonly strains = new Float64Array(MAX_FORMS);
   /** [basis vector][form]. */
@@ -42,6 +44,7 @@ class PlainStepper {
     this.forms = words[asset / 4 + at.ASSET_FORMS];
     this.stressedModes = words[asset / 4 + at.ASSET_STRESSED_MODES];
     this.stressedForms = words[asset / 4 + at.ASSET_STRESSED_FORMS];
+    this.modalDamping = words[asset / 4 + at.ASSET_MODAL_DAMPING] / 4;
     const damping = this.floats[asset / 4 + at.ASSET_DAMPING];
     const inertia = (1 + damping * GAMMA * STEP) / (BETA * STEP * STEP);
     for (let i = 0; i < count; i++) {
@@ -79,7 +82,8 @@ class PlainStepper {
       const acceleration = floats[this.vector(i, at.ACCELERATION)];
       floats[this.vector(i, at.PREDICTED)] = position + STEP * velocity + (0.5 - BETA) * STEP * STEP * acceleration;
       floats[this.vector(i, at.VELOCITY)] = velocity + (1 - GAMMA) * STEP * acceleration;
-      floats[this.vector(i, at.LOAD)] -= damping * floats[this.vector(i, at.VELOCITY)];
+      floats[this.vector(i, at.LOAD)] -=
+        (damping + floats[this.modalDamping + i - body]) * floats[this.vector(i, at.VELOCITY)];
       floats[this.vector(i, at.DEVIATION)] +=
         at.EXTRAPOLATION * (position - floats[this.vector(i, at.PREVIOUS_DEVIATION)]);
       floats[this.vector(i, at.PREVIOUS_DEVIATION)] = position;
@@ -136,7 +140,9 @@ class PlainStepper {
     for (let i = 0; i < rank; i++) {
       const deviation = floats[this.vector(body, at.DEVIATION) + i];
       const excess = deviation - floats[this.vector(body, at.PREDICTED) + i];
-      x[i] = floats[this.vector(body, at.LOAD) + i] - inertia * excess - recovery * deviation;
+      const damped = (floats[this.modalDamping + i] * GAMMA) / (BETA * STEP);
+      hessian[pairIndex(i, i)] += damped;
+      x[i] = floats[this.vector(body, at.LOAD) + i] - (inertia + damped) * excess - recovery * deviation;
       for (let j = 0; j < this.forms; j++) x[i] -= this.jacobian[i * this.forms + j] * this.strains[j];
     }
     this.visitSprings(body, true);

@@ -85,3 +85,23 @@ export function place(a: Numbers, at: number, axis: number, x: number, y: number
 export function pullBack(a: Numbers, at: number, axis: number, x: number, y: number, z: number): number {
   return a[at + axis] * x + a[at + 4 + axis] * y + a[at + 8 + axis] * z;
 }
+
+/** The image of a direction. `out` may be `vector`. */
+export function turnVector(a: Numbers, at: number, vector: Numbers, out: Float64Array): Float64Array {
+  const x = vector[0];
+  const y = vector[1];
+  const z = vector[2];
+  out[0] = a[at] * x + a[at + 1] * y + a[at + 2] * z;
+  out[1] = a[at + 4] * x + a[at + 5] * y + a[at + 6] * z;
+  out[2] = a[at + 8] * x + a[at + 9] * y + a[at + 10] * z;
+  return out;
+}
+
+/** The image of a point. `out` may be `point`. */
+export function placePoint(a: Numbers, at: number, point: Numbers, out: Float64Array): Float64Array {
+  turnVector(a, at, point, out);
+  out[0] += a[at + 3];
+  out[1] += a[at + 7];
+  out[2] += a[at + 11];
+  return out;
+}

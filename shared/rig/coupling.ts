@@ -1,6 +1,10 @@
 import type { Rig } from '../format/dynamics.js';
-import { AFFINE, invert, pullBack, turn } from './affine.js';
-import type { Pose } from './pose.js';
+import { AFFINE, invert, place, pullBack, turn } from './affine.js';
+import { JointForces } from './joint-forces.js';
+import { JointMap } from './joint-map.js';
+import { type Pose, TRS } from './pose.js';
+
+const middle = new Float64Array(3);
 
 /** Writes Σ weights[first + i × stride] × vector i, for vectors of three numbers. */
 function sumVectors(
@@ -30,14 +34,19 @@ function sumVectors(
  *
  *   x = Σ weight(bone) × (B(bone) (X + U z) + offset(bone)).
  *
- * A bone turns the displacement that it inherits, which would open its joint by (A_a - A_b) u(joint). The offsets,
- * linear in z, close those gaps. Forces and inertia go through the transpose of the same map.
+ * In a rig with `turns`, B holds the turns of its joints, U is only what those cannot show, and there are no offsets. In
+ * one without, a bone turns the displacement that it inherits, which would open its joint by (A_a - A_b) u(joint). The
+ * offsets, linear in z, close those gaps. Forces and inertia go through the transpose of the same map.
  */
 export class Coupling {
   /** Three numbers for each bone, in units of size: the result of `solveOffsets`. */
   readonly offsets: Float64Array;
   /** Three numbers for each bone: forces waiting for `flushBoneForces`. */
   readonly boneForces: Float64Array;
+  /** Of a rig with turns. */
+  readonly jointMap: JointMap | undefined;
+  readonly jointForces: JointForces | undefined;
+  private readonly turned: Pick<Pose, 'bones'>;
   private readonly boneOfNode: number[];
   private readonly gaps: Float64Array;
   private readonly nodeOffsets: Float64Array;
@@ -52,9 +61,28 @@ export class Coupling {
     this.gaps = new Float64Array((3 * rig.joints.length) / 2);
     this.nodeOffsets = new Float64Array(3 * rig.nodes.length);
     this.boneOfNode = rig.nodes.map((_, node) => rig.bones.indexOf(node));
+    this.jointMap = rig.turns && new JointMap(rig, rig.turns);
+    this.jointForces = rig.turns && new JointForces(rig, rig.turns);
+    this.turned = { bones: new Float64Array(AFFINE * rig.bones.length) };
   }
 
-  solveOffsets(pose: Pose, z: ArrayLike<number>): Float64Array {
+  /** The pose's bones with the turns of `z`, until the next call. `allowed` is as for `JointMap.solve`. */
+  solveTurns(pose: Pick<Pose, 'bones'>, z: Float64Array, allowed?: Uint8Array): Pick<Pose, 'bones'> {
+    if (!this.jointMap) return pose;
+    this.jointMap.solve(pose.bones, z, allowed).moveBones(pose.bones, this.turned.bones);
+    return this.turned;
+  }
+
+  /** Writes the pose's local transforms with the turns or the offsets of `z`. `translations` is scratch. */
+  solveLocals(pose: Pose, z: Float64Array, translations: Float64Array, out: Float64Array): Float64Array {
+    if (this.jointMap) return this.jointMap.solve(pose.bones, z).moveLocals(pose, out);
+    this.solveTranslations(pose, z, translations);
+    out.set(pose.locals);
+    for (let i = 0; i < translations.length; i++) out[TRS * Math.floor(i / 3) + (i % 3)] += translations[i];
+    return out;
+  }
+
+  solveOffsets(pose: Pick<Pose, 'bones'>, z: ArrayLike<number>): Float64Array {
     const { joints, jointBasis, spread } = this.rig;
     const { offsets, rank, gaps } = this;
     const count = joints.length / 2;
@@ -80,11 +108,11 @@ export class Coupling {
     return offsets;
   }
 
-  /** What to add to each node's translation, in its parent's space, for the offsets of `z`. */
-  solveTranslations(pose: Pose, z: ArrayLike<number>, out: Float64Array): void {
+  /** What to add to each node's translation, in its parent's space, for the offsets of `z`, or in place of its turns. */
+  solveTranslations(pose: Pose, z: Float64Array, out: Float64Array): void {
     const { parents } = this.rig;
     const { nodeOffsets, work } = this;
-    const offsets = this.solveOffsets(pose, z);
+    const offsets = this.jointMap ? this.offsetsForTurns(pose, z) : this.solveOffsets(pose, z);
     for (let node = 0; node < parents.length; node++) {
       const bone = this.boneOfNode[node];
       const parent = parents[node];
@@ -102,7 +130,7 @@ export class Coupling {
     }
   }
 
-  /** Adds the reduced force of `boneForces` acting on the offsets, and clears them. */
+  /** Adds the reduced force of `boneForces` on the offsets, and of the loads on the turns, and clears them. */
   flushBoneForces(pose: Pose, out: Float64Array): void {
     const { joints, jointBasis, spread } = this.rig;
     const { boneForces, rank, work } = this;
@@ -117,6 +145,7 @@ export class Coupling {
       }
     }
     boneForces.fill(0);
+    this.jointForces?.flush(pose.bones, out);
   }
 
   /**
@@ -126,7 +155,8 @@ export class Coupling {
   addInertia(pose: Pose, accelerations: ArrayLike<number>, out: Float64Array): void {
     const { bones, inertia, moments } = this.rig;
     const { rank } = this;
-    for (let bone = 0; bone < bones.length; bone++) {
+    this.jointForces?.addInertia(accelerations);
+    for (let bone = 0; bone < bones.length && inertia.length > 0; bone++) {
       const at = bone * AFFINE;
       for (let j = 0; j < 4; j++) {
         const x = accelerations[at + j];
@@ -141,5 +171,29 @@ export class Coupling {
       }
     }
     this.flushBoneForces(pose, out);
+  }
+
+  /** How far the turns take the middle of each bone's flesh, or the origin of a bone that has none. */
+  private offsetsForTurns(pose: Pose, z: Float64Array): Float64Array {
+    const { bones, moments } = this.rig;
+    const { offsets, work } = this;
+    const turned = this.solveTurns(pose, z).bones;
+    for (let bone = 0; bone < bones.length; bone++) {
+      const mass = moments[4 * bone + 3];
+      if (!(mass > 0)) invert(pose.bones, bone * AFFINE, work, 0);
+      const origin = Math.max(0, bones[bone]) * AFFINE + 3;
+      for (let j = 0; j < 3; j++) {
+        middle[j] =
+          mass > 0
+            ? moments[4 * bone + j] / mass
+            : place(work, 0, j, pose.worlds[origin], pose.worlds[origin + 4], pose.worlds[origin + 8]);
+      }
+      for (let axis = 0, at = bone * AFFINE; axis < 3; axis++) {
+        offsets[3 * bone + axis] =
+          place(turned, at, axis, middle[0], middle[1], middle[2]) -
+          place(pose.bones, at, axis, middle[0], middle[1], middle[2]);
+      }
+    }
+    return offsets;
   }
 }

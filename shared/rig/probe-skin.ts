@@ -1,5 +1,6 @@
 import { PROBE_INFLUENCES, type Probes } from '../format/dynamics.js';
 import { AFFINE } from './affine.js';
+import type { Coupling } from './coupling.js';
 import type { Pose } from './pose.js';
 
 /**
@@ -31,6 +32,38 @@ export function skinProbes(
     vectors[at] = sumX;
     vectors[at + 1] = sumY;
     vectors[at + 2] = sumZ;
+  }
+}
+
+/**
+ * From what the morph targets do at the probes for `z`, to how far the drawn surface moves there in a pose, in place.
+ * `allowed` is as for `JointMap.solve`.
+ */
+export function moveProbes(
+  probes: Probes,
+  coupling: Coupling,
+  pose: Pose,
+  z: Float64Array,
+  vectors: Float32Array,
+  allowed?: Uint8Array,
+): void {
+  const turned = coupling.solveTurns(pose, z, allowed);
+  if (probes.basis.length > 0) skinProbes(probes, turned, coupling.solveOffsets(pose, z), 0, vectors);
+  if (turned === pose) return;
+  const { positions, bones, weights } = probes;
+  const before = pose.bones;
+  const after = turned.bones;
+  for (let at = 0, first = 0; first < bones.length; at += 3, first += PROBE_INFLUENCES) {
+    const x = positions[at];
+    const y = positions[at + 1];
+    const depth = positions[at + 2];
+    for (let i = first; i < first + PROBE_INFLUENCES && weights[i] > 0; i++) {
+      for (let axis = 0, b = (bones[i] | 0) * AFFINE; axis < 3; axis++, b += 4) {
+        const turn =
+          (after[b] - before[b]) * x + (after[b + 1] - before[b + 1]) * y + (after[b + 2] - before[b + 2]) * depth;
+        vectors[at + axis] += weights[i] * (turn + after[b + 3] - before[b + 3]);
+      }
+    }
   }
 }
 

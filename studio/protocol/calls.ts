@@ -2,6 +2,7 @@
 
 import type { Progress } from '../../baker/base/progress.js';
 import type { BakeReport } from '../../baker/base/report.js';
+import type { MaterialRecipe } from '../../baker/model/recipe/schema.js';
 import type { Frame } from '../../shared/rig/pose.js';
 
 /** One primitive's base colour texture. */
@@ -42,7 +43,9 @@ export interface BodyView {
   /** For each visible vertex: how much of it is pinned, and the logarithm of the factor on its stiffness. */
   pinned: Float32Array;
   stiffness: Float32Array;
-  /** Of the lowest mode: Hz, and the ratio that the recipe asks for. */
+  /** The recipe's, or the model's default. */
+  preset: NonNullable<MaterialRecipe['preset']>;
+  /** Of the lowest mode, or of a character's whole body: Hz, and the ratio that the recipe asks for. */
   frequency: number;
   damping: number;
 }
@@ -87,9 +90,9 @@ export type SketchMethod = 'spline' | 'pd' | 'optimal';
 /** What one method has made of a clip so far. */
 export interface Flesh {
   method: SketchMethod;
-  /** [frame][shape of the basis], and [frame][bone][axis]. */
+  /** [frame][morph target], and [frame][bone]: what it adds to each matrix. */
   weights: Float32Array;
-  offsets: Float32Array;
+  bones: Float32Array;
   /** See `ClipReport` and `ClipTrace`. */
   efforts: number[];
   effort: number;

@@ -1,7 +1,6 @@
 // A bake that hands out, as soon as it has them, the results from which a clip can be sketched.
 
 import { digestOf } from '../../baker/base/digest.js';
-import type { Basis } from '../../baker/physics/reduced/basis.js';
 import type { ReducedEquation } from '../../baker/physics/reduced/reduced-body.js';
 import { type Baked, bakeJob } from '../../baker/pipeline/bake.js';
 import type { Job } from '../../baker/pipeline/job.js';
@@ -17,12 +16,11 @@ export interface PartialBake {
   /** The files that were read, each with its stamp. */
   stamps: [string, string][];
   directed: Map<string, MotionView>;
-  model?: Omit<Reduced, 'basis'> &
-    Omit<Basis, 'weighted'> & {
-      equation: ReducedEquation;
-      poses: Posed['poses'];
-      clips: Map<string, Posed['clips'][number]>;
-    };
+  model?: Reduced & {
+    equation: ReducedEquation;
+    poses: Posed['poses'];
+    clips: Map<string, Posed['clips'][number]>;
+  };
 }
 
 export const poseIdOf = ({ recipe }: Job, name: string) => digestOf(recipe.poses?.[name]);
@@ -50,11 +48,9 @@ export function bakeObserved({ job, log, emit }: StudioContext, _: { text: strin
         if (clip.directed) partial.directed.set(clipIdOf(job, clip.name), motionOf(surface, clip));
       if (partial.directed.size > 0) tell();
     },
-    reduced({ poses, clips }, { basis: { vectors, frequencies }, ...reduced }, { equation }) {
+    reduced({ poses, clips }, reduced, { equation }) {
       partial.model = {
         ...reduced,
-        vectors,
-        frequencies,
         equation,
         poses: new Map([...poses].map(([name, pose]) => [poseIdOf(job, name), pose])),
         clips: new Map(names.map((name, i) => [name, clips[i]])),

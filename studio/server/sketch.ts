@@ -8,12 +8,13 @@ import type { ClipSpec } from '../../baker/model/recipe/clips.js';
 import { directorOf } from '../../baker/model/recipe/conflicts.js';
 import { guideKeys } from '../../baker/model/recipe/guide-keys.js';
 import type { WorkingBody } from '../../baker/physics/cage/caged.js';
-import { basisOf } from '../../baker/physics/reduced/basis.js';
+import { drivenJoints } from '../../baker/physics/reduced/driven-joints.js';
 import type { Attempt } from '../../baker/physics/spacetime/plan-clip.js';
 import { planCurves, type TimedPose } from '../../baker/physics/statics/curve.js';
 import { optimizeStage } from '../../baker/stages/optimize/optimize-stage.js';
 import type { Posed } from '../../baker/stages/poses/result.js';
 import { flatten } from '../../shared/algebra/vector.js';
+import { morphWeightsOf } from '../../shared/format/dynamics.js';
 import { Coupling } from '../../shared/rig/coupling.js';
 import type { EventOf, InputOf, SketchMethod } from '../protocol/calls.js';
 import { motionOf } from './motion.js';
@@ -64,29 +65,31 @@ export async function sketch(
   const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: model?.poses.get(poseIdOf(job, pose)) }));
   if (!model || !keys.every((key): key is TimedPose => key.pose !== undefined)) return false;
 
-  const { vectors, frequencies, poses } = model;
-  const reduced = { ...model, basis: basisOf(caged.solver.body, vectors, frequencies) };
+  const { basis, poses, targets } = model;
   const posed = { poses, clips: [borrowCurve(caged, clip, keys, model.clips)] };
   const [authored, times] = [new AuthoredMotion(source.surface, clip.source), frameTimes(clip.duration)];
-  const coupling = new Coupling(model.rig, vectors.length);
+  const coupling = new Coupling(model.rig, basis.vectors.length);
+  const shapes = targets?.shapes ?? model.visibleBasis;
+  const scales = { weightScales: new Float32Array(shapes.length).fill(1), weightMix: targets?.mix };
+  const isPosed = keys.some(({ pose }) => pose.shape.some(Boolean));
+  const allowed = clip.source && !isPosed ? drivenJoints(source.surface, model, authored.tracks) : undefined;
   const show = (method: SketchMethod, { positions, ...measures }: Attempt) => {
-    const offsets = positions.map((z, frame) => coupling.solveOffsets(authored.poseAt(times[frame]), z).slice());
-    tell({
-      flesh: {
-        method,
-        ...measures,
-        weights: new Float32Array(flatten(positions)),
-        offsets: new Float32Array(flatten(offsets)),
-      },
+    const frames = positions.map((z, frame) => {
+      const pose = authored.poseAt(times[frame]);
+      const bones = coupling.solveTurns(pose, z, allowed).bones.map((entry, i) => entry - pose.bones[i]);
+      for (const [i, offset] of coupling.solveOffsets(pose, z).entries()) bones[4 * i + 3] += offset;
+      return { bones, weights: morphWeightsOf(scales, z, new Float64Array(shapes.length)) };
     });
+    const table = (field: 'bones' | 'weights') => new Float32Array(flatten(frames.map((frame) => frame[field])));
+    tell({ flesh: { method, ...measures, weights: table('weights'), bones: table('bones') } });
   };
   const plan = (method: SketchMethod, watch: (attempt: Attempt) => void) =>
-    optimizeStage(job, { ...source, clips: [{ ...clip, method }] }, caged, posed, reduced, model, (attempt) => {
+    optimizeStage(job, { ...source, clips: [{ ...clip, method }] }, caged, posed, model, model, (attempt) => {
       signal.throwIfAborted();
       watch(attempt);
     });
 
-  tell({ motion: motionOf(source.surface, clip, caged.cage), basis: model.visibleBasis });
+  tell({ motion: motionOf(source.surface, clip, caged.cage), basis: shapes });
   await plan('optimal', (attempt) => show('optimal', attempt));
   for (const method of baselines ? (['spline', 'pd'] as const) : []) {
     const attempts: Attempt[] = [];

@@ -6,14 +6,12 @@ import { interpolate } from '../../baker/base/geometry/blend.js';
 import { pointAt } from '../../baker/base/geometry/points.js';
 import { cornersOf } from '../../baker/base/geometry/tetrahedra.js';
 import { nodeName } from '../../baker/model/readers/model.js';
-import type { Recipe } from '../../baker/model/recipe/schema.js';
 import { numbersOf } from '../../baker/model/surface/accessors.js';
 import { baseTextureOf, coloursOf } from '../../baker/model/surface/colours.js';
 import type { Surface } from '../../baker/model/surface/surface.js';
 import type { Cage } from '../../baker/physics/cage/cage.js';
-import type { WorkingBody } from '../../baker/physics/cage/caged.js';
-import { PRESETS } from '../../baker/physics/elastic/material.js';
-import { regionLogarithms } from '../../baker/stages/cage/regions.js';
+import { movesByJoints, type WorkingBody } from '../../baker/physics/cage/caged.js';
+import { CHARACTER_HZ, PRESETS } from '../../baker/physics/elastic/material.js';
 import type { Source } from '../../baker/stages/read/result.js';
 import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
 import type { BodyView, EventOf, InputOf, ResultOf, SurfaceView } from '../protocol/calls.js';
@@ -81,7 +79,9 @@ function outerEdges({ tetrahedra, masses, sheet }: Cage): Uint32Array {
   return Uint32Array.from([...edges].flatMap((edge) => [Math.floor(edge / count), edge % count]));
 }
 
-function bodyOf(id: string, { cage, pins, selector, modes }: WorkingBody, { regions, material }: Recipe): BodyView {
+function bodyOf(id: string, body: WorkingBody): BodyView {
+  const { cage, pins, modes, regions, material } = body;
+  const preset = material.preset ?? 'flesh';
   const onSurface = (field: ArrayLike<number>) => Float32Array.from(interpolate(cage.embedding, field, 1));
   return {
     id,
@@ -89,9 +89,10 @@ function bodyOf(id: string, { cage, pins, selector, modes }: WorkingBody, { regi
     edges: outerEdges(cage),
     tetrahedra: cage.young.length,
     pinned: onSurface(pins.cage),
-    stiffness: onSurface(regionLogarithms(selector, regions)),
-    frequency: Math.sqrt(modes.values[0]) / (2 * Math.PI),
-    damping: material?.damping ?? PRESETS[material?.preset ?? 'flesh'].damping,
+    stiffness: onSurface(regions),
+    preset,
+    frequency: movesByJoints(body) ? (material.frequency ?? CHARACTER_HZ) : Math.sqrt(modes.values[0]) / (2 * Math.PI),
+    damping: material.damping ?? PRESETS[preset].damping,
   };
 }
 
@@ -101,7 +102,7 @@ export async function view({ job, emit }: StudioContext, { known }: InputOf<'vie
   const opened = await openSource(job);
   if (!known.includes(opened.id)) tell({ shape: shapeOf(opened.id, opened.source) });
   const { id, source, caged } = await openBody(job);
-  if (!known.includes(id)) tell({ body: bodyOf(id, caged, job.recipe) });
+  if (!known.includes(id)) tell({ body: bodyOf(id, caged) });
   return {
     clips: source.clips.map(({ name, duration, loop, source: animation }) => ({
       name,

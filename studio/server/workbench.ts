@@ -32,8 +32,8 @@ function shapeIdOf({ model, exclude, pins, clips = {} }: Recipe): string {
 
 /** The same for its cage, pins and material. */
 export function bodyIdOf(recipe: Recipe): string {
-  const { cage, pins, regions, material, mass, rank } = recipe;
-  return digestOf(shapeIdOf(recipe), cage, pins, regions, material, mass, rank);
+  const { cage, pins, feet, deform, regions, material, mass, rank } = recipe;
+  return digestOf(shapeIdOf(recipe), cage, pins, feet, deform, regions, material, mass, rank);
 }
 
 /** Holds one value until its id changes, or a file that it was made from. */

@@ -5,8 +5,8 @@ import type { ViewerStage } from './stage.js';
 
 /** Pixels that the pointer moves before a press is a drag. */
 const DRAG = 6;
-/** A click gives the whole body this speed, in sizes for each radian of its slowest swing. */
-const BLOW = 0.06;
+/** About how far a hit takes its place, as a share of size. */
+const GIVE = 0.08;
 
 interface Press {
   character: SuppleCharacter;
@@ -51,12 +51,11 @@ export function enablePoking(
   const end = (event: PointerEvent) => {
     if (press?.start.pointerId !== event.pointerId) return;
     const { character, point, grab } = press;
-    const { mass, dynamics } = character.asset;
     if (grab) grab.release();
     else if (event.type === 'pointerup') {
-      const swing = stage.rayAt(event).direction.scale(BLOW);
-      character.applyImpulse(swing.scale(mass * dynamics.frequencies[0]), point);
-      press.hear?.(swing);
+      const { direction } = stage.rayAt(event);
+      character.hit(point, direction);
+      press.hear?.(direction.scale(GIVE));
     }
     press = undefined;
     canvas.style.cursor = '';

@@ -5,6 +5,7 @@ import type { Scene } from '@babylonjs/core/scene.js';
 import { GLTFLoaderAnimationStartMode } from '@babylonjs/loaders/glTF/glTFFileLoader.js';
 import type { Asset } from '../../runtime/babylon/index.js';
 import { catmullRom } from '../../shared/algebra/catmull-rom.js';
+import { morphWeightsOf } from '../../shared/format/dynamics.js';
 import { packGlb, unpackGlb } from '../../shared/format/glb.js';
 
 /** The file with its joints' tracks as the animator made them. Morph weights are left to `showSpline`. */
@@ -28,7 +29,7 @@ function withoutDynamics(bytes: Uint8Array, asset: Asset): Uint8Array {
 /** The morph weights along a spline through the baked shapes at a clip's keys. */
 function splineOf(asset: Asset, clip: string): (time: number) => Float64Array {
   const { keys, duration, loop, steps, positions, posed, tracks } = asset.motion(clip);
-  if (!posed) return () => new Float64Array(asset.rank);
+  if (!posed) return () => new Float64Array(asset.targets);
   const ends = loop && tracks.length === 0 ? [] : loop ? [0] : [0, duration];
   const shapes = [...new Set([...keys, ...ends])]
     .sort((a, b) => a - b)
@@ -36,7 +37,11 @@ function splineOf(asset: Asset, clip: string): (time: number) => Float64Array {
       const first = Math.round((time / duration) * steps) * asset.rank;
       return {
         time,
-        values: Float64Array.from(asset.dynamics.weightScales, (scale, k) => scale * positions[first + k]),
+        values: morphWeightsOf(
+          asset.dynamics,
+          Float64Array.from(positions.subarray(first, first + asset.rank)),
+          new Float64Array(asset.targets),
+        ),
       };
     });
   return catmullRom(shapes, loop ? duration : undefined);

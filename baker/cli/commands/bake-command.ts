@@ -35,6 +35,7 @@ function announce({ item, report, failure, warnings }: Outcome): void {
   if (failure?.exitCode !== EXIT.badInput) for (const warning of warnings) say(`warning: ${item.input}: ${warning}`);
   for (const line of failure?.message.split('\n') ?? []) say(line);
   if (failure || !report) return;
+  if (report.stance) say(`${item.input} ${report.stance}`);
   const { bytes, clips, rank, seconds, cached } = report;
   const keyError = Math.max(0, ...clips.map((clip) => clip.keyError));
   const keys = keyError > 0 ? `, keys within ${percent(keyError)} of size` : '';

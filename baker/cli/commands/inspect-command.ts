@@ -1,5 +1,5 @@
 import { type Asset, AssetError, readAsset } from '../../../runtime/core/index.js';
-import { FORMAT_VERSION } from '../../../shared/format/dynamics.js';
+import { versionOf } from '../../../shared/format/dynamics.js';
 import { InputError } from '../../base/errors.js';
 import { readBytes } from '../../base/files/read.js';
 import { short } from '../../base/wording.js';
@@ -21,22 +21,26 @@ export function inspectCommand(path: string, { json }: { json?: boolean }): void
   const { size, mass, rank, dynamics } = asset;
   const frequencies = Array.from(dynamics.frequencies, (omega) => omega / (2 * Math.PI));
   const clips = dynamics.clips.map(({ name, duration, loop, keys }) => ({ name, duration, loop, keys }));
-  const [meshes, bones] = [dynamics.meshes.length, dynamics.rig.bones.filter((node) => node >= 0).length];
+  const [meshes, bones] = [
+    dynamics.meshes.length + (dynamics.unmorphed?.length ?? 0),
+    dynamics.rig.bones.filter((node) => node >= 0).length,
+  ];
   const facts = {
     file: path,
     bytes: bytes.length,
-    version: FORMAT_VERSION,
+    version: versionOf(dynamics),
     size,
     mass,
     rank,
+    targets: asset.targets,
     meshes,
     bones,
     frequencies,
     clips,
   };
   const lines = [
-    `${path}: format ${FORMAT_VERSION}, ${short(bytes.length / 1e6)} MB`,
-    `size ${short(size)}, mass ${short(mass)} kg, rank ${rank}, ${meshes} deforming mesh${meshes === 1 ? '' : 'es'}, ${bones} bones`,
+    `${path}: format ${facts.version}, ${short(bytes.length / 1e6)} MB`,
+    `size ${short(size)}, mass ${short(mass)} kg, rank ${rank}, ${meshes} deforming mesh${meshes === 1 ? '' : 'es'}, ${bones} bones, ${asset.targets} morph targets`,
     `frequencies (Hz): ${frequencies.slice(0, SHOWN_FREQUENCIES).map(short).join(', ')}`,
     clips.length > 0 ? 'clips:' : 'no clips',
     ...clips.map(({ name, duration, loop, keys }) => {

@@ -1,6 +1,7 @@
 import { boundsOf } from '../../base/geometry/bounds.js';
 import { short } from '../../base/wording.js';
 import { nodeName } from '../../model/readers/model.js';
+import { isRigged } from '../../model/surface/surface.js';
 import type { Source } from '../../stages/read/result.js';
 
 const LINE_WIDTH = 110;
@@ -48,8 +49,8 @@ export function recipeTemplate({ model, surface, clips }: Source, modelPath: str
     ...listed('Bones', bones),
     ...listed('Meshes', meshes),
     '',
-    '  // Presets: "flesh", "jelly", "rubber", "plant". Or give "frequency" in Hz, and "damping".',
-    `  ${model.volume?.materials ? '// ' : ''}"material": { "preset": "flesh" },`,
+    '  // Presets: "character", "flesh", "jelly", "rubber", "plant". Or give "frequency" in Hz, and "damping".',
+    `  ${model.volume?.materials ? '// ' : ''}"material": { "preset": "${isRigged(surface) ? 'character' : 'flesh'}" },`,
     '  // How much the flesh lags and overshoots: 0 is not at all. A clip may have a factor of its own.',
     '  "followThrough": 1,',
     '',

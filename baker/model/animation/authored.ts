@@ -63,8 +63,8 @@ export class AuthoredMotion {
     return weights;
   }
 
-  /** How far apart its shapes at two times are, as a share of size or in morph weight. Root motion does not count. */
-  gap(from: number, to: number): number {
+  /** How far apart its shapes at two times are, as a share of size or in morph weight. Root motion counts only `withTravel`. */
+  gap(from: number, to: number, withTravel = false): number {
     const morphs = [...this.weights.keys()].map((node) =>
       maxAbs(difference(this.weightsAt(node, from), this.weightsAt(node, to))),
     );
@@ -73,7 +73,10 @@ export class AuthoredMotion {
       (axis) => moved.reduce((sum, value, i) => sum + (i % 3 === axis ? value : 0), 0) / (moved.length / 3),
     );
     // Travel along the ground is root motion; ending higher or lower is not.
-    return Math.max(longestVector(moved.map((value, i) => value - (i % 3 === 1 ? 0 : travel[i % 3]))), ...morphs);
+    return Math.max(
+      longestVector(moved.map((value, i) => value - (i % 3 === 1 || withTravel ? 0 : travel[i % 3]))),
+      ...morphs,
+    );
   }
 
   /** Some vertices, each moved by its heaviest bone. */

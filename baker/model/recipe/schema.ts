@@ -26,9 +26,22 @@ const region = z
 
 const material = z
   .strictObject({
-    preset: z.enum(['flesh', 'jelly', 'rubber', 'plant']).optional().describe('Defaults for the other fields.'),
-    frequency: z.number().min(0.05).max(30).optional().describe('Hz of the lowest mode.'),
-    damping: z.number().min(0).max(2).optional().describe('Damping ratio of the lowest mode.'),
+    preset: z
+      .enum(['flesh', 'jelly', 'rubber', 'plant', 'character'])
+      .optional()
+      .describe('Defaults for the other fields. A rigged model with no material is a "character".'),
+    frequency: z
+      .number()
+      .min(0.05)
+      .max(30)
+      .optional()
+      .describe('Hz of the lowest mode; for a "character", of the whole body.'),
+    damping: z
+      .number()
+      .min(0)
+      .max(2)
+      .optional()
+      .describe('Damping ratio of the lowest mode; for a "character", of each.'),
     young: positive.optional().describe("Young's modulus in Pa, taking the model's units as metres."),
     poisson: z.number().min(0).max(0.499).optional(),
     density: positive.optional().describe('In kg/m³.'),
@@ -184,6 +197,14 @@ export const recipeSchema = z
       .array(selection)
       .optional()
       .describe('What does not deform. By default what the model stands on; [] flies free.'),
+    feet: z
+      .array(z.string())
+      .optional()
+      .describe('The bones that a rigged model stands on. By default found from its clips; [] swims or flies.'),
+    deform: z
+      .enum(['bones', 'morphs'])
+      .optional()
+      .describe('What shows the motion. By default "bones" for a rigged model.'),
     regions: z.array(region).optional().describe('Softer and stiffer parts. Later ones override earlier ones.'),
     followThrough: followThrough.default(1),
     exclude: z

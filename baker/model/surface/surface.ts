@@ -178,6 +178,11 @@ export function readSurface(document: Document, excluded: readonly string[] = []
   };
 }
 
+/** Whether it has a skin, or parts that its animations move apart. */
+export function isRigged({ skeleton, parts }: Surface): boolean {
+  return skeleton.bones.length > 1 || parts.some(({ skinned }) => skinned);
+}
+
 /** Points of the scene, three numbers each, in units of size from the centre. */
 export function toUnits(points: ArrayLike<number>, { size, centre }: Frame): Float64Array {
   return Float64Array.from(points, (value, i) => (value - centre[i % 3]) / size);

@@ -2,6 +2,8 @@ import type { Accessor, Animation, AnimationSampler, Document, GLTF, Node } from
 import { flatten } from '../../../shared/algebra/vector.js';
 import type { BakerMark } from '../../../shared/format/glb.js';
 
+const SHORT = 32767;
+
 /** An animation that the model did not bring, marked so that a later bake takes it out. */
 export function createAddedAnimation(document: Document, name: string): Animation {
   const mark: BakerMark = {};
@@ -26,6 +28,10 @@ export class AnimationWriter {
     private readonly animation: Animation,
   ) {}
 
+  get hasChannels(): boolean {
+    return this.animation.listChannels().length > 0;
+  }
+
   sampler(times: number[], values: Float64Array[], type: GLTF.AccessorType): AnimationSampler {
     const store = (numbers: ArrayLike<number>, kind: GLTF.AccessorType) =>
       this.document.createAccessor().setType(kind).setArray(Float32Array.from(numbers));
@@ -36,6 +42,14 @@ export class AnimationWriter {
       .setInput(input)
       .setOutput(store(flatten(values), type));
     this.animation.addSampler(sampler);
+    return sampler;
+  }
+
+  /** Unit quaternions as 16-bit integers, which glTF allows for rotations alone. */
+  rotationSampler(times: number[], values: Float64Array[]): AnimationSampler {
+    const sampler = this.sampler(times, values, 'VEC4');
+    const shorts = Int16Array.from(flatten(values), (value) => Math.round(SHORT * value));
+    sampler.getOutput()?.setArray(shorts).setNormalized(true);
     return sampler;
   }
 

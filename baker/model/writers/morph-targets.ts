@@ -20,6 +20,8 @@ export interface TargetInput {
   prefix: string;
   /** Targets that would take more bytes than this as floats are stored as integers. */
   floatBudget: number;
+  /** Whether meshes that no target moves get none, and targets that move few vertices list only those. */
+  sparse?: boolean;
 }
 
 /** For z = 1, in the mesh's own space. */
@@ -32,6 +34,8 @@ interface Deltas {
 const TARGET_REACH = 0.1;
 /** Integer positions are used only where a step of theirs is under this share of size. */
 const COARSEST_STEP = 1e-4;
+/** A sparse accessor is smaller only if it lists less than about this share of the vertices. */
+const SPARSE_SHARE = 0.4;
 const SHORT = 32767;
 const BYTE = 127;
 
@@ -85,15 +89,18 @@ function evenOutTargets(document: Document, primitive: Primitive): void {
   }
 }
 
-/** Appends the basis to every part as morph targets. Returns what the extension says of them. */
+/** Appends the basis to the parts as morph targets. Returns what the extension says of them. */
 export function addMorphTargets(
   document: Document,
   input: TargetInput,
 ): { meshes: DeformedMesh[]; weightScales: Float32Array } {
   const { surface, reach } = input;
-  const nodes = [...new Set(surface.parts.map(({ node }) => node))];
+  const isMoved = ({ first, count }: Part) =>
+    input.visibleBasis.some((vector) => vector.subarray(3 * first, 3 * (first + count)).some(Boolean));
+  const nodes = [...new Set(surface.parts.filter((part) => !input.sparse || isMoved(part)).map(({ node }) => node))];
+  const parts = surface.parts.filter(({ node }) => nodes.includes(node));
   const ownWeights = new Map<Node, number[]>(nodes.map((node) => [node, restWeights(node)]));
-  const deltas = surface.parts.map((part) => deltasOf(part, input));
+  const deltas = parts.map((part) => deltasOf(part, input));
   const floatBytes = deltas
     .flat()
     .reduce((sum, { positions, normals }) => sum + positions.byteLength + (normals?.byteLength ?? 0), 0);
@@ -113,9 +120,10 @@ export function addMorphTargets(
       .createAccessor()
       .setType('VEC3')
       .setArray(array)
-      .setNormalized(integers !== undefined);
+      .setNormalized(integers !== undefined)
+      .setSparse(Boolean(input.sparse) && array.filter(Boolean).length < SPARSE_SHARE * array.length);
   };
-  for (const [p, { primitive }] of surface.parts.entries()) {
+  for (const [p, { primitive }] of parts.entries()) {
     const longest = Math.max(...deltas[p].map(({ positions }, k) => maxAbs(positions) / weightScales[k]));
     const fits = quantized && longest <= 1 && TARGET_REACH / (longest * SHORT) < COARSEST_STEP;
     for (const [k, { positions, normals }] of deltas[p].entries()) {

@@ -13,7 +13,12 @@ export const PRESETS = {
   jelly: { frequency: 2, damping: 0.04, poisson: 0.45 },
   rubber: { frequency: 5, damping: 0.08, poisson: 0.45 },
   plant: { frequency: 1.2, damping: 0.1, poisson: 0.3 },
+  // Of its flesh. Its joints have a frequency of their own.
+  character: { frequency: 3, damping: 0.2, poisson: 0.4 },
 } as const;
+
+/** How fast a character sways as a whole on its joints. */
+export const CHARACTER_HZ = 1.7;
 
 export const REPORTED_MODES = 8;
 /** A lowest mode outside this range is a slip of units. */

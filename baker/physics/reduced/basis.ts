@@ -18,6 +18,8 @@ export interface Basis {
   frequencies: Float64Array;
   /** The rows of UᵀM. */
   weighted: Float64Array[];
+  /** For a character: whether each is a mode of its joints. Poses of the flesh have no part in those, so their rows are zero. */
+  ofJoints?: boolean[];
 }
 
 export interface BasisInput {

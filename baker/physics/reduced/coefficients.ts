@@ -1,5 +1,5 @@
-import { pairIndex } from '../../../shared/algebra/strain-forms.js';
-import { addScaled } from '../../../shared/algebra/vector.js';
+import { formLength, pairIndex } from '../../../shared/algebra/strain-forms.js';
+import { addScaled, scaled } from '../../../shared/algebra/vector.js';
 import { dotProducts } from '../../../shared/kernels/dense-kernel.js';
 import { interpolate } from '../../base/geometry/blend.js';
 import { linkSprings } from '../elastic/attraction.js';
@@ -149,4 +149,18 @@ export async function strainGram(
   for (const [i, product] of dotProducts(stretches).entries())
     sum[(first + Math.floor(i / rank)) * pairCount(rank) + first + (i % rank)] += product;
   return sum;
+}
+
+/** The energy of some strain forms as the polynomial that `ReducedForce` takes. */
+export function quarticOfForms(forms: Float32Array, frequencies: Float32Array): Float64Array {
+  const rank = frequencies.length;
+  const count = forms.length / formLength(rank);
+  const columns = Array.from({ length: pairCount(rank) }, () => new Float64Array(count));
+  for (let a = 0, pair = 0; a < rank; a++) {
+    columns[pairIndex(rank, a)][a] = frequencies[a];
+    for (let b = 0; b <= a; b++, pair++) {
+      for (let i = 0; i < count; i++) columns[pair][i] = forms[i * formLength(rank) + pair] / (a === b ? 2 : 1);
+    }
+  }
+  return symmetrize(scaled(dotProducts(columns), 0.5), rank);
 }

@@ -1,7 +1,7 @@
 // Motions that are not optimized: to compare with, and to start from.
 
 import { catmullRom } from '../../../shared/algebra/catmull-rom.js';
-import { identity, solveDense } from '../../../shared/algebra/matrix.js';
+import { solveDense } from '../../../shared/algebra/matrix.js';
 import { addScaled, combine, maxAbs } from '../../../shared/algebra/vector.js';
 import type { Curve } from '../statics/curve.js';
 import type { Path, SpaceTimeProblem } from './problem.js';
@@ -41,7 +41,7 @@ export function pdPath(problem: SpaceTimeProblem, guide: Path, { frequency, damp
     for (let iteration = 0, length = 1; iteration < NEWTON_ITERATIONS && length > NEWTON_TOLERANCE; iteration++) {
       const [{ residual, stiffness }] = problem.statesAt(path, [frame]);
       const excess = combine([residual, problem.at(path, frame, gains), problem.at(guide, frame, gains)], [1, 1, -1]);
-      const system = addScaled(identity(rank, stencil.inertia[2] + gains[2]), stiffness, stencil.position[2]);
+      const system = problem.systemOf(stiffness, gains[2]);
       const correction = solveDense(system, excess, rank) ?? new Float64Array(rank);
       addScaled(path[last], correction, -1);
       length = maxAbs(correction);

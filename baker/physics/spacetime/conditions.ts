@@ -39,10 +39,12 @@ export function keyGoalsOf(
   return clip.keys.map((key) => {
     const { at, modes, time } = key;
     if (modes !== undefined) {
+      // A pose is one of the flesh, so a character's joints do not count.
+      const end = range(rank).filter((k) => !basis.ofJoints?.[k])[modes] ?? rank;
       const metric = Float64Array.from({ length: rank * rank }, (_, i) =>
-        Number(i % (rank + 1) === 0 && i < modes * rank),
+        Number(i % (rank + 1) === 0 && i < end * rank),
       );
-      return { ...key, part: { metric, length: (miss) => visibleLength(miss.slice().fill(0, modes), time) } };
+      return { ...key, part: { metric, length: (miss) => visibleLength(miss.slice().fill(0, end), time) } };
     }
     if (!at) return key;
     const { cage } = selector.select(at, `clip ${quote(clip.name)}`, [...key.path, 'at']);

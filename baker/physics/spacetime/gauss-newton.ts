@@ -50,6 +50,7 @@ class NormalEquations {
         const twice = setting.step * position[i] * position[j];
         for (let k = 0; k < block.length; k++) block[k] += once * stiffness[k] + twice * squared[k];
         for (let k = 0; k < block.length; k += rank + 1) block[k] += setting.step * inertia[i] * inertia[j];
+        if (setting.modalDamping) this.addModalDamping(block, setting.modalDamping, stiffness, i, j);
       });
     }
     const unit = identity(rank);
@@ -68,6 +69,26 @@ class NormalEquations {
 
   solve(gradient: Path): Float64Array {
     return this.cholesky.solve(flatten(gradient).fill(0, 0, this.problem.fixedPoints * this.problem.rank));
+  }
+
+  /** A control point's Jacobian is inertia × I + velocity × C + position × K. This adds the terms of JᵢᵀJⱼ with the diagonal C. */
+  private addModalDamping(
+    block: Float64Array,
+    damping: Float64Array,
+    stiffness: Float64Array,
+    i: number,
+    j: number,
+  ): void {
+    const { rank, stencil, setting } = this.problem;
+    const { inertia, velocity, position } = stencil;
+    for (let a = 0; a < rank; a++) {
+      const left = velocity[i] * damping[a];
+      const right = velocity[j] * damping[a];
+      block[a * (rank + 1)] += setting.step * (left * inertia[j] + inertia[i] * right + left * right);
+      for (let b = 0; b < rank; b++)
+        block[a * rank + b] +=
+          setting.step * stiffness[a * rank + b] * (left * position[j] + position[i] * velocity[j] * damping[b]);
+    }
   }
 
   private forEachBlock(points: number[], visit: (block: Float64Array, i: number, j: number) => void): void {

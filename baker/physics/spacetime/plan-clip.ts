@@ -65,7 +65,7 @@ const WEAK_KEY = 0.02;
 
 /** A clip's problem, still without targets, and the path along the curve from which to start. */
 export function createProblem(
-  { force, damping }: ReducedBody,
+  { force, damping, modalDamping }: ReducedBody,
   goal: ClipGoal,
 ): { problem: SpaceTimeProblem; start: Path } {
   const steps = stepCount(goal.duration);
@@ -75,7 +75,7 @@ export function createProblem(
   const baseline = goal.effort === 'dynamic' ? loads : loads.map((load) => load.fill(0));
   for (const [frame, inertia] of goal.inertia?.entries() ?? []) addScaled(baseline[frame], inertia, 1);
   for (const load of baseline) if (goal.load) addScaled(load, goal.load, 1);
-  const problem = new SpaceTimeProblem({ force, damping, steps, step, loop: goal.loop, baseline });
+  const problem = new SpaceTimeProblem({ force, damping, modalDamping, steps, step, loop: goal.loop, baseline });
   const start = problem.pathThrough(positions);
   // Points on a straight line have no acceleration; `middle` is where on it the first frame lies.
   const middle = problem.stencil.position[1] + 2 * problem.stencil.position[2];
@@ -166,9 +166,7 @@ export function planClip(body: ReducedBody, goal: ClipGoal): Plan {
   const { path, effort, objective, iterations, history } = meetKeys(problem, goal, body.frequency, method);
   const frames = Array.from({ length: steps + 1 }, (_, frame) => frame);
   const states = problem.statesAt(path, frames);
-  const controls = frames.map((frame) =>
-    addScaled(problem.at(path, frame, problem.stencil.inertia), states[frame].force, 1),
-  );
+  const controls = frames.map((frame) => addScaled(problem.inertiaAt(path, frame), states[frame].force, 1));
   return {
     steps,
     path: flatten(Array.from({ length: steps + 3 }, (_, point) => path[point % path.length])),

@@ -20,7 +20,9 @@ export type Force = Pick<ReducedForce, 'rank' | 'linearize'>;
 
 export interface Setting<F extends Force> {
   force: F;
+  /** See `ReducedEquation`. */
   damping: number;
+  modalDamping?: Float64Array;
   steps: number;
   /** Seconds. */
   step: number;
@@ -84,6 +86,24 @@ export class SpaceTimeProblem<F extends Force = ReducedForce> {
     );
   }
 
+  /** z'' + D z' at a frame. */
+  inertiaAt(path: Path, frame: number): Float64Array {
+    const { modalDamping } = this.setting;
+    const sum = this.at(path, frame, this.stencil.inertia);
+    return modalDamping
+      ? this.at(path, frame, this.stencil.velocity).map((speed, k) => sum[k] + modalDamping[k] * speed)
+      : sum;
+  }
+
+  /** The Newmark system matrix: the derivative of a frame's residual by its last control point, plus shift × I. */
+  systemOf(stiffness: Float64Array, shift = 0): Float64Array {
+    const { rank, stencil } = this;
+    const system = addScaled(identity(rank, stencil.inertia[2] + shift), stiffness, stencil.position[2]);
+    for (const [k, damping] of this.setting.modalDamping?.entries() ?? [])
+      system[k * (rank + 1)] += stencil.velocity[2] * damping;
+    return system;
+  }
+
   /** A target on the position or velocity at a frame, or between two. */
   target(frame: number, weights: readonly number[], value: Float64Array, weight: number): Target {
     const before = Math.floor(frame + 1e-9);
@@ -131,21 +151,16 @@ export class SpaceTimeProblem<F extends Force = ReducedForce> {
     return multiply(stiffness, vector, this.rank);
   }
 
-  /** Solves with the Newmark system matrix: the derivative of a frame's residual by its last control point. */
+  /** Solves with the Newmark system matrix. */
   divide({ stiffness }: FrameState, vector: Float64Array): Float64Array {
-    const { rank, stencil } = this;
-    const system = addScaled(identity(rank, stencil.inertia[2]), stiffness, stencil.position[2]);
-    return solveDense(system, vector, rank) ?? new Float64Array(rank).fill(Number.NaN);
+    return solveDense(this.systemOf(stiffness), vector, this.rank) ?? new Float64Array(this.rank).fill(Number.NaN);
   }
 
   statesAt(path: Path, frames: readonly number[]): FrameState[] {
     const { force, baseline } = this.setting;
     const positions = frames.map((frame) => this.at(path, frame, this.stencil.position));
     return force.linearize(positions).map((linear, i) => {
-      const residual = combine(
-        [this.at(path, frames[i], this.stencil.inertia), linear.force, baseline[frames[i]]],
-        [1, 1, -1],
-      );
+      const residual = combine([this.inertiaAt(path, frames[i]), linear.force, baseline[frames[i]]], [1, 1, -1]);
       return { ...linear, position: positions[i], residual };
     });
   }
@@ -185,9 +200,11 @@ export class SpaceTimeProblem<F extends Force = ReducedForce> {
   /** Adds scale × Jᵀ vector to `gradient`, where J is the derivative of a frame's residual by the control points. */
   pullBack(frame: number, state: FrameState, vector: Float64Array, scale: number, gradient: Path): void {
     const stiff = this.timesStiffness(state, vector);
+    const damped = this.setting.modalDamping?.map((damping, k) => damping * vector[k]);
     for (const [i, point] of this.pointsOf(frame).entries()) {
       addScaled(gradient[point], vector, scale * this.stencil.inertia[i]);
       addScaled(gradient[point], stiff, scale * this.stencil.position[i]);
+      if (damped) addScaled(gradient[point], damped, scale * this.stencil.velocity[i]);
     }
   }
 }

@@ -11,7 +11,8 @@ import { DEFAULT_RANK } from '../../physics/reduced/basis.js';
 import type { StageContext } from '../../physics/stage-context.js';
 import type { Source } from '../read/result.js';
 import { chooseCage } from './choose-cage.js';
-import { regionFactors } from './regions.js';
+import { holdRig, showsByBones } from './hold-rig.js';
+import { regionFactors, regionLogarithms } from './regions.js';
 
 /** The visible vertices that no shell's guide moves, such as those at a flag's pole, if they are the lesser part. */
 function stillVertices({ surface, clips }: Source): number[] | undefined {
@@ -33,8 +34,13 @@ export function cageStage(context: StageContext, source: Source): Caged {
   const { volume } = model;
   const cage = blamingModel(model.path, () => chooseCage(context, source));
   const selector = new Selector(model, surface, cage, resolve);
-  const pins = choosePins(selector, recipe.pins, volume !== undefined, { still: cage.sheet && stillVertices(source) });
-  const factors = regionFactors(selector, recipe.regions);
+  const { pins, anatomy }: Pick<Caged, 'pins' | 'anatomy'> = showsByBones(recipe, source, cage)
+    ? holdRig(recipe, source, selector)
+    : { pins: choosePins(selector, recipe.pins, volume !== undefined, { still: cage.sheet && stillVertices(source) }) };
+  const isDefault = Object.values(recipe.material ?? {}).every((value) => value === undefined);
+  const material = anatomy && isDefault ? { preset: 'character' as const } : (recipe.material ?? {});
+  const regions = regionLogarithms(selector, recipe.regions);
+  const factors = regionFactors(selector, regions);
   const modeCount = Math.max(REPORTED_MODES, recipe.rank ?? DEFAULT_RANK);
   const { positions, tetrahedra, young, poisson, masses, thickness, links } = cage;
   const input = {
@@ -46,10 +52,11 @@ export function cageStage(context: StageContext, source: Source): Caged {
     modeCount,
     rigged: cage.joints.length > 0 && !pins.free && !cage.sheet,
   };
-  const key = cache.keyOf('material', [input, recipe.material, recipe.mass]);
-  const kept = cache.get<Omit<Caged, 'cage' | 'pins'>>(key);
-  if (kept) return { cage, pins, ...kept };
-  const { solver, ...material } = applyMaterial(input, recipe);
+  const key = cache.keyOf('material', [input, material, recipe.mass]);
+  const kept = cache.get<Pick<Caged, 'body' | 'modes' | 'mass' | 'damping'>>(key);
+  const given = { cage, pins, anatomy, material, regions };
+  if (kept) return { ...given, ...kept };
+  const { solver, ...applied } = applyMaterial(input, { material, mass: recipe.mass });
   context.solvers.keep(solver);
-  return { cage, pins, ...cache.set(key, { ...material, body: solver.body }) };
+  return { ...given, ...cache.set(key, { ...applied, body: solver.body }) };
 }

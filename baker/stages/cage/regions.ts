@@ -72,9 +72,7 @@ export function regionLogarithms(selector: Selector, regions: Recipe['regions'] 
 }
 
 /** A factor on each tetrahedron's stiffness. */
-export function regionFactors(selector: Selector, regions: Recipe['regions']): Float64Array {
-  const { cage } = selector;
-  const logarithms = regionLogarithms(selector, regions);
+export function regionFactors({ cage }: Selector, logarithms: Float64Array): Float64Array {
   return cage.young.map((_, t) =>
     Math.exp(Array.from(cornersOf(cage.tetrahedra, t)).reduce((sum, vertex) => sum + logarithms[vertex] / 4, 0)),
   );

@@ -3,13 +3,13 @@ import type { Caged } from '../../physics/cage/caged.js';
 import type { ElasticBody } from '../../physics/elastic/body.js';
 import { evaluateStvk } from '../../physics/elastic/stvk.js';
 import { type Basis, project } from '../../physics/reduced/basis.js';
-import { strainGram, symmetrize } from '../../physics/reduced/coefficients.js';
+import { quarticOfForms, strainGram, symmetrize } from '../../physics/reduced/coefficients.js';
 import { ReducedForce } from '../../physics/reduced/reduced-force.js';
 import type { StageContext } from '../../physics/stage-context.js';
 import { mapCurve, shapeAt } from '../../physics/statics/curve.js';
 import type { Reduced } from '../basis/result.js';
 import type { Posed } from '../poses/result.js';
-import { compressStrains, quarticOfForms } from './forms.js';
+import { compressStrains } from './forms.js';
 import { isPrestressed } from './prestress.js';
 import type { Cubic } from './result.js';
 import { sampleShapes } from './samples.js';
@@ -70,6 +70,7 @@ export async function cubicStage(
     ...compressed,
     prestressed,
     exactQuartic,
+    samples: shapes,
     forceError: forceError(body, basis, new ReducedForce(quartic, rank), shapes),
     equation: { quartic, damping, frequencies },
   };

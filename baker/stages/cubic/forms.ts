@@ -5,7 +5,6 @@ import { MOST_FORMS_PER_MODE } from '../../../shared/format/dynamics.js';
 import { dotProducts } from '../../../shared/kernels/dense-kernel.js';
 import { roundUp } from '../../../shared/kernels/embedded.js';
 import { FORM_GROUP } from '../../../shared/kernels/layout.js';
-import { symmetrize } from '../../physics/reduced/coefficients.js';
 import { pairCount } from '../../physics/reduced/quartic.js';
 
 // Exactly, the energy has as many strains as there are pairs of modes. One for each mode makes it exact for small
@@ -94,18 +93,4 @@ export function compressStrains(gram: Float64Array, frequencies: Float64Array, s
     strains.flatMap((strain) => Array.from(strain, (value, pair) => value * doubled[pair])),
   );
   return { forms, energyError: Math.max(0, energyError) };
-}
-
-/** The same energy as the polynomial that `ReducedForce` takes. */
-export function quarticOfForms(forms: Float32Array, frequencies: Float32Array): Float64Array {
-  const rank = frequencies.length;
-  const count = forms.length / formLength(rank);
-  const columns = Array.from({ length: pairCount(rank) }, () => new Float64Array(count));
-  for (let a = 0, pair = 0; a < rank; a++) {
-    columns[pairIndex(rank, a)][a] = frequencies[a];
-    for (let b = 0; b <= a; b++, pair++) {
-      for (let i = 0; i < count; i++) columns[pair][i] = forms[i * formLength(rank) + pair] / (a === b ? 2 : 1);
-    }
-  }
-  return symmetrize(scaled(dotProducts(columns), 0.5), rank);
 }

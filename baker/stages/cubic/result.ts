@@ -8,6 +8,8 @@ export interface Cubic extends StrainForms {
   forceError: number;
   /** The cage's energy in the basis before it is compressed; for springs, its polynomial form. */
   exactQuartic: Float64Array;
+  /** Reduced shapes that the body takes in play. */
+  samples: Float64Array[];
   /** Rounded as the file will have it, so that the controls fit the very body that the runtime steps. */
   equation: ReducedEquation;
 }

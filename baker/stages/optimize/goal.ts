@@ -12,10 +12,10 @@ export function goalOf(
   { recipe }: StageContext,
   selector: Selector,
   reduced: Reduced,
-  clip: ClipSpec & Pick<PlannedClip, 'curve' | 'tracks'>,
+  clip: ClipSpec & Pick<PlannedClip, 'curve' | 'tracks' | 'allowed'>,
 ): ClipGoal {
   const { basis } = reduced;
-  const visibleLength = visibleLengthOf(selector.surface, reduced, clip.tracks);
+  const visibleLength = visibleLengthOf(selector.surface, reduced, clip);
   return {
     ...clip,
     keys: keyGoalsOf(clip, basis, selector, visibleLength),

@@ -2,8 +2,9 @@ import { clipStep } from '../../../shared/format/dynamics.js';
 import { Coupling } from '../../../shared/rig/coupling.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { stepCount } from '../../model/animation/frame-times.js';
-import { type Caged, selectorOf } from '../../physics/cage/caged.js';
+import { type Caged, movesByJoints, selectorOf } from '../../physics/cage/caged.js';
 import { project } from '../../physics/reduced/basis.js';
+import { drivenJoints } from '../../physics/reduced/driven-joints.js';
 import { reducedBodyOf } from '../../physics/reduced/reduced-body.js';
 import { type ClipGoal, planClip } from '../../physics/spacetime/plan-clip.js';
 import type { StageContext } from '../../physics/stage-context.js';
@@ -12,7 +13,7 @@ import type { Reduced } from '../basis/result.js';
 import type { Cubic } from '../cubic/result.js';
 import type { Posed } from '../poses/result.js';
 import type { Source } from '../read/result.js';
-import { planFollowThrough } from './follow-through.js';
+import { CEILING, CHARACTER_CEILING, planFollowThrough, swayOf } from './follow-through.js';
 import { goalOf } from './goal.js';
 import { buildMorphInertia, inertiaOf, type MorphInertia } from './inertia.js';
 import type { PlannedClip } from './result.js';
@@ -41,7 +42,8 @@ export function optimizeStage(
     const motion = new AuthoredMotion(surface, clip.source);
     const curve = mapCurve(posed.clips[i].curve, (shape) => project(basis, shape));
     const isPosed = curve.keys.some((key) => key.some((value) => value !== 0));
-    const planned = { ...clip, curve, tracks: motion.tracks, posed: isPosed };
+    const allowed = clip.source && !isPosed ? drivenJoints(surface, reduced, motion.tracks) : undefined;
+    const planned = { ...clip, curve, tracks: motion.tracks, allowed, posed: isPosed };
     const goal = { ...goalOf(context, selector, reduced, planned), watch };
     if (!clip.source) {
       const timing = keyTiming(body, curve);
@@ -63,6 +65,8 @@ export function optimizeStage(
         timing,
         amount: clip.followThrough,
         frequencies: basis.frequencies,
+        ceiling: movesByJoints(caged) ? CHARACTER_CEILING : CEILING,
+        sway: rig.turns ? swayOf(motion, duration) : Infinity,
       }),
     };
   });

@@ -11,6 +11,8 @@ export interface PlannedClip extends ClipSpec {
   curve: Curve;
   /** How it moves the rig, before the write stage adds joint offsets to its animation. */
   tracks: NodeTrack[];
+  /** The joints' freedoms that its animation shows, if not all; see `drivenJoints`. */
+  allowed?: Uint8Array;
   plan: Plan & Partial<AuthoredPlan>;
   /** Whether it has keys other than rest. */
   posed: boolean;

@@ -18,11 +18,11 @@ export class GainTable {
 
   constructor(
     restStiffness: Float64Array,
-    private readonly damping: number,
+    private readonly dampings: Float64Array,
     private readonly lqrWeights: LqrWeights,
     private readonly rank: number,
   ) {
-    const rest = linearizeStep(restStiffness, damping, rank);
+    const rest = linearizeStep(restStiffness, dampings, rank);
     this.gains = optimalGains(new Array(HORIZON).fill(rest), lqrWeights, rank).slice(0, 1);
   }
 
@@ -30,7 +30,7 @@ export class GainTable {
   addClip(stiffnesses: readonly Float64Array[], loop: boolean): number[] {
     const last = stiffnesses.length - 1;
     const frameAt = (n: number) => (loop ? n % last : Math.min(n, last));
-    const linear = stiffnesses.map((stiffness) => linearizeStep(stiffness, this.damping, this.rank));
+    const linear = stiffnesses.map((stiffness) => linearizeStep(stiffness, this.dampings, this.rank));
     const steps = Array.from({ length: last + 1 + HORIZON }, (_, n) => linear[frameAt(n)]);
     const optimal = optimalGains(steps, this.lqrWeights, this.rank).slice(0, last + 1);
     const least = this.trialCosts(steps, (n) => optimal[frameAt(n)]);
@@ -65,7 +65,8 @@ export class GainTable {
         for (let n = start; n < start + HORIZON; n++) {
           const feedback = multiply(gainAt(n), state, 2 * rank);
           const [position, velocity] = [state.subarray(0, rank), state.subarray(rank)];
-          cost += lqrWeights.positionCost * dot(position, position) + lqrWeights.velocityCost * dot(velocity, velocity);
+          cost += lqrWeights.positionCost * dot(position, position);
+          cost += velocity.reduce((sum, speed, k) => sum + lqrWeights.velocityCosts[k] * speed * speed, 0);
           cost += dot(feedback, feedback);
           state = addScaled(
             multiply(steps[n].transition, state, 2 * rank),

@@ -2,30 +2,36 @@ import { identity, solveDense, transpose } from '../../../shared/algebra/matrix.
 import { addScaled, combine, smoothstep } from '../../../shared/algebra/vector.js';
 import { multiplyLarge } from '../../../shared/kernels/dense-kernel.js';
 import { BETA, GAMMA, STEP } from '../../../shared/newmark.js';
+import { dampingsOf, type ReducedBody } from '../../physics/reduced/reduced-body.js';
 
 /** The weights of the linear-quadratic regulator that leads a body back to its motion. */
 export interface LqrWeights {
   /** See `Dynamics`. */
   slack: number;
-  /** The regulator's costs of position and velocity, beside a cost of 1 for force. */
+  /** The regulator's costs of position and of each mode's velocity, beside a cost of 1 for force. */
   positionCost: number;
-  velocityCost: number;
+  velocityCosts: Float64Array;
 }
 
 /** A blow dies away by e to this power within `RECOVERY_TIME` seconds. */
 const RECOVERY = 3.1;
 const RECOVERY_TIME = 1.45;
 const LONGEST_SLACK = 0.45;
+/** Where each mode has a damping of its own, the regulator raises it by this factor, as muscles do. */
+const TENSING = 2.6;
 
 /**
  * The gentlest control that recovers in time. It only adds the damping that the material lacks, and stiffens only modes
  * too slow to return by themselves. No such control would let a slow body give, so that gets some slack after a blow.
- * `frequency` is that of the lowest mode, in rad/s.
  */
-export function chooseLqrWeights(frequency: number, damping: number): LqrWeights {
+export function chooseLqrWeights({ frequency, damping, modalDamping, force }: ReducedBody): LqrWeights {
   const slack = LONGEST_SLACK * smoothstep((10 - frequency) / 6);
   const decay = RECOVERY / (RECOVERY_TIME - slack);
-  return { slack, positionCost: (1.6 * decay) ** 4, velocityCost: Math.max(1, 4 * decay * decay - damping * damping) };
+  // A cost q on a mode's velocity turns its damping d into about √(d² + q).
+  const velocityCosts = dampingsOf({ damping, modalDamping }, force.rank).map((own) =>
+    Math.max(1, 4 * decay * decay - own * own, modalDamping ? (TENSING * TENSING - 1) * own * own : 0),
+  );
+  return { slack, positionCost: (1.6 * decay) ** 4, velocityCosts };
 }
 
 /** One step near the reference: x ← transition x + input u, with x the predicted deviation and its velocity. */
@@ -34,8 +40,9 @@ export interface LinearStep {
   input: Float64Array;
 }
 
-export function linearizeStep(stiffness: Float64Array, damping: number, rank: number): LinearStep {
-  const system = addScaled(identity(rank, 1 + damping * GAMMA * STEP), stiffness, BETA * STEP * STEP);
+export function linearizeStep(stiffness: Float64Array, dampings: Float64Array, rank: number): LinearStep {
+  const masses = identity(rank).map((one, i) => one * (1 + dampings[i % rank] * GAMMA * STEP));
+  const system = addScaled(masses, stiffness, BETA * STEP * STEP);
   const inverse = solveDense(system, identity(rank), rank) ?? identity(rank);
   const restoring = multiplyLarge(inverse, stiffness, rank);
   const transition = identity(2 * rank);
@@ -47,7 +54,7 @@ export function linearizeStep(stiffness: Float64Array, damping: number, rank: nu
       for (let j = 0; j < rank; j++) {
         input[row * rank + j] = reach * inverse[i * rank + j];
         transition[row * 2 * rank + j] -= reach * restoring[i * rank + j];
-        transition[row * 2 * rank + rank + j] -= reach * damping * inverse[i * rank + j];
+        transition[row * 2 * rank + rank + j] -= reach * dampings[j] * inverse[i * rank + j];
       }
     }
   }
@@ -58,7 +65,7 @@ export function linearizeStep(stiffness: Float64Array, damping: number, rank: nu
 export function optimalGains(steps: readonly LinearStep[], lqrWeights: LqrWeights, rank: number): Float64Array[] {
   const size = 2 * rank;
   const stateCost = identity(size).map(
-    (one, i) => one * (i < rank * size ? lqrWeights.positionCost : lqrWeights.velocityCost),
+    (one, i) => one * (i < rank * size ? lqrWeights.positionCost : lqrWeights.velocityCosts[i % rank]),
   );
   let value: Float64Array = stateCost;
   const gains = steps.toReversed().map(({ transition, input }) => {

@@ -20,7 +20,6 @@ export interface Replay {
 /** Plays each clip of a written file in the shipped runtime, with sleeping off; a loop twice, to cross its seam. */
 export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]): Promise<Replay[]> {
   const asset = readAsset(bytes);
-  const { weightScales } = asset.dynamics;
   const simulation = await Simulation.create({ sleep: false });
   const body = simulation.add(asset);
   return clips.map(({ name, keys }) => {
@@ -42,7 +41,7 @@ export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]):
     body.play(name);
     const keyErrors = keys.map(({ time, pose, lengthOf }) => {
       runTo(time);
-      const z = Float64Array.from(body.weights, (weight, k) => weight / weightScales[k]);
+      const z = body.state.readShape(new Float64Array(asset.rank));
       return lengthOf(difference(z, pose));
     });
     // Whole steps, so that the next clip starts on one.

@@ -61,7 +61,7 @@ export async function verifyStage(
       ),
     );
   const expected = clips.map((clip) => {
-    const visibleLength = visibleLengthOf(source.surface, reduced, clip.tracks);
+    const visibleLength = visibleLengthOf(source.surface, reduced, clip);
     const keys = firmKeys(keyGoalsOf(clip, basis, selector, visibleLength)).map(({ time, part }) => ({
       time,
       pose: shapeAt(clip.curve, time),
@@ -77,9 +77,9 @@ export async function verifyStage(
       if (clip.method === 'optimal') throw new QualityError(reason, { path });
       warn(reason);
     };
-    const keyError = Math.max(0, ...keyErrors);
+    const keyError = Math.max(0, ...keyErrors) + (clip.posed ? (reduced.targets?.keyError ?? 0) : 0);
     if (!(keyError <= tolerance)) {
-      const worst = Math.max(0, keyErrors.indexOf(keyError));
+      const worst = Math.max(0, keyErrors.indexOf(Math.max(...keyErrors)));
       const { pose, time, path } = firmKeys(clip.keys)[worst];
       const missed = `misses its key ${quote(pose)} at ${Number(time.toFixed(4))} s by ${percent(keyError)} of size, and "tolerance" allows ${percent(tolerance)}`;
       fail(`clip ${quote(name)} ${missed}. ${adviceFor(clip, time, keyError)}`, path);
@@ -95,7 +95,10 @@ export async function verifyStage(
       ]);
     }
     const { effort, objective, iterations, secondaryMotion } = plan;
-    const positions = someFrames(plan.states).map(({ position }) => position);
+    // Joints keep the volume of what they turn.
+    const positions = someFrames(plan.states).map(({ position }) =>
+      position.map((z, k) => (basis.ofJoints?.[k] ? 0 : z)),
+    );
     const report = {
       name,
       duration,

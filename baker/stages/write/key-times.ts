@@ -21,16 +21,30 @@ export function timesFor(frames: readonly number[], track: Track | undefined): n
   return times;
 }
 
-/** The keys that straight lines need to stay within `tolerance` of all, by Douglas and Peucker's method. */
-export function simplify(times: readonly number[], values: readonly Float64Array[], tolerance: number): number[] {
+/** Writes the value a share of the way from one key to another. */
+export type Interpolation = (from: Float64Array, to: Float64Array, share: number, out: Float64Array) => void;
+
+const straight: Interpolation = (from, to, share, out) => {
+  for (let i = 0; i < out.length; i++) out[i] = from[i] + share * (to[i] - from[i]);
+};
+
+/** The keys that an interpolation needs to stay within `tolerance` of all, by Douglas and Peucker's method. */
+export function simplify(
+  times: readonly number[],
+  values: readonly Float64Array[],
+  tolerance: number,
+  interpolate = straight,
+): number[] {
+  const between = values[0].slice();
   const kept = new Set([0, times.length - 1]);
   const spans = [[0, times.length - 1]];
   for (const [from, to] of spans) {
     let [worst, largest] = [-1, tolerance];
     for (let key = from + 1; key < to; key++) {
       const share = (times[key] - times[from]) / (times[to] - times[from]);
+      interpolate(values[from], values[to], share, between);
       for (let i = 0; i < values[key].length; i++) {
-        const error = Math.abs(values[from][i] + share * (values[to][i] - values[from][i]) - values[key][i]);
+        const error = Math.abs(between[i] - values[key][i]);
         if (error > largest) [worst, largest] = [key, error];
       }
     }

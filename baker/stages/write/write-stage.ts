@@ -1,5 +1,7 @@
 import { type Dynamics, TARGET_PREFIX } from '../../../shared/format/dynamics.js';
 import { Coupling } from '../../../shared/rig/coupling.js';
+import { longestVector } from '../../../shared/rig/probe-skin.js';
+import { atVertex } from '../../base/geometry/blend.js';
 import { AuthoredMotion } from '../../model/animation/authored.js';
 import { addMorphTargets } from '../../model/writers/morph-targets.js';
 import type { Caged } from '../../physics/cage/caged.js';
@@ -13,6 +15,7 @@ import type { Tracking } from '../track/result.js';
 import { addAnimations } from './animations.js';
 import { flightOf } from './flight.js';
 import { writeGlb } from './glb.js';
+import { surfaceNormalMaps } from './surface-normals.js';
 
 /** Frames of posed clips to which normals are fitted. */
 const NORMAL_SAMPLES = 96;
@@ -29,18 +32,33 @@ function normalMapsOf({ body }: Caged, { basis, reach }: Reduced, clips: Planned
   return fitNormalMaps(body, basis.vectors, samples, pushes);
 }
 
+/** The morph targets: the whole basis, or what the joints leave of it. */
+function targetsOf({ surface }: Source, caged: Caged, reduced: Reduced, clips: PlannedClip[]) {
+  const { visibleBasis, reach, targets } = reduced;
+  if (!targets)
+    return { embedding: caged.cage.embedding, visibleBasis, reach, normalMaps: normalMapsOf(caged, reduced, clips) };
+  return {
+    embedding: surface.skin.map((_, vertex) => atVertex(vertex)),
+    visibleBasis: targets.shapes,
+    reach: Float32Array.from(targets.shapes, (shape) => longestVector(shape) || 1),
+    normalMaps: surfaceNormalMaps(surface, targets.shapes),
+    sparse: true,
+  };
+}
+
 /** Adds the bake to the model's document, and packs it. */
 export async function writeStage(
   { recipe, compress }: StageContext,
-  { model, surface }: Source,
+  source: Source,
   caged: Caged,
   reduced: Reduced,
-  { forms, prestressed }: Cubic,
+  { forms, prestressed, equation }: Cubic,
   clips: PlannedClip[],
   tracking: Tracking,
 ): Promise<Uint8Array> {
+  const { model, surface } = source;
   const { document } = model;
-  const { basis, visibleBasis, reach, probes, rig } = reduced;
+  const { basis, reach, probes, rig, targets } = reduced;
   const rank = basis.vectors.length;
   // Read before the document gains targets and tracks.
   const motions = clips.map(({ source }) => new AuthoredMotion(surface, source));
@@ -49,13 +67,9 @@ export async function writeStage(
     .listAnimations()
     .filter((animation) => !clips.some(({ name }) => name === animation.getName()))
     .map((source) => ({ name: source.getName(), duration: 0, source, motion: new AuthoredMotion(surface, source) }));
-  const normalMaps = normalMapsOf(caged, reduced, clips);
   const { meshes, weightScales } = addMorphTargets(document, {
     surface,
-    embedding: caged.cage.embedding,
-    visibleBasis,
-    reach,
-    normalMaps,
+    ...targetsOf(source, caged, reduced, clips),
     prefix: TARGET_PREFIX,
     floatBudget: compress ? 0 : FLOAT_BUDGET,
   });
@@ -69,24 +83,30 @@ export async function writeStage(
   const animations = addAnimations(document, animated, unbaked, {
     surface,
     coupling: new Coupling(rig, rank),
+    rank,
     weightScales,
+    weightMix: targets?.mix,
     ownTargets,
   });
+  const unmorphed = [...new Set(surface.parts.map(({ node }) => node))].filter((node) => !ownTargets.has(node));
   const dynamics: Dynamics = {
     size: surface.frame.size,
     centre: [...surface.frame.centre],
     mass: caged.mass,
     rank,
-    damping: caged.damping,
+    damping: equation.damping,
+    modalDamping: equation.modalDamping && new Float32Array(equation.modalDamping),
     slack: tracking.slack,
     followThrough: recipe.followThrough,
     frequencies: new Float32Array(basis.frequencies),
     reach,
     weightScales,
+    weightMix: targets?.mix,
     forms,
     prestressed,
     gains: tracking.gains,
     meshes,
+    unmorphed: targets && unmorphed.map((node) => nodes.indexOf(node)),
     probes,
     rig,
     clips: clips.map(({ name, duration, loop, posed, plan, keys, directed }, i) => ({

@@ -3,6 +3,7 @@ import type { AssetContainer } from '@babylonjs/core/assetContainer.js';
 import type { Ray } from '@babylonjs/core/Culling/ray.js';
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import { morphWeightsOf } from '../../../shared/format/dynamics.js';
 import { AFFINE, IDENTITY, place } from '../../../shared/rig/affine.js';
 import type { Asset, Simulation } from '../../core/index.js';
 import { type Point, toNumbers } from '../actor.js';
@@ -141,23 +142,22 @@ export class SuppleCrowd {
 
   private writeRecord(n: number): void {
     const { state } = this.list[n].body;
-    const { rigged, rank, dynamics } = state.tables;
+    const { rigged, dynamics } = state.tables;
     const { workspace } = state.shared;
     const { data } = this.textures.members;
     const first = this.textures.members.offsetOf(n);
-    const shape = state.readShape(workspace.shape);
-    for (let k = 0; k < rank; k++) data[first + k] = shape[k] * dynamics.weightScales[k];
+    morphWeightsOf(dynamics, state.readShape(workspace.shape), data, first);
     if (!rigged) return;
-    const bonesAt = first + 4 * groupCount(rank);
+    const bonesAt = first + 4 * groupCount(this.asset.targets);
     const pose = state.readBones(workspace.pose);
-    data.set(pose.bones, bonesAt);
+    data.set(state.solveTurns(pose).bones, bonesAt);
     if (!state.integrator.awake) return;
     const offsets = state.solveOffsets(pose);
     for (let i = 0; i < offsets.length; i++) data[bonesAt + 4 * i + 3] += offsets[i];
   }
 
   private createMembersTexture(capacity: number): RecordTexture {
-    const [groups, bones] = [groupCount(this.asset.rank), this.asset.dynamics.rig.bones.length + 1];
+    const [groups, bones] = [groupCount(this.asset.targets), this.asset.dynamics.rig.bones.length + 1];
     const members = new RecordTexture(this.container.scene, capacity, groups + 3 * bones);
     for (let n = 0; n < capacity; n++) {
       for (let bone = 0; bone < bones; bone++)

@@ -2,7 +2,7 @@
 // attributes say where a record starts: x and y in texels, then y as a share of the height.
 //
 // A vertex's record in `suppleShapes`; the attribute's w is the number of groups:
-//   for each group of four basis vectors: 4 position deltas, then 4 normal deltas
+//   for each group of four morph targets: 4 position deltas, then 4 normal deltas
 //   for each influence: 3 rows of weight × the map from the mesh to the asset's space at rest, then
 //     (where its bone starts in a member's record, weight, 1 if it is the last)
 // A member's record in `suppleMembers`:

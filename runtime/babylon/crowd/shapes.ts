@@ -14,7 +14,7 @@ interface Carrier {
   bone: number;
 }
 
-export const groupCount = (rank: number) => Math.ceil(rank / 4);
+export const groupCount = (targets: number) => Math.ceil(targets / 4);
 
 function carriersOf(mesh: Mesh, { asset, root, nodes }: Parts): Carrier[] {
   const { rig, centre, size } = asset.dynamics;
@@ -74,7 +74,7 @@ function writeTargets(mesh: Mesh, firstTarget: number | undefined, offsets: numb
 
 /** Moves the morph targets and skins of a model's meshes into one texture, and gives each vertex its place there. */
 export function packShapes(meshes: Mesh[], parts: Parts): RecordTexture {
-  const groups = groupCount(parts.asset.rank);
+  const groups = groupCount(parts.asset.targets);
   const influences = meshes.map((mesh) => influencesOf(mesh, parts));
   const all = influences.flat();
   const shapes = new RecordTexture(

@@ -13,17 +13,21 @@ const SLOWEST_RETURN = 2;
 /** Energy in a fast mode can end up in the slowest, as when a column buckles, so it counts as this share of that. */
 const LEAKED_SWING = 0.25;
 
+/** For each mode in `AssetTables.modes`. */
+export const MODE_NUMBERS = 5;
+
 function swingsOf({ reach, frequencies }: Dynamics): Float64Array {
   const swingOf = (k: number) => reach[k] / Math.max(SLOWEST_RETURN, frequencies[k]);
   return Float64Array.from(reach, (_, k) => Math.max(swingOf(k), LEAKED_SWING * swingOf(0)));
 }
 
-function linearModes({ rank, frequencies, damping, gains }: Dynamics): Float64Array {
-  const modes = new Float64Array(4 * rank);
+function linearModes({ rank, frequencies, damping: shared, modalDamping, gains }: Dynamics): Float64Array {
+  const modes = new Float64Array(MODE_NUMBERS * rank);
   for (let k = 0; k < rank; k++) {
     const stiffness = frequencies[k] * frequencies[k];
+    const damping = shared + (modalDamping?.[k] ?? 0);
     const mass = 1 + damping * GAMMA * STEP + stiffness * BETA * STEP * STEP;
-    modes.set([stiffness, 1 / mass, gains[k * rank + k], gains[(rank + k) * rank + k]], 4 * k);
+    modes.set([stiffness, 1 / mass, gains[k * rank + k], gains[(rank + k) * rank + k], damping], MODE_NUMBERS * k);
   }
   return modes;
 }
@@ -38,7 +42,7 @@ export class AssetTables {
   readonly coupling: Coupling;
   /** For each basis vector: how far the surface swings, as a share of size, for a unit of velocity. */
   readonly swing: Float64Array;
-  /** For each mode: its stiffness, the inverse of its effective mass, and the rest pose's gains on position and velocity. */
+  /** For each mode: its stiffness, the inverse of its effective mass, the rest pose's two gains, and its damping. */
   readonly modes: Float64Array;
   readonly byMass: Spread;
   readonly byArea: Spread;
@@ -59,7 +63,7 @@ export class AssetTables {
     this.modes = linearModes(dynamics);
     this.byMass = spreadByMass(dynamics);
     this.byArea = spreadByArea(dynamics);
-    this.movableProbes = findMovableProbes(dynamics);
+    this.movableProbes = findMovableProbes(dynamics, this.coupling, this.createPose());
   }
 
   /** A rest pose of the asset's rig. */

@@ -15,6 +15,11 @@ export interface ClipInfo {
   readonly keys: readonly number[];
 }
 
+export interface ClipTrack extends NodeTrack {
+  /** Whether the baker added it, so that the model's own clips may leave its node alone. */
+  added: boolean;
+}
+
 /** A clip as the runtime plays it. */
 export interface PlayableClip extends Clip {
   /** z_ref for each frame. */
@@ -24,10 +29,10 @@ export interface PlayableClip extends Clip {
    * drives the deviation's equation, and stays right at any speed of play.
    */
   loads: Float32Array;
-  tracks: NodeTrack[];
+  tracks: ClipTrack[];
 }
 
-function readTracks(glb: Glb, clip: Clip, nodes: number[]): NodeTrack[] {
+function readTracks(glb: Glb, clip: Clip, nodes: number[]): ClipTrack[] {
   const { channels = [], samplers = [] } = glb.json.animations?.[clip.animation] ?? {};
   return channels.flatMap((channel) => {
     const node = nodes.indexOf(channel.target?.node ?? -1);
@@ -40,13 +45,20 @@ function readTracks(glb: Glb, clip: Clip, nodes: number[]): NodeTrack[] {
     if (values.length !== times.length * width * (interpolation === 'CUBICSPLINE' ? 3 : 1)) {
       throw damaged(`the keys and values of "${clip.name}" do not match`);
     }
-    return { times, values, width, interpolation, isRotation, offset: node * TRS + TRS_OFFSETS[channel.target.path] };
+    const offset = node * TRS + TRS_OFFSETS[channel.target.path];
+    const mark = channel.extras?.supple;
+    const added = Boolean(mark) && mark?.original === undefined;
+    return { times, values, width, interpolation, isRotation, offset, added };
   });
 }
 
-function prepareMotion(glb: Glb, clip: Clip, { rank, damping, rig }: Dynamics): PlayableClip {
+function prepareMotion(glb: Glb, clip: Clip, { rank, damping, modalDamping, rig }: Dynamics): PlayableClip {
   const stencil = newmarkStencil(clipStep(clip), damping);
   const inertia = applyStencil(stencil.inertia, clip.path, rank);
+  if (modalDamping) {
+    for (const [i, speed] of applyStencil(stencil.velocity, clip.path, rank).entries())
+      inertia[i] += modalDamping[i % rank] * speed;
+  }
   return {
     ...clip,
     positions: new Float32Array(applyStencil(stencil.position, clip.path, rank)),
@@ -70,10 +82,12 @@ export class Asset {
   readonly size: number;
   /** In kg. */
   readonly mass: number;
-  /** How many morph targets the baker added. */
+  /** The size of the basis. */
   readonly rank: number;
+  /** How many morph targets the baker added: `rank`, or as few as none where joints show the motion. */
+  readonly targets: number;
   readonly clips: readonly string[];
-  /** The glTF nodes of the rig, parents first: the order of `Body.setPose` and `Body.jointOffsets`. */
+  /** The glTF nodes of the rig, parents first: the order of `Body.setPose`, `Body.pose` and `Body.jointOffsets`. */
   readonly nodes: readonly number[];
   /** @internal */
   readonly dynamics: Dynamics;
@@ -86,6 +100,7 @@ export class Asset {
     this.size = dynamics.size;
     this.mass = dynamics.mass;
     this.rank = dynamics.rank;
+    this.targets = dynamics.weightScales.length;
     this.nodes = dynamics.rig.nodes;
     this.clips = dynamics.clips.map((clip) => clip.name);
     this.motions = new Map(

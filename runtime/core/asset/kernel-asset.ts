@@ -61,13 +61,14 @@ export class KernelAsset {
     this.queued = 0;
   }
 
-  /** Writes U z at each probe, plus its place at rest if `points` is 1. */
+  /** Writes what the morph targets do for z at each probe, plus its place at rest if `points` is 1. */
   displaceProbes(z: Float64Array, points: 0 | 1, out: Float32Array): Float32Array {
     const { floats, kernel } = this.heap;
     const { at } = this;
-    for (let k = 0; k < z.length; k++) floats[at.z + k] = z[k];
-    floats[at.z + z.length] = 1;
-    kernel.combine(4 * at.probes, this.probeRows, z.length + points, 4 * at.z, 4 * at.out);
+    const count = this.dynamics.probes.basis.length > 0 ? z.length : 0;
+    for (let k = 0; k < count; k++) floats[at.z + k] = z[k];
+    floats[at.z + count] = 1;
+    kernel.combine(4 * at.probes, this.probeRows, count + points, 4 * at.z, 4 * at.out);
     if (this.probeView?.buffer !== floats.buffer) this.probeView = floats.subarray(at.out, at.out + out.length);
     out.set(this.probeView);
     return out;
@@ -84,7 +85,7 @@ export class KernelAsset {
   }
 
   private uploadAsset(): number {
-    const { rank, forms, frequencies, reach, damping } = this.dynamics;
+    const { rank, forms, frequencies, reach, damping, modalDamping = new Float32Array(rank) } = this.dynamics;
     const upload = (numbers: Float32Array) => 4 * this.upload(numbers, numbers.length, numbers.length);
     const header = new Uint32Array(layout.ASSET_WORDS);
     header[layout.ASSET_RANK] = rank;
@@ -93,6 +94,7 @@ export class KernelAsset {
     header[layout.ASSET_STRESSED_FORMS] = stressedPart(this.dynamics).forms;
     header[layout.ASSET_FREQUENCIES] = upload(frequencies);
     header[layout.ASSET_REACH] = upload(reach);
+    header[layout.ASSET_MODAL_DAMPING] = 4 * this.upload(modalDamping, rank, this.stride);
     header[layout.ASSET_TABLE] = upload(formTable(forms, rank));
     header[layout.ASSET_TILED_TABLE] = upload(tiledTable(this.dynamics));
     header[layout.ASSET_SCRATCH] = 4 * this.allocate(scratchWords(rank, header[layout.ASSET_FORMS]));

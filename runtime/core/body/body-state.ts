@@ -76,9 +76,15 @@ export class BodyState {
     return this.tables.coupling.solveOffsets(pose, this.readDeviation(this.shared.workspace.deviation));
   }
 
+  /** The bones as they are drawn, but for their offsets. The same holds of the clips' animations for turns. */
+  solveTurns(pose: Pose): Pick<Pose, 'bones'> {
+    if (!this.integrator.awake) return pose;
+    return this.tables.coupling.solveTurns(pose, this.readDeviation(this.shared.workspace.deviation));
+  }
+
   /** An anchor's 4 × 4 matrix, given the body's bones. */
   readAnchor<T extends Float32Array | Float64Array | number[]>(anchor: Anchor, pose: Pose, out: T): T {
-    anchor.locate(pose, this.readShape(this.shared.workspace.shape), this.solveOffsets(pose), out);
+    anchor.locate(this.solveTurns(pose), this.readShape(this.shared.workspace.shape), this.solveOffsets(pose), out);
     return out;
   }
 

@@ -1,4 +1,6 @@
-import { clamp } from '../../../shared/algebra/vector.js';
+import { clamp, maxAbs } from '../../../shared/algebra/vector.js';
+import { normalize3 } from '../../../shared/algebra/vector3.js';
+import { morphWeightsOf } from '../../../shared/format/dynamics.js';
 import type { Pose } from '../../../shared/rig/pose.js';
 import { TRS } from '../../../shared/rig/pose.js';
 import type { Asset } from '../asset/asset.js';
@@ -6,6 +8,7 @@ import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
 import type { ClipEvent } from '../clips/events.js';
 import type { ClipState, PlayOptions } from '../clips/playback.js';
 import { Grab } from '../forces/grab.js';
+import { type HitOptions, HitPlanner } from '../forces/hit.js';
 import { UnplannedMotion } from '../forces/unplanned-motion.js';
 import { Anchor } from '../surface/anchor.js';
 import { visibleLength } from '../surface/probes.js';
@@ -28,6 +31,7 @@ export class Body {
   private readonly workspace: Workspace;
   private morphWeights: Float32Array | undefined;
   private translations: Float64Array | undefined;
+  private locals: Float64Array | undefined;
 
   /** @internal */
   constructor(
@@ -144,7 +148,28 @@ export class Body {
     this.instance.distance = distance;
   }
 
-  /** A blow, in kg × the model's units a second, at the part of the surface nearest to `point`, or at an anchor. */
+  /**
+   * A blow that needs no knowledge of mass or size: the struck part gives, the body follows, and both settle.
+   *
+   * @example
+   * body.hit(point, [0, 0, -1], { strength: 0.2 });
+   */
+  hit(point: Vector3Like | Anchor, direction: Vector3Like, options?: HitOptions): void {
+    const { state, workspace } = this;
+    const strength = options?.strength ?? 1;
+    checkNumber('strength', strength, 0);
+    checkNumbers('direction', direction, 3);
+    const largest = maxAbs(direction);
+    if (largest === 0) throw new RangeError('direction must not be zero.');
+    const pose = state.readBones(workspace.pose);
+    const place = this.findPoint(point, pose, workspace.point);
+    for (let axis = 0; axis < 3; axis++) workspace.push[axis] = direction[axis] / largest;
+    state.shared.hitPlanner ??= new HitPlanner(state.tables);
+    const { local, whole } = state.shared.hitPlanner.plan(pose, place, normalize3(workspace.push));
+    this.instance.addHit(local, whole, strength);
+  }
+
+  /** A physical blow, in kg × the model's units a second, at the part of the surface nearest to `point`, or at an anchor. */
   applyImpulse(impulse: Vector3Like, point: Vector3Like | Anchor): void {
     this.instance.addImpulse(this.reduce('impulse', impulse, point));
   }
@@ -190,11 +215,8 @@ export class Body {
 
   /** The weights of the morph targets that the baker added. Each read fills and returns the same array. */
   get weights(): Float32Array {
-    const { weightScales } = this.asset.dynamics;
-    const shape = this.state.readShape(this.workspace.shape);
-    this.morphWeights ??= new Float32Array(shape.length);
-    for (let k = 0; k < shape.length; k++) this.morphWeights[k] = shape[k] * weightScales[k];
-    return this.morphWeights;
+    this.morphWeights ??= new Float32Array(this.asset.targets);
+    return morphWeightsOf(this.asset.dynamics, this.state.readShape(this.workspace.shape), this.morphWeights);
   }
 
   /** The largest distance of the surface from the baked motion, as a share of size. */
@@ -205,7 +227,25 @@ export class Body {
     return this.awake ? visibleLength(state.tables, state.readPose(pose), deviation, probes) : 0;
   }
 
-  /** For each of `asset.nodes`: what to add to its animated translation, so that joints stay closed. */
+  /**
+   * The rig as it is to be drawn: the clips' or the game's pose with the reaction on top, laid out as for `setPose`.
+   * Each read fills and returns the same array.
+   */
+  get pose(): Float64Array {
+    const { state } = this;
+    const { pose, deviation, translations } = this.workspace;
+    this.locals ??= new Float64Array(pose.locals.length);
+    state.readDeviation(deviation);
+    if (this.awake)
+      return state.tables.coupling.solveLocals(state.readPose(pose), deviation, translations, this.locals);
+    this.locals.set(state.readPose(pose).locals);
+    return this.locals;
+  }
+
+  /**
+   * In place of `pose`, for an engine that cannot turn joints: what to add to the animated translation of each of
+   * `asset.nodes`. Where the reaction is in turns, these move each bone as far, but limbs shear instead of bending.
+   */
   get jointOffsets(): Float64Array {
     this.translations ??= new Float64Array(3 * this.asset.nodes.length);
     if (!this.awake) return this.translations.fill(0);
@@ -224,7 +264,7 @@ export class Body {
 
   /**
    * The rig as the game has posed it: translation, rotation (x, y, z, w) and scale of each of `asset.nodes`, without
-   * `jointOffsets`. Set each frame, motion that the clips do not explain causes inertia.
+   * the reaction. Set each frame, motion that the clips do not explain causes inertia.
    */
   setPose(locals: ArrayLike<number>): void {
     checkNumbers('pose', locals, TRS * this.asset.nodes.length);
@@ -245,7 +285,7 @@ export class Body {
     const nearest = this.findPoint(point, state.readBones(pose), this.workspace.point);
     const anchor = new Anchor(state.tables, nearest.probes[0]);
     state.readPose(pose);
-    anchor.pin(pose, state.readShape(shape), state.solveOffsets(pose), point);
+    anchor.pin(state.solveTurns(pose), state.readShape(shape), state.solveOffsets(pose), point);
     return anchor;
   }
 
@@ -261,7 +301,10 @@ export class Body {
   }
 
   private unplanned(): UnplannedMotion {
-    this.state.unplanned ??= new UnplannedMotion(this.workspace.pose);
+    this.state.unplanned ??= new UnplannedMotion(
+      this.workspace.pose,
+      this.state.tables.coupling.jointMap !== undefined,
+    );
     return this.state.unplanned;
   }
 

@@ -1,6 +1,7 @@
 import type { AssetTables } from '../asset/asset-tables.js';
 import type { Clock } from '../clips/playback.js';
 import type { Environment } from '../forces/environment.js';
+import type { HitPlanner } from '../forces/hit.js';
 import { Placement } from '../forces/placement.js';
 import { ClipRadii } from '../surface/clip-radii.js';
 import { Workspace } from './workspace.js';
@@ -22,9 +23,12 @@ export interface AssetContext {
   readonly radii: ClipRadii;
   /** That of a body which the game has not placed. */
   readonly home: Placement;
+  /** Made at the first hit. */
+  hitPlanner: HitPlanner | undefined;
 }
 
 export function createAssetContext(tables: AssetTables): AssetContext {
   const workspace = new Workspace(tables);
-  return { tables, workspace, radii: new ClipRadii(tables), home: new Placement(workspace.pose.scene) };
+  const home = new Placement(workspace.pose.scene);
+  return { tables, workspace, radii: new ClipRadii(tables), home, hitPlanner: undefined };
 }

@@ -9,6 +9,7 @@ import { type BlastOptions, fieldOfBlast } from '../forces/environment.js';
 import type { UnplannedMotion } from '../forces/unplanned-motion.js';
 import { LARGEST_SWING } from '../step/deviation.js';
 import { ForceAccumulator } from '../step/force-accumulator.js';
+import { Pulses } from '../step/pulses.js';
 import { reduceInertia } from '../surface/reduce.js';
 import { BodyState } from './body-state.js';
 import { Constraints } from './constraints.js';
@@ -40,6 +41,7 @@ export class Instance {
   listener: ((event: ClipEvent) => void) | undefined = undefined;
   // Each of these is made when it is first needed.
   private forces: ForceAccumulator | undefined = undefined;
+  private pulses: Pulses | undefined = undefined;
   private constraints: Constraints | undefined = undefined;
 
   constructor(
@@ -74,6 +76,13 @@ export class Instance {
     this.enlist();
     this.forces ??= new ForceAccumulator(force.length);
     this.forces.add(force);
+  }
+
+  /** The two reduced impulses of a hit; see `Pulses`. */
+  addHit(local: Float64Array, whole: Float64Array, strength: number): void {
+    this.enlist();
+    this.pulses ??= new Pulses(local.length);
+    this.pulses.add(local, whole, strength);
   }
 
   useConstraints(): Constraints {
@@ -115,6 +124,8 @@ export class Instance {
     const { offset } = this.simulation;
     const force = this.forces?.take(offset, this.group.workspace.force);
     if (force) integrator.addImpulse(force, STEP * this.responsiveness, LARGEST_SWING);
+    if (this.pulses?.pending)
+      integrator.addImpulse(this.pulses.take(this.group.workspace.force), this.responsiveness, LARGEST_SWING);
     this.constraints?.retarget(offset);
     if (integrator.awake) integrator.step(playback, this.constraints?.springs);
   }
@@ -127,7 +138,7 @@ export class Instance {
     this.listed =
       state.integrator.awake ||
       this.listener !== undefined ||
-      Boolean(constraints?.grabs.length || forces?.pending || state.unplanned?.isMoving) ||
+      Boolean(constraints?.grabs.length || forces?.pending || this.pulses?.pending || state.unplanned?.isMoving) ||
       state.playback.isBlendingPoses;
     return this.listed;
   }
@@ -135,6 +146,7 @@ export class Instance {
   /** Forgets every push, as after a long time. */
   reset(): void {
     this.forces?.clear();
+    this.pulses?.clear();
     this.state.integrator.reset();
   }
 
@@ -143,6 +155,8 @@ export class Instance {
     this.distance = archive.number(this.distance);
     this.forces = archive.object(this.forces);
     this.forces?.serialize(archive);
+    this.pulses = archive.object(this.pulses);
+    this.pulses?.serialize(archive);
     this.useConstraints().serialize(archive);
   }
 

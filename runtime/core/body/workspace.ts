@@ -16,6 +16,8 @@ export class Workspace {
   readonly probes: Float32Array;
   /** A matrix for each bone. */
   readonly bones: Float64Array;
+  /** Three numbers for each of the rig's nodes. */
+  readonly translations: Float64Array;
   readonly point = new SurfacePoint();
   readonly push = new Float64Array(3);
   /** A 4 × 4 matrix. */
@@ -27,6 +29,7 @@ export class Workspace {
     this.deviation = new Float64Array(tables.rank);
     this.force = new Float64Array(tables.rank);
     this.probes = new Float32Array(tables.dynamics.probes.positions.length);
+    this.translations = new Float64Array(3 * tables.dynamics.rig.nodes.length);
     this.bones = this.pose.bones.slice();
   }
 }

@@ -25,6 +25,10 @@ export class Differences {
     return this.frames === 2;
   }
 
+  get isForgotten(): boolean {
+    return this.frames === 0;
+  }
+
   record(values: Float64Array, seconds: number): void {
     for (let i = 0; i < values.length; i++) {
       const velocity = (values[i] - this.last[i]) / seconds;

@@ -4,13 +4,12 @@ import type { Archive } from '../base/archive.js';
 import type { Playback } from '../clips/playback.js';
 import { Differences } from './differences.js';
 import { Placement } from './placement.js';
+import { isSamePose, PoseDeparture } from './pose-departure.js';
 
 /** Frames after its last move at which a thing has no velocity left to lose. */
 const SETTLING_FRAMES = 3;
 /** Changes of velocity under this, in sizes a second, are rounding. */
 const STEADY = 1e-4;
-/** A game's pose this near that of the clips, relatively, is theirs but for rounding. */
-const SAME_POSE = 2e-4;
 
 function isSteady(change: Float64Array): boolean {
   for (let i = 0; i < change.length; i++) if (Math.abs(change[i]) > STEADY) return false;
@@ -26,16 +25,18 @@ export class UnplannedMotion {
   /** The rig's local transforms, if the game supplies them. */
   locals: Float64Array | undefined;
   private readonly world = new Differences(AFFINE);
-  private readonly boneNumbers: number;
+  private departure: PoseDeparture | undefined;
   private bones: Differences | undefined;
   /** Frames for which the placement, and the pose's departure from the clips, still have to be measured. */
   private worldFrames = SETTLING_FRAMES;
   private poseFrames = 0;
 
   /** Any pose of the body's rig gives its sizes. */
-  constructor({ scene, bones }: Pose) {
-    this.placement = new Placement(scene);
-    this.boneNumbers = bones.length;
+  constructor(
+    private readonly template: Pose,
+    private readonly hasTurns: boolean,
+  ) {
+    this.placement = new Placement(template.scene);
   }
 
   /** After `measure`: the change of the model's velocity as an affine field of its own space, and that of each bone. */
@@ -61,7 +62,8 @@ export class UnplannedMotion {
   }
 
   setPose(locals: ArrayLike<number>): void {
-    this.bones ??= new Differences(this.boneNumbers);
+    this.bones ??= new Differences(this.template.bones.length);
+    if (this.hasTurns) this.departure ??= new PoseDeparture(this.template);
     this.locals ??= new Float64Array(locals.length);
     this.locals.set(locals);
   }
@@ -92,6 +94,8 @@ export class UnplannedMotion {
     this.poseFrames = archive.number(this.poseFrames);
     this.bones = archive.object(this.bones);
     this.bones?.serialize(archive);
+    this.departure = archive.object(this.departure);
+    this.departure?.serialize(archive);
     this.locals = archive.object(this.locals);
     if (this.locals) archive.span(this.locals);
   }
@@ -111,24 +115,30 @@ export class UnplannedMotion {
   }
 
   private measurePose(playback: Playback, seconds: number, pose: Pose, matrices: Float64Array): void {
-    const { locals, bones } = this;
+    const { locals, bones, departure } = this;
     if (!locals || !bones) return;
     playback.sampleLocals(pose);
-    let same = true;
-    for (let i = 0; same && i < locals.length; i++)
-      same = Math.abs(locals[i] - pose.locals[i]) <= SAME_POSE * (Math.abs(locals[i]) + 0.1);
+    const same = isSamePose(locals, pose.locals);
     const wasOffScript = this.poseFrames > 0;
     this.poseFrames = same ? Math.max(0, this.poseFrames - 1) : SETTLING_FRAMES;
     if (this.poseFrames === 0) {
       if (wasOffScript || !bones.isPrimed) bones.rest();
+      departure?.restart(locals, pose.locals);
       return;
     }
+    if (!departure) this.subtractPoses(locals, pose, matrices);
+    else if (bones.isForgotten) departure.restart(locals, pose.locals);
+    else departure.advance(locals, playback, pose);
+    bones.record(departure?.matrices ?? matrices, seconds);
+    bones.ignoreJump(seconds);
+  }
+
+  /** Writes the game's bones less those of `pose.locals`. */
+  private subtractPoses(locals: Float64Array, pose: Pose, matrices: Float64Array): void {
     pose.update();
     matrices.set(pose.bones);
     pose.locals.set(locals);
     pose.update();
     for (let i = 0; i < matrices.length; i++) matrices[i] = pose.bones[i] - matrices[i];
-    bones.record(matrices, seconds);
-    bones.ignoreJump(seconds);
   }
 }

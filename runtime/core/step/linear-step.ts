@@ -1,6 +1,6 @@
 import * as layout from '../../../shared/kernels/layout.js';
 import { BETA, GAMMA, STEP } from '../../../shared/newmark.js';
-import type { AssetTables } from '../asset/asset-tables.js';
+import { type AssetTables, MODE_NUMBERS } from '../asset/asset-tables.js';
 import type { Deviation } from './deviation.js';
 
 /**
@@ -11,17 +11,18 @@ export function stepLinearly(tables: AssetTables, deviation: Deviation, gainShar
   const { rank, swing, modes } = tables;
   const { stride } = tables.kernel;
   const { floats } = tables.kernel.heap;
-  const { damping, reach } = tables.dynamics;
+  const { reach } = tables.dynamics;
   let squared = 0;
   for (let k = 0, at = deviation.at + layout.HEADER_WORDS; k < rank; k++, at++) {
+    const mode = MODE_NUMBERS * k;
     const position = floats[at + layout.DEVIATION * stride];
     const velocity = floats[at + layout.VELOCITY * stride];
     const acceleration = floats[at + layout.ACCELERATION * stride];
     const predicted = position + STEP * velocity + (0.5 - BETA) * STEP * STEP * acceleration;
     const predictedVelocity = velocity + (1 - GAMMA) * STEP * acceleration;
-    const feedback = gainShare * (modes[4 * k + 2] * predicted + modes[4 * k + 3] * predictedVelocity);
-    const force = floats[at + layout.IMPULSE * stride] / STEP - feedback - damping * predictedVelocity;
-    const next = (force - modes[4 * k] * predicted) * modes[4 * k + 1];
+    const feedback = gainShare * (modes[mode + 2] * predicted + modes[mode + 3] * predictedVelocity);
+    const force = floats[at + layout.IMPULSE * stride] / STEP - feedback - modes[mode + 4] * predictedVelocity;
+    const next = (force - modes[mode] * predicted) * modes[mode + 1];
     const moved = predicted + BETA * STEP * STEP * next;
     const speed = predictedVelocity + GAMMA * STEP * next;
     floats[at + layout.PREVIOUS_DEVIATION * stride] = position;

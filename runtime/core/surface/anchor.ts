@@ -9,12 +9,14 @@ const RADIUS = 0.06;
 /** Keeps the fit determined where the nearby probes lie in a plane. */
 const RIDGE = 0.01 * RADIUS * RADIUS;
 
+type Bones = Pick<Pose, 'bones'>;
+
 const work = new Float64Array(AFFINE);
 const skin = new Float64Array(AFFINE);
 
 /** A place in the flesh, which moves and turns with it. Made by `Body.anchor`. */
 export class Anchor {
-  /** For each basis vector: the displacement at the probe, then the small rotation around it. */
+  /** For each basis vector, if there are morph targets: their displacement at the probe, then the small rotation around it. */
   private readonly motion: Float64Array;
   /** From the anchor's own space to the rest pose, in units of size. */
   private readonly local = IDENTITY.slice();
@@ -33,7 +35,7 @@ export class Anchor {
   }
 
   /** @internal Makes the anchor lie at `point`, unturned, in the body's present shape. */
-  pin(pose: Pose, z: Float64Array, offsets: Float64Array, point: Vector3Like): void {
+  pin(pose: Bones, z: Float64Array, offsets: Float64Array, point: Vector3Like): void {
     this.carry(pose, z, offsets, skin);
     invert(skin, 0, this.local, 0);
     work.set(IDENTITY);
@@ -43,7 +45,7 @@ export class Anchor {
   }
 
   /** @internal Writes its 4 × 4 matrix by columns, in the model's scene space. */
-  locate(pose: Pose, z: Float64Array, offsets: Float64Array, out: Float32Array | Float64Array | number[]): void {
+  locate(pose: Bones, z: Float64Array, offsets: Float64Array, out: Float32Array | Float64Array | number[]): void {
     this.carry(pose, z, offsets, skin);
     chain(skin, 0, this.local, 0, work, 0);
     for (let j = 0; j < 4; j++) {
@@ -53,10 +55,11 @@ export class Anchor {
   }
 
   /** From coordinates around the probe at rest to the model's scene space. */
-  private carry(pose: Pose, z: Float64Array, offsets: Float64Array, out: Float64Array): void {
+  private carry(pose: Bones, z: Float64Array, offsets: Float64Array, out: Float64Array): void {
     const { probes, size, centre } = this.tables.dynamics;
     const sum = skin.fill(0);
-    for (let k = 0; k < z.length; k++) for (let i = 0; i < 6; i++) sum[i] += z[k] * this.motion[6 * k + i];
+    for (let k = 0; 6 * k < this.motion.length; k++)
+      for (let i = 0; i < 6; i++) sum[i] += z[k] * this.motion[6 * k + i];
     // The fit gives the sine of the angle; a quaternion makes a true rotation of it.
     const cosine = Math.sqrt(Math.max(0, 1 - sum[3] * sum[3] - sum[4] * sum[4] - sum[5] * sum[5]));
     const two = 2 / (sum[3] * sum[3] + sum[4] * sum[4] + sum[5] * sum[5] + (1 + cosine) * (1 + cosine));
@@ -83,8 +86,9 @@ export class Anchor {
 }
 
 /** Each basis vector's displacement at a probe, and the rotation that best fits the probes around it on its bone. */
-function fitMotion({ dynamics, rank }: AssetTables, probe: number): Float64Array {
+function fitMotion({ dynamics }: AssetTables, probe: number): Float64Array {
   const { positions, basis, bones } = dynamics.probes;
+  const rank = basis.length / positions.length;
   const motion = new Float64Array(6 * rank);
   const inertia = IDENTITY.map((value) => value * RIDGE);
   const relative = (values: Float32Array, first: number, other: number) =>

@@ -10,6 +10,8 @@ import type { SurfacePoint } from './surface-point.js';
 /** Forces past this, in the asset's units, are cut down to it, so that their squares stay finite. */
 const HUGE = 1e12;
 
+const place = new Float64Array(4);
+
 /** From kg and the model's units to the asset's own: its mass and its size. */
 export function toAssetUnits({ dynamics }: AssetTables, push: Vector3Like, out: Float64Array): Float64Array {
   const largest = Math.max(Math.abs(push[0]), Math.abs(push[1]), Math.abs(push[2]));
@@ -80,7 +82,11 @@ function addAtProbe(
   out: Float64Array,
 ): void {
   const { basis, bones, weights, positions } = dynamics.probes;
-  for (let axis = 0; axis < 3; axis++) {
+  for (let i = probe * PROBE_INFLUENCES; i < (probe + 1) * PROBE_INFLUENCES && coupling.jointForces; i++) {
+    for (let j = 0; j < 4; j++) place[j] = scale * weights[i] * (j < 3 ? positions[3 * probe + j] : 1);
+    coupling.jointForces.add(bones[i], push, place);
+  }
+  for (let axis = 0; axis < 3 && basis.length > 0; axis++) {
     let unturned = 0;
     for (let i = probe * PROBE_INFLUENCES; i < (probe + 1) * PROBE_INFLUENCES && weights[i] > 0; i++) {
       unturned += scale * weights[i] * pullBack(pose.bones, bones[i] * AFFINE, axis, push[0], push[1], push[2]);
@@ -93,15 +99,16 @@ function addAtProbe(
 function addSpread(
   { coupling }: AssetTables,
   pose: Pose,
-  { rows, shares }: Spread,
+  { rows, places }: Spread,
   push: Float64Array,
   out: Float64Array,
 ): void {
-  for (let bone = 0, at = 0; bone < shares.length; bone++) {
-    for (let axis = 0; axis < 3; axis++) {
+  for (let bone = 0, at = 0; bone < places.length; bone++) {
+    coupling.jointForces?.add(bone, push, places[bone]);
+    for (let axis = 0; axis < 3 && rows.length > 0; axis++) {
       const unturned = pullBack(pose.bones, bone * AFFINE, axis, push[0], push[1], push[2]);
       for (let k = 0; k < out.length; k++) out[k] += unturned * rows[at++];
-      coupling.boneForces[3 * bone + axis] += shares[bone] * push[axis];
+      coupling.boneForces[3 * bone + axis] += places[bone][3] * push[axis];
     }
   }
 }

@@ -5,6 +5,7 @@ import {
   ASSET_DAMPING,
   ASSET_FORMS,
   ASSET_FREQUENCIES,
+  ASSET_MODAL_DAMPING,
   ASSET_RANK,
   ASSET_REACH,
   ASSET_SCRATCH,
@@ -46,6 +47,9 @@ let vectorBytes: usize = 0;
 let damping: f32 = 0;
 /** (1 + damping γ h) / (β h²): how the linear terms of the equation grow with the step's end position. */
 let inertia: f32 = 0;
+/** The address of each mode's further damping, and what a unit of that adds to `inertia`. */
+let modalDamping: usize = 0;
+const DAMPING_INERTIA = GAMMA / (BETA * STEP);
 
 function vector(body: usize, which: i32): usize {
   return body + <usize>HEADER_WORDS * 4 + <usize>which * vectorBytes;
@@ -84,7 +88,8 @@ function predict(body: usize): void {
     v128.store(vector(at, PREDICTED), addScaled(coasted, acceleration, (0.5 - BETA) * STEP * STEP));
     const predictedVelocity = addScaled(velocity, acceleration, (1 - GAMMA) * STEP);
     v128.store(vector(at, VELOCITY), predictedVelocity);
-    v128.store(vector(at, LOAD), addScaled(v128.load(vector(at, LOAD)), predictedVelocity, -damping));
+    const dampings = f32x4.add(f32x4.splat(damping), v128.load(modalDamping + (at - body)));
+    v128.store(vector(at, LOAD), f32x4.sub(v128.load(vector(at, LOAD)), f32x4.mul(predictedVelocity, dampings)));
     const lastMove = f32x4.sub(position, v128.load(vector(at, PREVIOUS_DEVIATION)));
     v128.store(vector(at, DEVIATION), addScaled(position, lastMove, EXTRAPOLATION));
     v128.store(vector(at, PREVIOUS_DEVIATION), position);
@@ -102,7 +107,9 @@ function gather(body: usize, z: usize, stresses: usize, residual: usize): void {
     const deviation = v128.load(vector(at, DEVIATION));
     const excess = f32x4.sub(deviation, v128.load(vector(at, PREDICTED)));
     scatter(z, f32x4.add(v128.load(vector(at, REFERENCE)), deviation));
-    scatter(residual, addScaled(addScaled(v128.load(vector(at, LOAD)), excess, -inertia), deviation, -recovery));
+    const inertias = addScaled(f32x4.splat(inertia), v128.load(modalDamping + (at - body)), DAMPING_INERTIA);
+    const unbalanced = f32x4.sub(v128.load(vector(at, LOAD)), f32x4.mul(excess, inertias));
+    scatter(residual, addScaled(unbalanced, deviation, -recovery));
   }
 }
 
@@ -206,7 +213,11 @@ function iterate(asset: usize, bodies: usize, count: usize): usize {
       geometric,
     );
     assembleStiffness(geometric, jacobian, rank, forms, matrix, pitch);
-    for (let i: usize = 0; i < rank * 16; i += 16) v128.store(residual + i, v128.load(given + i));
+    for (let i: usize = 0; i < rank; i++) {
+      const diagonal = matrix + i * (pitch + 16);
+      v128.store(diagonal, addScaled(v128.load(diagonal), v128.load32_splat(modalDamping + i * 4), DAMPING_INERTIA));
+      v128.store(residual + i * 16, v128.load(given + i * 16));
+    }
     subtractForce(jacobian, rank, forms, strains, residual);
     for (let lane: usize = 0; lane < lanes; lane++)
       visitSprings(load<u32>(bodies + (first + lane) * 4), matrix + lane * 4, pitch);
@@ -248,6 +259,7 @@ export function step(asset: usize, bodies: usize, count: usize): void {
   stressedForms = load<u32>(asset + ASSET_STRESSED_FORMS * 4);
   vectorBytes = ((rank + 3) & ~3) * 4;
   damping = load<f32>(asset + ASSET_DAMPING * 4);
+  modalDamping = load<u32>(asset + ASSET_MODAL_DAMPING * 4);
   inertia = <f32>((1 + <f64>damping * GAMMA * STEP) / (BETA * STEP * STEP));
   for (let i: usize = 0; i < count; i++) predict(load<u32>(bodies + i * 4));
   let unfinished = count;

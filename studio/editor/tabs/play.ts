@@ -10,7 +10,7 @@ import { type Control, plainChoices, type Sections } from '../widgets/panel.js';
 import { Recording } from './recording.js';
 import type { Tab } from './tab.js';
 
-const PRESETS = ['flesh', 'jelly', 'rubber', 'plant'];
+const PRESETS = ['character', 'flesh', 'jelly', 'rubber', 'plant'];
 /** Seconds that a clip which does not loop is held before it plays again. */
 const PAUSE = 0.8;
 
@@ -96,8 +96,10 @@ export class PlayTab implements Tab {
   panel(): Sections {
     const { studio, trial, recording } = this;
     const { material = {}, followThrough = 1 } = studio.store.recipe ?? {};
+    // A material that names no preset is flesh, so a character has to say that it stays one.
+    const kept: MaterialRecipe = studio.body?.preset === 'character' ? { preset: 'character' } : {};
     const change = (fields: MaterialRecipe) =>
-      studio.edit((recipe) => Object.assign(recipe, { material: { ...recipe.material, ...fields } }));
+      studio.edit((recipe) => Object.assign(recipe, { material: { ...kept, ...recipe.material, ...fields } }));
     const slider = (
       label: string,
       value: number,
@@ -136,7 +138,7 @@ export class PlayTab implements Tab {
       'Baked in': [
         {
           label: 'Material',
-          value: material.preset ?? 'flesh',
+          value: material.preset ?? studio.body?.preset ?? 'flesh',
           choices: plainChoices(PRESETS),
           set: (preset: string) =>
             change({ preset: preset as MaterialRecipe['preset'], frequency: undefined, damping: undefined }),

@@ -1,3 +1,4 @@
+import { addScaled } from '../../../shared/algebra/vector.js';
 import { skinProbes } from '../../../shared/rig/probe-skin.js';
 import type { Flesh, MorphLayer, MotionView, SurfaceView } from '../../protocol/calls.js';
 
@@ -26,7 +27,8 @@ export function positionsAt(
     for (const [k, weight] of rowAt(weights, frames, phase).entries())
       for (let i = 0, values = shapes[k]; i < values.length; i++) positions[3 * first + i] += weight * values[i];
   }
-  const offsets = flesh ? rowAt(flesh.offsets, frames, phase) : new Float64Array(3 * shape.bones.length);
-  skinProbes(shape.skin, { bones: rowAt(bones, frames, phase) }, offsets, 1, positions);
+  const matrices = rowAt(bones, frames, phase);
+  if (flesh) addScaled(matrices, rowAt(flesh.bones, frames, phase), 1);
+  skinProbes(shape.skin, { bones: matrices }, new Float64Array(3 * shape.bones.length), 1, positions);
   return positions;
 }

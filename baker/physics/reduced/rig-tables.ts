@@ -2,7 +2,7 @@ import { identity, solveDense } from '../../../shared/algebra/matrix.js';
 import type { Rig, Skeleton } from '../../../shared/format/dynamics.js';
 import { interpolate } from '../../base/geometry/blend.js';
 import { pointAt } from '../../base/geometry/points.js';
-import type { Cage } from '../../physics/cage/cage.js';
+import type { Cage } from '../cage/cage.js';
 
 /** Holds a bone that no chain of joints ties to a pinned one. */
 const RIDGE = 1e-9;

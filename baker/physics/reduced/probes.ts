@@ -56,18 +56,22 @@ function influencesAt({ vertices, weights }: Blend, skin: Surface['skin']): [num
   return range(PROBE_INFLUENCES).map((i) => (heaviest[i] ? [heaviest[i][0], heaviest[i][1] / total] : [0, 0]));
 }
 
-/** Evenly spread points, among them the one that each basis vector moves most. */
-export function chooseProbes(surface: Surface, visibleBasis: Float32Array[]): Probes {
+/** Evenly spread points, among them the one that each basis vector moves most. `morphed` is the part of each that morph targets show. */
+export function chooseProbes(surface: Surface, visibleBasis: Float32Array[], morphed: Float32Array[]): Probes {
   const candidates = candidatesOn(surface);
   const extremes = visibleBasis.map((vector) => {
     const moved = interpolate(candidates, vector);
     return leastBy(candidates.keys(), (i) => -squaredDistance(moved, i, [0, 0, 0]));
   });
-  const probes = spreadOut(interpolate(candidates, surface.positions), extremes, PROBES).map((i) => candidates[i]);
+  const probes = spreadOut(
+    interpolate(candidates, surface.positions),
+    extremes.length > 0 ? extremes : [0],
+    PROBES,
+  ).map((i) => candidates[i]);
   const influences = probes.flatMap((probe) => influencesAt(probe, surface.skin));
   return {
     positions: new Float32Array(interpolate(probes, surface.positions)),
-    basis: Float32Array.from(visibleBasis.flatMap((vector) => [...interpolate(probes, vector)])),
+    basis: Float32Array.from(morphed.flatMap((vector) => [...interpolate(probes, vector)])),
     bones: Float32Array.from(influences, ([bone]) => bone),
     weights: Float32Array.from(influences, ([, weight]) => weight),
   };

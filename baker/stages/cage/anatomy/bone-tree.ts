@@ -1,0 +1,186 @@
+// The bones as the flesh connects them. A rig's own hierarchy may differ, as where the feet hang from an IK root.
+import { vec3 } from 'gl-matrix';
+import { symmetricEigen } from '../../../../shared/algebra/symmetric-eigen.js';
+import { AFFINE, pullBack } from '../../../../shared/rig/affine.js';
+import { Pose } from '../../../../shared/rig/pose.js';
+import { leastBy, range } from '../../../base/collections.js';
+import { interpolate } from '../../../base/geometry/blend.js';
+import { boundsOf } from '../../../base/geometry/bounds.js';
+import { type Point3, pointAt } from '../../../base/geometry/points.js';
+import type { Surface } from '../../../model/surface/surface.js';
+import type { Cage } from '../../../physics/cage/cage.js';
+
+/** Lengths are in units of size, and masses are shares of the whole. */
+export interface Bone {
+  index: number;
+  name: string;
+  parent?: Bone;
+  /** Heaviest first. */
+  children: Bone[];
+  pivot: Point3;
+  /** The visible vertices that it moves most, without and with those of props. */
+  flesh: number[];
+  vertices: number[];
+  /** Σ mass × (x, y, z, 1)_i × (x, y, z, 1)_j. */
+  moments: Float64Array;
+  mass: number;
+  /** With all that hangs from it. */
+  carried: number;
+  /** Whether its parent's space is scaled evenly, so that a turn in it is a rotation. */
+  canTurn: boolean;
+}
+
+/** A bone at the top with less mass than this only groups others. */
+const GROUPING_MASS = 0.01;
+/** A bone this far from its parent's flesh, which it does not touch, belongs elsewhere. */
+const DETACHED = 0.2;
+/** A node's origin is its pivot if it lies within this of its flesh, and within the second of where that is joined. */
+const PIVOT_MARGIN = 0.03;
+const PIVOT_REACH = 0.15;
+/** The most by which a scale may differ between axes, as a factor. */
+const EVEN_SCALE = 1.1;
+
+export const subtreeOf = (bone: Bone): Bone[] => [bone, ...bone.children.flatMap(subtreeOf)];
+export const ancestorsOf = (bone: Bone): Bone[] => (bone.parent ? [bone.parent, ...ancestorsOf(bone.parent)] : []);
+
+export function centreOf(bones: Bone[]): Point3 {
+  const mass = bones.reduce((sum, bone) => sum + bone.mass, 0);
+  if (mass === 0) return bones[0].pivot;
+  return [12, 13, 14].map((i) => bones.reduce((sum, { moments }) => sum + moments[i], 0) / mass) as Point3;
+}
+
+function isEvenlyScaled(worlds: Float64Array, at: number): boolean {
+  const metric = Float64Array.from({ length: 9 }, (_, i) => {
+    const column = at + (i % 3);
+    return pullBack(worlds, at, Math.floor(i / 3), worlds[column], worlds[column + 4], worlds[column + 8]);
+  });
+  const { values } = symmetricEigen(metric, 3);
+  return values[2] < EVEN_SCALE * EVEN_SCALE * values[0];
+}
+
+function createBones(surface: Surface, cage: Cage, names: string[]): Bone[] {
+  const { skeleton, frame, skin } = surface;
+  const { worlds } = new Pose(skeleton, frame);
+  const bones = skeleton.bones.map(
+    (node, index): Bone => ({
+      index,
+      name: names[index],
+      children: [],
+      pivot: [3, 7, 11].map((i) => (node < 0 ? 0 : worlds[node * AFFINE + i])) as Point3,
+      flesh: [],
+      vertices: [],
+      moments: new Float64Array(16),
+      mass: 0,
+      carried: 0,
+      canTurn: node >= 0 && (skeleton.parents[node] < 0 || isEvenlyScaled(worlds, skeleton.parents[node] * AFFINE)),
+    }),
+  );
+  for (const vertex of new Set(surface.flesh)) bones[skin[vertex][0].bone].flesh.push(vertex);
+  for (const vertex of new Set(surface.triangles)) bones[skin[vertex][0].bone].vertices.push(vertex);
+  const total = cage.masses.reduce((sum, mass) => sum + mass);
+  for (const [vertex, shares] of cage.boneShares.entries()) {
+    const point = [...pointAt(cage.positions, vertex), 1];
+    for (const [bone, share] of shares) {
+      const mass = (share * cage.masses[vertex]) / total;
+      for (let i = 0; i < 16; i++) bones[bone].moments[i] += mass * point[i >> 2] * point[i & 3];
+    }
+  }
+  for (const bone of bones) bone.mass = bone.moments[15];
+  return bones;
+}
+
+function adopt(parent: Bone, child: Bone): void {
+  child.parent = parent;
+  parent.children.push(child);
+}
+
+const massOf = (bone: Bone) => subtreeOf(bone).reduce((sum, { mass }) => sum + mass, 0);
+
+/** Where the cage's flesh passes between two bones, each way round. */
+interface Seam {
+  from: Bone;
+  to: Bone;
+  at: Point3;
+}
+
+/** Links the bones as their nodes are, where the flesh agrees, and returns the tops of the trees, heaviest first. */
+function linkByHierarchy({ skeleton }: Surface, bones: Bone[], seams: Seam[]): Bone[] {
+  for (const bone of bones) {
+    let up = skeleton.parents[skeleton.bones[bone.index]] ?? -1;
+    while (up >= 0 && !skeleton.bones.includes(up)) up = skeleton.parents[up];
+    const parent = up < 0 ? undefined : bones[skeleton.bones.indexOf(up)];
+    const isDetached =
+      parent &&
+      Math.min(parent.mass, bone.mass) > 0 &&
+      vec3.distance(centreOf([bone]), centreOf([parent])) > DETACHED &&
+      vec3.distance(bone.pivot, parent.pivot) > DETACHED &&
+      !seams.some(({ from, to }) => from === bone && to === parent);
+    if (parent && !isDetached) adopt(parent, bone);
+  }
+  const ungrouped = (bone: Bone): Bone[] => {
+    if (bone.mass >= GROUPING_MASS || massOf(bone) < 0.5) return [bone];
+    const children = bone.children.splice(0);
+    for (const child of children) child.parent = undefined;
+    return [...children.flatMap(ungrouped), ...(bone.mass > 0 ? [bone] : [])];
+  };
+  return bones
+    .filter(({ parent }) => !parent)
+    .flatMap(ungrouped)
+    .sort((a, b) => massOf(b) - massOf(a));
+}
+
+/** Hangs each further tree on the bone whose flesh it touches. One that touches none, such as a loose prop, stays out. */
+function linkByFlesh(root: Bone, tops: Bone[], seams: Seam[]): void {
+  const topOf = (bone: Bone) => ancestorsOf(bone).at(-1) ?? bone;
+  for (;;) {
+    const open = seams.filter(
+      ({ from, to }) => topOf(to) === root && topOf(from) !== root && tops.includes(topOf(from)),
+    );
+    if (open.length === 0) return;
+    const { from, to } = leastBy(
+      open,
+      ({ from, at }) => Number(Boolean(from.parent)) + vec3.distance(at, topOf(from).pivot),
+    );
+    adopt(to, topOf(from));
+  }
+}
+
+/** Some exporters leave every node's origin at that of the model. Such a bone turns where its flesh is joined. */
+function mendPivot(bone: Bone, { positions }: Surface, seams: Seam[]): void {
+  const seam = seams.find(({ from, to }) => from === bone && to === bone.parent);
+  if (!seam) return;
+  const { low, high } = boundsOf(positions, [...bone.flesh, ...seam.to.flesh]);
+  const isInside = bone.pivot.every((value, i) => value > low[i] - PIVOT_MARGIN && value < high[i] + PIVOT_MARGIN);
+  if (bone.flesh.length > 0 && !(isInside && vec3.distance(bone.pivot, seam.at) < PIVOT_REACH)) bone.pivot = seam.at;
+}
+
+/** `names` are those of the surface's bones. Some of `bones` may lie outside the root's tree. */
+export function buildBoneTree(surface: Surface, cage: Cage, names: string[]): { root: Bone; bones: Bone[] } {
+  const bones = createBones(surface, cage, names);
+  const places = interpolate(
+    cage.joints.map(({ at }) => at),
+    cage.positions,
+  );
+  const seams = cage.joints.flatMap(({ bones: pair }, joint) =>
+    range(2).map((side) => ({ from: bones[pair[side]], to: bones[pair[1 - side]], at: pointAt(places, joint) })),
+  );
+  const [root, ...others] = linkByHierarchy(surface, bones, seams);
+  linkByFlesh(root, others, seams);
+  for (const bone of bones) {
+    bone.carried = massOf(bone);
+    mendPivot(bone, surface, seams);
+  }
+  for (const bone of bones) bone.children.sort((a, b) => b.carried - a.carried);
+  return { root, bones };
+}
+
+/** Whether two bones are the left and the right of a pair. */
+export function areTwins(a: Bone, b: Bone): boolean {
+  return (
+    a !== b &&
+    a.parent === b.parent &&
+    Math.abs(a.carried - b.carried) < 0.35 * Math.max(a.carried, b.carried) &&
+    Math.abs(a.pivot[1] - b.pivot[1]) < 0.04 &&
+    Math.abs(subtreeOf(a).length - subtreeOf(b).length) <= 0.3 * subtreeOf(a).length + 1
+  );
+}

@@ -1,8 +1,8 @@
 import { formLength } from '../algebra/strain-forms.js';
 import { AssetError } from './asset-error.js';
-import { checkTurns } from './check-turns.js';
+import { checkTurns, isSkinned } from './check-turns.js';
 import { ensure, isFloats, isIndex, isList, isNatural, isPositive } from './check-values.js';
-import { type Clip, type Dynamics, MAX_RANK, MOST_FORMS_PER_MODE, PROBE_INFLUENCES, type Rig } from './dynamics.js';
+import { type Clip, type Dynamics, MAX_RANK, MOST_FORMS_PER_MODE, type Rig } from './dynamics.js';
 import type { GltfJson } from './glb.js';
 
 /** `morphed` is the rank, or 0 if there are no morph targets. */
@@ -60,11 +60,8 @@ export function checkDynamics(dynamics: Dynamics): void {
   const gainCount = gains?.length / (2 * rank * rank);
   ensure(gains instanceof Float32Array && isIndex(gainCount - 1, Infinity), 'gains');
   checkRig(rig, rank, morphed);
-  const probeCount = probes?.positions?.length / 3;
-  const influences = probeCount * PROBE_INFLUENCES;
-  ensure(isIndex(probeCount - 1, Infinity) && isFloats(probes.positions, probeCount * 3), 'probes');
-  ensure(isFloats(probes.basis, probeCount * 3 * morphed) && isFloats(probes.weights, influences), 'probes');
-  ensure(isFloats(probes.bones, influences) && probes.bones.every((bone) => isIndex(bone, rig.bones.length)), 'probes');
+  ensure(isSkinned(probes, rig.bones.length) && probes.positions.length > 0, 'probes');
+  ensure(isFloats(probes.basis, probes.positions.length * morphed), 'probes');
   const soundMeshes = isList(dynamics.meshes, (mesh) => isIndex(mesh?.firstTarget, Infinity));
   const soundClips = isList(dynamics.clips, (clip) => isSoundClip(clip, rank, gainCount));
   ensure(soundMeshes, 'meshes');

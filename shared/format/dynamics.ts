@@ -1,7 +1,7 @@
 // What the glTF extension holds; docs/format.md describes it in full. Lengths are in units of the model's size, measured
 // from its centre, and masses in units of its mass. Time is in seconds.
 
-import type { Turns } from './turns.js';
+import type { SkinnedPoints, Turns } from './turns.js';
 
 export const EXTENSION = 'SUPPLE_dynamics';
 /** The newest. A file that needs nothing of it is written as version 1. */
@@ -58,13 +58,9 @@ export interface DeformedMesh {
 }
 
 /** Points spread over the visible surface, where forces enter and errors are measured. */
-export interface Probes {
-  positions: Float32Array;
+export interface Probes extends SkinnedPoints {
   /** [basis vector][probe][axis]: what the morph targets do. Empty if there are none. */
   basis: Float32Array;
-  /** [probe][influence]. */
-  bones: Float32Array;
-  weights: Float32Array;
 }
 
 export interface Skeleton {

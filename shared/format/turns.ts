@@ -4,6 +4,16 @@
 /** Numbers by which a joint moves: a turn, whose length is 2 tan(angle / 2), then a shift. */
 export const JOINT_COORDINATES = 6;
 
+/** The share of the surface's area that a gauge stands for. */
+export const GAUGE_AREA = 0.0025;
+
+/** Points of the surface. Each has `PROBE_INFLUENCES` bones and weights, heaviest first. */
+export interface SkinnedPoints {
+  positions: Float32Array;
+  bones: Float32Array;
+  weights: Float32Array;
+}
+
 export interface Turns {
   /** Parents first. The first is the root, and the only one without a parent. */
   joints: TurningJoint[];
@@ -13,9 +23,14 @@ export interface Turns {
   basis: Float32Array;
   /** [bone][i][j]: Σ mass × weight × (x, y, z, 1)_i × (x, y, z, 1)_j over the cage. */
   moments: Float32Array;
+  /** The three corners of each of the triangles that turns stretch most. */
+  gauges: SkinnedPoints;
   legs: Leg[];
   arms: Arm[];
 }
+
+/** What moving the joints needs. */
+export type JointBasis = Omit<Turns, 'gauges'>;
 
 export interface TurningJoint {
   parent: number;
@@ -46,6 +61,8 @@ export interface Leg {
   /** Points that the foot's bone carries: the one that is held, and some of its underside. */
   ankle: number[];
   sole: number[][];
+  /** A straight knee moves with the root of the leg's shortening, and would jerk. So the ankle takes about this much first. */
+  play: number;
   /** Heights of the sole's lowest point: on the ground, up to which it is held, and from which it is free. */
   heights: number[];
 }

@@ -1,6 +1,6 @@
 import { cross3, dot3, subtract3, vector3 } from '../algebra/vector3.js';
 import type { Skeleton } from '../format/dynamics.js';
-import { JOINT_COORDINATES, type Turns } from '../format/turns.js';
+import { JOINT_COORDINATES, type JointBasis } from '../format/turns.js';
 import { AFFINE, pullBack } from './affine.js';
 import { freedomsOf, jointsOfBones, SHIFT, TURN } from './joint-map.js';
 import { JointTree } from './joint-tree.js';
@@ -24,7 +24,7 @@ export class JointForces {
 
   constructor(
     skeleton: Skeleton,
-    private readonly turns: Turns,
+    private readonly turns: JointBasis,
   ) {
     this.loads = new Float64Array(AFFINE * skeleton.bones.length);
     this.tree = new JointTree(turns);

@@ -1,6 +1,6 @@
 import { addScaled3, length3, subtract3, vector3 } from '../algebra/vector3.js';
 import type { Skeleton } from '../format/dynamics.js';
-import { JOINT_COORDINATES, type Turns } from '../format/turns.js';
+import { JOINT_COORDINATES, type JointBasis } from '../format/turns.js';
 import { AFFINE, chain, determinant, invert, turnVector } from './affine.js';
 import { guardTrunk, limitHinge, limitLength } from './joint-limits.js';
 import { JointTree } from './joint-tree.js';
@@ -29,14 +29,14 @@ const [relative, rotation] = [createRigid(), createRigid()];
 const matrix = new Float64Array(AFFINE);
 
 /** For each joint: the ways in which any basis vector moves it. */
-export function freedomsOf({ joints, basis }: Turns): Uint8Array {
+export function freedomsOf({ joints, basis }: JointBasis): Uint8Array {
   const half = basis.length / (2 * joints.length);
   const moves = (part: number) => basis.subarray(part * half, (part + 1) * half).some(Boolean);
   return Uint8Array.from(joints, (_, joint) => (moves(2 * joint) ? TURN : 0) | (moves(2 * joint + 1) ? SHIFT : 0));
 }
 
 /** For each bone: the joint whose motion it takes, or -1. */
-export function jointsOfBones({ bones }: Skeleton, { nodes }: Pick<Turns, 'nodes'>): number[] {
+export function jointsOfBones({ bones }: Skeleton, { nodes }: Pick<JointBasis, 'nodes'>): number[] {
   return bones.map((node) => (node < 0 ? -1 : nodes[node]));
 }
 
@@ -52,7 +52,7 @@ export class JointMap {
 
   constructor(
     private readonly skeleton: Skeleton,
-    private readonly turns: Turns,
+    private readonly turns: JointBasis,
   ) {
     this.tree = new JointTree(turns);
     this.legs = turns.legs.map((leg) => new PosedLeg(leg, this.tree));

@@ -7,11 +7,10 @@ import type { JointTree } from './joint-tree.js';
 import { completeRigid, composeRigid, createRigid, invertRigid, moveBy, rotateBy, STILL, swingAbout } from './rigid.js';
 
 /** A leg gives this share of what straightening it would. The last of it would snap the knee. */
-const STRAIGHTENING = 0.7;
-/** A straight knee moves with the root of the leg's shortening, and would tremble. The ankle takes up to this much. */
-const ANKLE_PLAY = 0.003;
-/** The sine of the bend from which a knee is no longer nearly straight, and has a plane of its own. */
-const BENT = 0.3;
+const STRAIGHTENING = 0.85;
+/** Sines of a knee's bend: from the first it has a plane of its own, and from the second the ankle has no play. */
+const PLANAR = 0.3;
+const BENT = 0.8;
 /** The cosine of the furthest that a knee folds. */
 const FOLDED = -0.85;
 
@@ -61,7 +60,8 @@ export class PosedLeg {
     const reach = length + STRAIGHTENING * (length3(thigh) + length3(shin) - length);
     const distance = length3(subtract3(this.ankle, hip, span));
     if (!(distance > reach)) return;
-    const share = this.planted * (1 - reach / distance);
+    const excess = distance - reach;
+    const share = (this.planted * excess * excess) / ((excess + this.leg.play) * distance);
     const { motions } = this.tree;
     for (let joint = 0; joint < motions.length; joint++) {
       for (let i = 0; i < 3; i++) motions[joint][4 + i] += share * span[i];
@@ -104,7 +104,7 @@ export class PosedLeg {
     if (!(lengths > 0)) return;
     normalize3(rotateBy(tree.motions[leg.knee], turnVector(bones, tree.matrices[leg.knee], this.restAxis, axis), axis));
     cross3(thigh, shin, bend);
-    normalize3(addScaled3(axis, bend, Math.max(0, dot3(bend, axis)) / (BENT * BENT * lengths * lengths), axis));
+    normalize3(addScaled3(axis, bend, Math.max(0, dot3(bend, axis)) / (PLANAR * PLANAR * lengths * lengths), axis));
 
     // thigh · shin = fixed + radius × cos(bend), as the shin turns about the axis.
     const fixed = dot3(thigh, axis) * dot3(shin, axis);
@@ -114,7 +114,7 @@ export class PosedLeg {
     if (!(radius > 0)) return;
     const length = length3(subtract3(ankle, hip, span));
     const change = length3(subtract3(target, hip, span)) - length;
-    const play = ANKLE_PLAY * Math.max(0, 1 - across / (BENT * radius));
+    const play = leg.play * Math.max(0, 1 - across / (BENT * radius));
     const next = length + (change * Math.abs(change)) / (Math.abs(change) + play || 1);
     const cosine = clamp((along + (next * next - length * length) / 2) / radius, Math.min(FOLDED, along / radius), 1);
     const sine = Math.sqrt(1 - cosine * cosine);

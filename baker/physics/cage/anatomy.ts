@@ -9,7 +9,7 @@ export type JointKind = 'root' | 'trunk' | 'limb' | 'hinge' | 'appendage' | 'fix
 /** What a rigged model is made of, and how it stands. */
 export interface Anatomy {
   /** All of `Turns` that does not depend on the basis. */
-  layout: Omit<Turns, 'basis'>;
+  layout: Omit<Turns, 'basis' | 'gauges'>;
   /** For each joint. */
   kinds: JointKind[];
   /** Whether it has enough joints to move like a creature by them alone. */

@@ -1,5 +1,6 @@
 import { norm } from '../../../shared/algebra/vector.js';
 import { PROBE_INFLUENCES, type Probes } from '../../../shared/format/dynamics.js';
+import type { SkinnedPoints } from '../../../shared/format/turns.js';
 import { leastBy, range } from '../../base/collections.js';
 import { atVertex, type Blend, interpolate } from '../../base/geometry/blend.js';
 import { pointAt, squaredDistance } from '../../base/geometry/points.js';
@@ -68,10 +69,19 @@ export function chooseProbes(surface: Surface, visibleBasis: Float32Array[], mor
     extremes.length > 0 ? extremes : [0],
     PROBES,
   ).map((i) => candidates[i]);
-  const influences = probes.flatMap((probe) => influencesAt(probe, surface.skin));
+  const { positions, bones, weights } = skinnedPointsAt(surface, probes);
   return {
-    positions: new Float32Array(interpolate(probes, surface.positions)),
+    positions,
     basis: Float32Array.from(morphed.flatMap((vector) => [...interpolate(probes, vector)])),
+    bones,
+    weights,
+  };
+}
+
+export function skinnedPointsAt(surface: Surface, points: Blend[]): SkinnedPoints {
+  const influences = points.flatMap((point) => influencesAt(point, surface.skin));
+  return {
+    positions: new Float32Array(interpolate(points, surface.positions)),
     bones: Float32Array.from(influences, ([bone]) => bone),
     weights: Float32Array.from(influences, ([, weight]) => weight),
   };

@@ -9,10 +9,10 @@ import type { Reduced } from '../basis/result.js';
 import { fitTurns } from './fit-turns.js';
 import { restBonesOf } from './joint-springs.js';
 import { regress, regressionOf, type Sample } from './regression.js';
-import { compressRemainder, type Remainder, remainderOf, type SkinnedPoints } from './remainder.js';
+import { type CarriedPoints, compressRemainder, type Remainder, remainderOf } from './remainder.js';
 
 /** The surface's vertices, then the cage's. A prop stays rigid on its bone, as the game's own gear does, if it can. */
-export function skinnedPointsOf({ positions, skin, parts }: Surface, cage: Cage, rigidProps: boolean): SkinnedPoints {
+export function carriedPointsOf({ positions, skin, parts }: Surface, cage: Cage, rigidProps: boolean): CarriedPoints {
   const visible = parts.flatMap(({ first, count, holder }) =>
     skin.slice(first, first + count).map((list) => (rigidProps && holder !== undefined ? [] : list)),
   );
@@ -39,7 +39,7 @@ export function fitFleshToBones(
 
   const map = new JointMap(skeleton, { ...anatomy.layout, basis: new Float32Array(turns) });
   const rest = restBonesOf(skeleton);
-  const points = skinnedPointsOf(surface, cage, anatomy.articulated);
+  const points = carriedPointsOf(surface, cage, anatomy.articulated);
   const vectors = basis.vectors.map((vector, k) => {
     const both = new Float64Array(points.positions.length);
     both.set(visibleBasis[k]);

@@ -1,14 +1,16 @@
 // A character as a mass on springs in the space of its joints' own turns (Hahn et al. 2012, Rig-Space Physics).
+import { vec3 } from 'gl-matrix';
 import { identity, solveDefinite } from '../../../shared/algebra/matrix.js';
 import { addScaled, dot, flatten, scaled } from '../../../shared/algebra/vector.js';
 import type { Skeleton } from '../../../shared/format/dynamics.js';
-import { JOINT_COORDINATES, type Turns } from '../../../shared/format/turns.js';
+import { JOINT_COORDINATES, type JointBasis } from '../../../shared/format/turns.js';
 import { AFFINE, IDENTITY } from '../../../shared/rig/affine.js';
 import { JointForces } from '../../../shared/rig/joint-forces.js';
 import { jointsOfBones } from '../../../shared/rig/joint-map.js';
 import { JointTree } from '../../../shared/rig/joint-tree.js';
 import { range } from '../../base/collections.js';
 import type { Anatomy, JointKind } from '../../physics/cage/anatomy.js';
+import { type StretchedEdge, stretchRatesOf } from './skin-stretch.js';
 
 /** One way in which a joint can move: a unit turn or shift, as `JOINT_COORDINATES` numbers. */
 export interface Freedom {
@@ -19,7 +21,7 @@ export interface Freedom {
 export interface JointSprings {
   freedoms: Freedom[];
   /** The joints with one basis vector for each freedom, and no foot held. */
-  turns: Turns;
+  turns: JointBasis;
   /** Square matrices on the freedoms. */
   mass: Float64Array;
   stiffness: Float64Array;
@@ -35,6 +37,10 @@ const HIP_PACES = { level: 1.75, upright: 1.45 };
 const LIGHTNESS = -0.15;
 /** A limb has little inertia about its own axis. It is as stiff there as if it had this share of its mean. */
 const TWIST_STIFFNESS = 0.3;
+/** Skin resists being stretched, so a body bends where that shows least. In size², for a strain of 1. */
+const SKIN_STIFFNESS = 0.012;
+/** The same at a planted leg's hip, where the knee's bend adds to the stretch. */
+const HIP_SKIN_STIFFNESS = 0.15;
 
 const unit = (axis: number) => range(JOINT_COORDINATES).map((i) => Number(i === axis));
 const isTurn = ({ way }: Freedom) => way.slice(0, 3).some(Boolean);
@@ -60,7 +66,7 @@ export function jointBasisOf(jointCount: number, freedoms: Freedom[], vectors: F
 }
 
 /** For each bone: how its matrix changes with the `k`th basis vector, at rest and to first order. */
-export function boneVelocities(skeleton: Skeleton, turns: Turns, k: number): Float64Array {
+export function boneVelocities(skeleton: Skeleton, turns: JointBasis, k: number): Float64Array {
   const rank = turns.basis.length / (JOINT_COORDINATES * turns.joints.length);
   const fields: Float64Array[] = [];
   for (const [joint, { parent, pivot }] of turns.joints.entries()) {
@@ -105,8 +111,7 @@ function swaySquared(skeleton: Skeleton, springs: JointSprings): number {
 export function buildJointSprings(
   skeleton: Skeleton,
   anatomy: Anatomy,
-  frequency: number,
-  factors: number[],
+  { frequency, factors, edges }: { frequency: number; factors: number[]; edges: StretchedEdge[] },
 ): JointSprings {
   const { layout, kinds } = anatomy;
   const freedoms = freedomsOf(anatomy);
@@ -142,18 +147,42 @@ export function buildJointSprings(
       for (const j of own)
         spring[i * count + j] = rate * (mass[i * count + j] + (i === j && own.length > 1 ? TWIST_STIFFNESS * mean : 0));
     }
+    const stretch = stretchRatesOf(edges, joint);
+    for (const i of own)
+      spring[i * (count + 1)] +=
+        SKIN_STIFFNESS *
+        frequency ** 2 *
+        stretch.reduce((sum, rate, axis) => sum + (rate * freedoms[i].way[axis]) ** 2, 0);
     return spring;
   };
 
   // Legs carry the body at the hips, so a beast on four does not hinge about its hind pair. With none, the root is held.
   const support = new Float64Array(count * count);
+  const addSupport = (rate: number) => {
+    const row = forces.flush(rest, new Float64Array(count));
+    for (let i = 0; i < support.length; i++) support[i] += rate * row[i % count] * row[Math.floor(i / count)];
+  };
   const hips = layout.legs.length > 0 ? layout.legs.map(({ hip }) => hip) : [0];
   for (const { pivot, parent } of hips.map((hip) => layout.joints[hip])) {
     for (const axis of range(3)) {
       forces.add(layout.joints[Math.max(0, parent)].bone, Float64Array.from(unit(axis)), Float64Array.of(...pivot, 1));
-      const row = forces.flush(rest, new Float64Array(count));
-      const rate = ((axis === 1 ? HIP_PACES.upright : HIP_PACES.level) * frequency) ** 2 / hips.length;
-      for (let i = 0; i < support.length; i++) support[i] += rate * row[i % count] * row[Math.floor(i / count)];
+      addSupport(((axis === 1 ? HIP_PACES.upright : HIP_PACES.level) * frequency) ** 2 / hips.length);
+    }
+  }
+
+  // A planted leg turns against the body as its hip moves over its foot, and the skin there resists that too.
+  for (const { hip, foot, ankle } of layout.legs) {
+    const { pivot, parent } = layout.joints[hip];
+    const span = vec3.subtract([0, 0, 0], pivot as vec3, ankle as vec3);
+    for (const [axis, rate] of hip === foot ? [] : stretchRatesOf(edges, hip).entries()) {
+      // That turn does the work of this force at the ankle, as the body carries it.
+      const force = vec3.cross([0, 0, 0], unit(axis) as vec3, span);
+      forces.add(
+        layout.joints[parent].bone,
+        scaled(Float64Array.from(force), 1 / vec3.squaredLength(span)),
+        Float64Array.of(...ankle, 1),
+      );
+      addSupport(HIP_SKIN_STIFFNESS * (frequency * rate) ** 2);
     }
   }
 

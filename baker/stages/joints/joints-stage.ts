@@ -18,13 +18,14 @@ import { buildRig } from '../../physics/reduced/rig-tables.js';
 import type { StageContext } from '../../physics/stage-context.js';
 import type { Posed } from '../poses/result.js';
 import type { Source } from '../read/result.js';
-import { fitFleshToBones, skinnedPointsOf } from './flesh-on-bones.js';
+import { carriedPointsOf, fitFleshToBones } from './flesh-on-bones.js';
 import { joinColumns, joinForms, type ModeSource, orderModes } from './joint-body.js';
 import { buildJointModes, type JointModes } from './joint-modes.js';
 import { boneVelocities, buildJointSprings } from './joint-springs.js';
 import { chooseSamples } from './regression.js';
-import type { SkinnedPoints } from './remainder.js';
+import type { CarriedPoints } from './remainder.js';
 import type { Jointed } from './result.js';
+import { chooseGauges, findStretchedEdges, type StretchedEdge, withSkinPlay } from './skin-stretch.js';
 
 /** The joints keep this many modes however many the flesh needs, unless the recipe gives a rank. */
 const FEWEST_JOINT_MODES = 18;
@@ -50,10 +51,20 @@ function regionFactorsOf({ surface }: Source, { cage, regions }: Caged, { layout
   return sums.map(({ logarithm, mass }) => Math.exp(logarithm / (mass || 1)));
 }
 
-function jointModesOf(source: Source, caged: Caged, anatomy: Anatomy, rank: number): JointModes {
+function jointModesOf(
+  source: Source,
+  caged: Caged,
+  anatomy: Anatomy,
+  edges: StretchedEdge[],
+  rank: number,
+): JointModes {
   const { surface, clips } = source;
   const frequency = 2 * Math.PI * (caged.material.frequency ?? CHARACTER_HZ);
-  const springs = buildJointSprings(surface.skeleton, anatomy, frequency, regionFactorsOf(source, caged, anatomy));
+  const springs = buildJointSprings(surface.skeleton, anatomy, {
+    frequency,
+    factors: regionFactorsOf(source, caged, anatomy),
+    edges,
+  });
   const authored = clips.filter((clip) => clip.source);
   const poses = range(authored.length > 0 ? POSES : 0).map((n) => {
     const { source: animation, duration } = authored[Math.floor((n * authored.length) / POSES)];
@@ -63,7 +74,7 @@ function jointModesOf(source: Source, caged: Caged, anatomy: Anatomy, rank: numb
 }
 
 /** How skinned points move for some change of the bones' matrices. */
-function displacementOf({ positions, skin }: SkinnedPoints, changes: Float64Array): Float64Array {
+function displacementOf({ positions, skin }: CarriedPoints, changes: Float64Array): Float64Array {
   const moved = new Float64Array(positions.length);
   for (const [point, influences] of skin.entries()) {
     const [x, y, z] = pointAt(positions, point);
@@ -120,7 +131,8 @@ export function jointsStage(
 
   const whole = Math.min(LIMITS.rank, Math.max(DEFAULT_RANK, fleshFrequencies.length + FEWEST_JOINT_MODES));
   const room = movesByJoints(caged) ? (recipe.rank ?? whole) - fleshFrequencies.length : 0;
-  const modes = room > 0 ? jointModesOf(source, caged, caged.anatomy, room) : undefined;
+  const edges = room > 0 ? findStretchedEdges(surface, caged.anatomy) : [];
+  const modes = room > 0 ? jointModesOf(source, caged, caged.anatomy, edges, room) : undefined;
   const order = orderModes(fleshFrequencies, modes?.frequencies ?? []);
 
   const anatomy = flesh ? loosened(caged.anatomy, modes !== undefined) : caged.anatomy;
@@ -136,10 +148,16 @@ export function jointsStage(
       tolerance: recipe.tolerance,
     });
   const rows = JOINT_COORDINATES * anatomy.kinds.length;
-  const turns: Turns = { ...anatomy.layout, basis: joinColumns(order, rows, fitted?.turns, modes?.basis) };
+  const turns: Turns = {
+    ...anatomy.layout,
+    basis: joinColumns(order, rows, fitted?.turns, modes?.basis),
+    // The flesh was fitted through the legs as they are.
+    legs: anatomy.layout.legs.map((leg) => (flesh ? leg : withSkinPlay(leg, anatomy, edges))),
+    gauges: chooseGauges(surface, caged.anatomy, edges),
+  };
 
   const visible = surface.positions.length;
-  const points = skinnedPointsOf(surface, cage, false);
+  const points = carriedPointsOf(surface, cage, false);
   const linear = order.map(({ joints }, k) =>
     joints < 0 ? undefined : displacementOf(points, boneVelocities(surface.skeleton, turns, k)),
   );

@@ -9,7 +9,7 @@ import type { Surface } from '../../model/surface/surface.js';
 import type { Sample } from './regression.js';
 
 /** Points at rest, and the bones that carry each. One with no bones has no remainder. */
-export interface SkinnedPoints {
+export interface CarriedPoints {
   positions: Float64Array;
   skin: Surface['skin'];
 }
@@ -35,7 +35,7 @@ const UNSEEN = 0.02;
 
 /** What must be added to each point before the `bones` skin it, for it to arrive where the displacement has it. */
 export function remainderOf(
-  { positions, skin }: SkinnedPoints,
+  { positions, skin }: CarriedPoints,
   bones: Float64Array,
   displacement: Float64Array,
 ): Float64Array {

@@ -54,6 +54,14 @@ export class BodyState {
     return isRead ? out : this.readPose(out);
   }
 
+  /** The same some seconds from now, as far as the clips tell. */
+  readBonesAhead(seconds: number, out: Pose): Pose {
+    this.simulation.offset = seconds;
+    this.readBones(out);
+    this.simulation.offset = 0;
+    return out;
+  }
+
   readDeviation(out: Float64Array): Float64Array {
     this.checkAlive();
     return this.integrator.awake ? this.integrator.deviation.read(this.simulation.ahead, out) : out.fill(0);

@@ -161,12 +161,10 @@ export class Body {
     checkNumbers('direction', direction, 3);
     const largest = maxAbs(direction);
     if (largest === 0) throw new RangeError('direction must not be zero.');
-    const pose = state.readBones(workspace.pose);
-    const place = this.findPoint(point, pose, workspace.point);
+    const place = this.findPoint(point, state.readBones(workspace.pose), workspace.point);
     for (let axis = 0; axis < 3; axis++) workspace.push[axis] = direction[axis] / largest;
     state.shared.hitPlanner ??= new HitPlanner(state.tables);
-    const { local, whole } = state.shared.hitPlanner.plan(pose, place, normalize3(workspace.push));
-    this.instance.addHit(local, whole, strength);
+    this.instance.addHit(state.shared.hitPlanner.plan(state, place, normalize3(workspace.push)), strength);
   }
 
   /** A physical blow, in kg × the model's units a second, at the part of the surface nearest to `point`, or at an anchor. */

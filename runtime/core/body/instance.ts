@@ -9,7 +9,7 @@ import { type BlastOptions, fieldOfBlast } from '../forces/environment.js';
 import type { UnplannedMotion } from '../forces/unplanned-motion.js';
 import { LARGEST_SWING } from '../step/deviation.js';
 import { ForceAccumulator } from '../step/force-accumulator.js';
-import { Pulses } from '../step/pulses.js';
+import { type PlannedHit, Pulses } from '../step/pulses.js';
 import { reduceInertia } from '../surface/reduce.js';
 import { BodyState } from './body-state.js';
 import { Constraints } from './constraints.js';
@@ -78,11 +78,10 @@ export class Instance {
     this.forces.add(force);
   }
 
-  /** The two reduced impulses of a hit; see `Pulses`. */
-  addHit(local: Float64Array, whole: Float64Array, strength: number): void {
+  addHit(hit: PlannedHit, strength: number): void {
     this.enlist();
-    this.pulses ??= new Pulses(local.length);
-    this.pulses.add(local, whole, strength);
+    this.pulses ??= new Pulses(hit.local.length);
+    this.pulses.add(hit, strength);
   }
 
   useConstraints(): Constraints {

@@ -1,11 +1,12 @@
 import { dot, norm } from '../../../shared/algebra/vector.js';
+import { STEP } from '../../../shared/newmark.js';
 import type { Pose } from '../../../shared/rig/pose.js';
 import type { AssetTables } from '../asset/asset-tables.js';
-import { Deviation } from '../step/deviation.js';
-import { stepLinearly } from '../step/linear-step.js';
-import { Pulses } from '../step/pulses.js';
+import { PEAK_STEPS, responsesOf } from '../step/pulse-responses.js';
+import type { PlannedHit } from '../step/pulses.js';
 import { visibleLength } from '../surface/probes.js';
 import { reduceAtPoint, reduceUniform } from '../surface/reduce.js';
+import { StretchMeter } from '../surface/stretch.js';
 import type { SurfacePoint } from '../surface/surface-point.js';
 
 export interface HitOptions {
@@ -22,27 +23,29 @@ const LEAST_LOCAL_GIVE = 0.03;
 const SWAY = 0.026;
 /** No place goes further than this, whatever it takes to move the struck one. */
 const FURTHEST = 0.14;
-/** Where a joint's limit stops the struck part, the whole hit is raised by at most this factor. */
+/** Where a joint's limit stops the struck part, the body's sway is raised by at most this factor. */
 const MOST_RAISE = 1.4;
 /** The share of the whole body's pulse that pushes all its mass alike. By it, a hit on a planted foot still shows. */
 const SHOVE = 0.4;
-/** Steps after a hit at which its peak is looked for. */
-const PEAK_STEPS = [3, 5, 7, 9, 11, 14, 18, 24];
+/** Skin is stretched by no more than this share. A round of lessening a pulse for that leaves at least the second of it. */
+const MOST_STRETCH = 0.2;
+const LEAST_SHARE = 0.75;
+const SPARING_ROUNDS = 5;
+/** A place that gives less than this is held. If it is freed within so many steps, as a foot is, it then goes this far. */
+const HELD_GIVE = 0.035;
+const LONGEST_WAIT = 45;
+const STUMBLE = 0.06;
+/** Of its first pulse, a held place then keeps this share. */
+const HELD_SHARE = 0.4;
+/** It is freed when it is this many times as soft as it was. Steps between looks at that. */
+const FREED = 3;
+const WAIT_STRIDE = 3;
+/** Steps from the start of that pulse to when it shows. */
+const STUMBLE_PEAK = 5;
 
-/** Each mode's displacement at `PEAK_STEPS`, for a unit impulse in one of the two pulses. */
-function responsesOf(tables: AssetTables, isLocal: boolean): Float64Array[] {
-  const { rank, dynamics } = tables;
-  const [deviation, pulses] = [new Deviation(tables), new Pulses(rank)];
-  const [unit, none] = [new Float64Array(rank).fill(1), new Float64Array(rank)];
-  pulses.add(isLocal ? unit : none, isLocal ? none : unit, 1);
-  const responses: Float64Array[] = [];
-  for (let step = 1; responses.length < PEAK_STEPS.length; step++) {
-    deviation.addImpulse(pulses.take(unit), 1, Infinity);
-    stepLinearly(tables, deviation, dynamics.slack > 0 ? 0 : 1);
-    if (PEAK_STEPS.includes(step)) responses.push(deviation.read(0, new Float64Array(rank)));
-  }
-  deviation.dispose();
-  return responses;
+/** Gives a body's bones as they will be after some seconds. */
+export interface Forecast {
+  readBonesAhead(seconds: number, out: Pose): Pose;
 }
 
 function scale(vector: Float64Array, factor: number): void {
@@ -54,55 +57,118 @@ function scale(vector: Float64Array, factor: number): void {
  * chest does not move; a hit gives about as far wherever it lands.
  */
 export class HitPlanner {
-  /** After `plan`: the reduced impulses on the struck part and on the whole body. */
-  readonly local: Float64Array;
-  readonly whole: Float64Array;
+  private readonly hit: PlannedHit;
+  /** The two impulses that are being sized. */
+  private readonly local: Float64Array;
+  private readonly whole: Float64Array;
   /** How far each basis vector moves the struck place along the hit. */
   private readonly row: Float64Array;
   private readonly z: Float64Array;
+  private readonly softnesses = new Float64Array(LONGEST_WAIT / WAIT_STRIDE + 1);
+  private readonly pose: Pose;
   private readonly probes: Float32Array;
+  private readonly meter: StretchMeter | undefined;
   private readonly localResponses: Float64Array[];
   private readonly wholeResponses: Float64Array[];
 
   constructor(private readonly tables: AssetTables) {
-    [this.local, this.whole, this.row, this.z] = Array.from({ length: 4 }, () => new Float64Array(tables.rank));
+    const vector = () => new Float64Array(tables.rank);
+    const { turns, bones } = tables.dynamics.rig;
+    this.hit = { local: vector(), whole: vector(), late: vector(), delay: 0 };
+    [this.local, this.whole, this.row, this.z] = [vector(), vector(), vector(), vector()];
+    this.pose = tables.createPose();
     this.probes = new Float32Array(tables.dynamics.probes.positions.length);
+    this.meter = turns?.gauges.positions.length ? new StretchMeter(turns.gauges, bones.length) : undefined;
     this.localResponses = responsesOf(tables, true);
     this.wholeResponses = responsesOf(tables, false);
   }
 
-  /** `direction` is a unit vector. */
-  plan(pose: Pose, point: SurfacePoint, direction: Float64Array): this {
-    const { tables, local, whole, row, z } = this;
+  /** `direction` is a unit vector. The result lasts until the next call. */
+  plan(body: Forecast, point: SurfacePoint, direction: Float64Array): PlannedHit {
+    const { tables, hit, local, whole, row } = this;
     const { reach } = tables.dynamics;
-    reduceAtPoint(tables, pose, point, direction, row);
-    reduceUniform(tables, pose, direction, undefined, whole);
-    // Basis vectors have unit mass, so one of long reach moves only something light.
-    for (let k = 0; k < row.length; k++) {
-      local[k] = row[k] / reach[k];
-      whole[k] = (row[k] + SHOVE * whole[k]) / (reach[k] * reach[k] * reach[k]);
-    }
-
+    this.aim(body.readBonesAhead(0, this.pose), point, direction);
+    reduceUniform(tables, this.pose, direction, undefined, whole);
+    for (let k = 0; k < row.length; k++) whole[k] = (row[k] + SHOVE * whole[k]) / (reach[k] * reach[k] * reach[k]);
     let sway = 0;
     for (let n = 0; n < PEAK_STEPS.length; n++) sway = Math.max(sway, norm(this.shapeAt(n, 0, 1)));
     scale(whole, SWAY / sway);
-
-    let peak = this.peakOf(1, 0);
-    const wanted = Math.max(LEAST_LOCAL_GIVE, GIVE - dot(row, this.shapeAt(peak, 0, 1)));
-    const own = dot(row, this.shapeAt(peak, 1, 0));
-    for (let k = 0; k < z.length; k++) z[k] *= reach[k];
-    scale(local, Math.min(wanted / own, FURTHEST / norm(z)));
+    this.sizeLocal(GIVE);
 
     // Limits and planted feet are not linear, so the result is checked as it will be drawn.
-    peak = this.peakOf(1, 1);
+    const peak = this.peakOf(1, 1);
     const { probes } = this;
+    const pose = body.readBonesAhead(PEAK_STEPS[peak] * STEP, this.pose);
     const longest = visibleLength(tables, pose, this.shapeAt(peak, 1, 1), probes);
     let give = 0;
     for (let axis = 0; axis < 3; axis++) give += probes[3 * point.probes[0] + axis] * direction[axis];
     const factor = Math.min(GIVE / Math.max(give, GIVE / MOST_RAISE), FURTHEST / longest);
-    scale(local, factor);
+    scale(local, Math.min(1, factor));
     scale(whole, factor);
-    return this;
+    const unspared = norm(local);
+    this.spareSkin(body, 0);
+    hit.local.set(local);
+    hit.whole.set(whole);
+
+    const isHeld = tables.coupling.jointMap && !(give * factor * norm(local) > HELD_GIVE * unspared);
+    hit.delay = isHeld ? this.planStumble(body, point, direction) : 0;
+    hit.late.set(local);
+    if (hit.delay > 0) scale(hit.local, HELD_SHARE);
+    return hit;
+  }
+
+  /** Sets `row`, and the direction of `local`. Basis vectors have unit mass, so one of long reach moves only something light. */
+  private aim(pose: Pose, point: SurfacePoint, direction: Float64Array): void {
+    const { tables, row, local } = this;
+    reduceAtPoint(tables, pose, point, direction, row);
+    for (let k = 0; k < row.length; k++) local[k] = row[k] / tables.dynamics.reach[k];
+  }
+
+  /** Scales `local` so that, with `whole`, the struck place gives so far. */
+  private sizeLocal(give: number): void {
+    const { row, z } = this;
+    const peak = this.peakOf(1, 0);
+    const wanted = Math.max(LEAST_LOCAL_GIVE, give - dot(row, this.shapeAt(peak, 0, 1)));
+    const own = dot(row, this.shapeAt(peak, 1, 0));
+    for (let k = 0; k < z.length; k++) z[k] *= this.tables.dynamics.reach[k];
+    scale(this.local, Math.min(wanted / own, FURTHEST / norm(z)));
+  }
+
+  /** Lessens pulses that start after `delay` steps as far as they would stretch the skin: first the body's, then both. */
+  private spareSkin(body: Forecast, delay: number): void {
+    const { meter, tables } = this;
+    for (let n = 0, round = 0; meter && n < PEAK_STEPS.length - 1; n++) {
+      const pose = body.readBonesAhead((delay + PEAK_STEPS[n]) * STEP, this.pose);
+      meter.start(pose);
+      for (; round < SPARING_ROUNDS; round++) {
+        const stretch = meter.measure(tables.coupling.solveTurns(pose, this.shapeAt(n, 1, 1)));
+        if (!(stretch > MOST_STRETCH)) break;
+        const factor = Math.max(LEAST_SHARE, (0.95 * MOST_STRETCH) / stretch);
+        scale(this.whole, factor);
+        if (round > 0) scale(this.local, factor);
+      }
+    }
+  }
+
+  /** The ground holds a planted leg, so that takes its hit as it is next lifted. Returns the steps until then, or 0. */
+  private planStumble(body: Forecast, point: SurfacePoint, direction: Float64Array): number {
+    const { softnesses } = this;
+    let softest = 0;
+    for (let n = 0; n < softnesses.length; n++) {
+      this.aim(body.readBonesAhead((n * WAIT_STRIDE + STUMBLE_PEAK) * STEP, this.pose), point, direction);
+      softnesses[n] = dot(this.row, this.local);
+      softest = Math.max(softest, softnesses[n]);
+    }
+    let held = softnesses[0];
+    for (let n = 1; n < softnesses.length; held = Math.min(held, softnesses[n++])) {
+      if (!(softnesses[n] > FREED * held && softnesses[n] > softest / 2)) continue;
+      this.aim(body.readBonesAhead((n * WAIT_STRIDE + STUMBLE_PEAK) * STEP, this.pose), point, direction);
+      this.whole.fill(0);
+      this.sizeLocal(STUMBLE);
+      this.spareSkin(body, n * WAIT_STRIDE);
+      return n * WAIT_STRIDE;
+    }
+    return 0;
   }
 
   /** The deviation at the `n`th of `PEAK_STEPS`, with so much of each pulse. */

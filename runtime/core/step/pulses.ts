@@ -1,5 +1,15 @@
 import type { Archive } from '../base/archive.js';
 
+/** The reduced impulses of a hit of strength 1. */
+export interface PlannedHit {
+  /** On the struck part, and on the whole body. */
+  local: Float64Array;
+  whole: Float64Array;
+  /** On the struck part again, after `delay` steps; none if that is 0. */
+  late: Float64Array;
+  delay: number;
+}
+
 /** The share of what waits in each of three lags that it passes on in a step. The last lag's is the step's impulse. */
 const RELEASE = [0.4, 0.4, 0.36];
 /** Steps after a hit by which nothing of it is left. */
@@ -19,33 +29,39 @@ const levelled = (strength: number) => 1 / Math.sqrt(1 / (strength * strength) +
 export class Pulses {
   /** [lag][basis vector]. */
   private readonly waiting: Float64Array;
+  private readonly late: Float64Array;
+  private delay = 0;
   private stepsLeft = 0;
   private recent = 0;
 
   constructor(rank: number) {
     this.waiting = new Float64Array(RELEASE.length * rank);
+    this.late = new Float64Array(rank);
   }
 
   get pending(): boolean {
     return this.stepsLeft > 0;
   }
 
-  /** Takes the two reduced impulses of a hit of strength 1. */
-  add(local: Float64Array, whole: Float64Array, strength: number): void {
+  add({ local, whole, late, delay }: PlannedHit, strength: number): void {
     const spent = Math.min(1, this.recent / SATURATED);
     const factor = ((1 - spent * spent) * levelled(strength)) / levelled(1);
     for (let k = 0; k < local.length; k++) {
       this.waiting[k] += factor * whole[k];
       this.waiting[2 * local.length + k] += factor * local[k];
+      if (delay > 0) this.late[k] = factor * late[k];
     }
     this.recent += factor;
-    this.stepsLeft = LENGTH;
+    this.delay = delay || this.delay;
+    this.stepsLeft = LENGTH + this.delay;
   }
 
   /** Writes the impulse of the next step. */
   take(out: Float64Array): Float64Array {
     const { waiting } = this;
     out.fill(0);
+    if (this.delay > 0 && --this.delay === 0)
+      for (let k = 0; k < out.length; k++) waiting[2 * out.length + k] += this.late[k];
     for (let lag = 0, at = 0; lag < RELEASE.length; lag++) {
       for (let k = 0; k < out.length; k++, at++) {
         const held = waiting[at] + out[k];
@@ -60,11 +76,13 @@ export class Pulses {
 
   clear(): void {
     this.waiting.fill(0);
-    this.stepsLeft = this.recent = 0;
+    this.stepsLeft = this.delay = this.recent = 0;
   }
 
   serialize(archive: Archive): void {
     archive.span(this.waiting);
+    archive.span(this.late);
+    this.delay = archive.number(this.delay);
     this.stepsLeft = archive.number(this.stepsLeft);
     this.recent = archive.number(this.recent);
   }

@@ -37,7 +37,9 @@ const TURN_LIMITS: Record<JointKind, number> = {
 const LEG_SHIFT = 0.45;
 const FREE_SHIFT = 0.2;
 /** A foot is held up to the first of these above the ground, and free from the second: as shares of its leg, and at least. */
-const PLANTED = { ofLeg: [0.07, 0.16], least: [0.012, 0.03] };
+const PLANTED = { ofLeg: [0.07, 0.16], least: [0.008, 0.022] };
+/** See `Leg.play`: as a share of the leg. */
+const LEAST_PLAY = 0.01;
 /** A height that no foot reaches. */
 const ALOFT = 1e6;
 
@@ -167,6 +169,7 @@ export function buildAnatomy(
           axis: bends.get(leg)?.hinge.axis ?? [1, 0, 0],
           ankle: leg.end,
           sole: leg.sole,
+          play: LEAST_PLAY * lengthOf(leg),
           heights: soleHeights(leg, ground),
         }),
       ),

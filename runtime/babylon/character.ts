@@ -2,25 +2,17 @@ import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.j
 import type { Skeleton } from '@babylonjs/core/Bones/skeleton.js';
 import type { PickingInfo } from '@babylonjs/core/Collisions/pickingInfo.js';
 import type { Ray } from '@babylonjs/core/Culling/ray.js';
-import { Matrix, Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import { type Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
-import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
-import type { Anchor, Body, ClipEvent, PlayOptions } from '../core/index.js';
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import type { Body, ClipEvent, PlayOptions } from '../core/index.js';
 import { Actor, type Point } from './actor.js';
 import { followDeformation } from './bounds.js';
 import { ClipDriver, STILL } from './clip-driver.js';
 import { MorphBinding } from './morph-binding.js';
 import type { Parts } from './parts.js';
 import { RigBinding } from './rig-binding.js';
-
-export interface Attachment {
-  /** Leaves the node where it is, under the parent that it had. */
-  detach(): void;
-}
-
-const matrix = new Matrix();
-const scale = new Vector3();
-const located = new Float64Array(16);
+import { type Attachment, Sockets } from './sockets.js';
 
 /** A baked model in a scene, made by `SuppleWorld`. Points and directions are in world space. */
 export class SuppleCharacter extends Actor {
@@ -36,7 +28,7 @@ export class SuppleCharacter extends Actor {
   private readonly driver: ClipDriver;
   private readonly rig: RigBinding;
   private readonly morphs: MorphBinding;
-  private readonly sockets = new Map<TransformNode, { anchor: Anchor } & Attachment>();
+  private readonly sockets: Sockets;
   private disposed = false;
 
   /** @internal */
@@ -54,6 +46,7 @@ export class SuppleCharacter extends Actor {
     this.driver = new ClipDriver(parts.asset, parts.groups);
     this.rig = new RigBinding(parts.nodes);
     this.morphs = new MorphBinding(parts);
+    this.sockets = new Sockets(parts, body);
     for (const mesh of this.meshes) followDeformation(mesh, body.state);
     this.root.onDisposeObservable.addOnce(() => this.release());
   }
@@ -109,22 +102,15 @@ export class SuppleCharacter extends Actor {
     this.rig.returnTo(this.asset.dynamics.rig.rest);
   }
 
-  /** Makes a node follow the flesh that is now at `point`, by default the node's own place. */
-  attach(node: TransformNode, point: Point = node.computeWorldMatrix(true).getTranslation()): Attachment {
-    const anchor = this.body.anchor(this.toModel('point', point, 1));
-    const socket = new TransformNode(`${node.name} socket`, this.root.getScene());
-    const { parent } = node;
-    const detach = () => {
-      if (!this.sockets.delete(socket)) return;
-      if (node.parent === socket) node.setParent(parent?.isDisposed() ? null : parent);
-      socket.dispose();
-    };
-    socket.parent = this.root;
-    this.sockets.set(socket, { anchor, detach });
-    this.placeSocket(socket, anchor);
-    socket.computeWorldMatrix(true);
-    node.setParent(socket);
-    return { detach };
+  /**
+   * Makes a node follow the flesh that is now at `point`. Without one it goes by where the node is: an item that lies
+   * on a bone, or whose meshes touch one, is carried by that bone.
+   */
+  attach(node: TransformNode, point?: Point): Attachment {
+    const own = node.computeWorldMatrix(true).getTranslation();
+    const { x, y, z } = point ?? own;
+    const place = Vector3.FromArray(this.toModel('point', point ?? own, 1));
+    return this.sockets.attach(node, place, own.equalsToFloats(x, y, z));
   }
 
   /** Casts a ray at this character alone. Like `scene.pick`, it hits the surface as it is drawn. */
@@ -156,7 +142,7 @@ export class SuppleCharacter extends Actor {
   writeScene(): void {
     this.morphs.write(this.body.weights);
     this.rig.addReaction(this.body);
-    for (const [socket, { anchor }] of this.sockets) this.placeSocket(socket, anchor);
+    this.sockets.update();
   }
 
   /** @internal */
@@ -182,21 +168,11 @@ export class SuppleCharacter extends Actor {
     if (this.disposed) return;
     this.disposed = true;
     this.driver.listener = undefined;
-    for (const { detach } of [...this.sockets.values()]) detach();
+    this.sockets.detachAll();
     for (const group of [...this.animationGroups]) group.dispose();
     for (const skeleton of this.skeletons) skeleton.dispose();
     for (const manager of this.managers) manager?.dispose();
     this.body.dispose();
     this.onDisposed();
-  }
-
-  private placeSocket(socket: TransformNode, anchor: Anchor): void {
-    socket.rotationQuaternion ??= new Quaternion();
-    Matrix.FromArrayToRef(this.body.locate(anchor, located), 0, matrix).decompose(
-      scale,
-      socket.rotationQuaternion,
-      socket.position,
-    );
-    socket.markAsDirty();
   }
 }

@@ -41,8 +41,12 @@ class SuppleExtension implements IGLTFLoaderExtension {
     // Babylon makes a track for each target of each mesh: tens of thousands for a character with many clips.
     const driven =
       this.given?.dynamics.meshes.filter(({ firstTarget }) => firstTarget === 0).map(({ node }) => node) ?? [];
+    // A weights channel that a keyed pose added would also set the game's own blend shapes.
+    const isAdded = ({ extras }: IAnimation['channels'][number]) =>
+      this.given?.dynamics.rig.turns && extras?.supple && extras.supple.original === undefined;
     const needed = animation.channels.filter(
-      ({ target }) => target.path !== 'weights' || !driven.includes(target.node ?? -1),
+      (channel) =>
+        channel.target.path !== 'weights' || !(driven.includes(channel.target.node ?? -1) || isAdded(channel)),
     );
     animation.channels = needed.length > 0 ? needed : animation.channels.slice(0, 1);
     const [asset, group] = await Promise.all([this.read(), this.loader.loadAnimationAsync(context, animation)]);

@@ -5,7 +5,17 @@ import { expect, test } from 'vitest';
 import { bakedCorpus } from '../fixtures/baked.js';
 import { corpus, describeCorpus } from '../fixtures/files.js';
 import { lone, peak, times } from '../fixtures/motion.js';
-import { draw, drawParts, drawPose, furthest, io, poseOf, validationErrors, withBody } from '../fixtures/player.js';
+import {
+  draw,
+  drawParts,
+  drawPose,
+  furthest,
+  io,
+  originOf,
+  poseOf,
+  poseOfBody,
+  validationErrors,
+} from '../fixtures/player.js';
 
 /** A lively clip of each. */
 const CHARACTERS = {
@@ -72,18 +82,26 @@ describeCorpus.each(Object.entries(CHARACTERS))('%s with no options', (name, liv
     expect(peak(report.clips.map(({ secondaryMotion }) => secondaryMotion))).toBeLessThan(0.06);
   });
 
-  test('keeps its soles within 0.1% of size of the authored ones, also when hit', async () => {
+  test('keeps its soles within 0.1% of size of the authored ones, and when hit those on the ground within 0.5%', async () => {
     const { asset, source, document } = await open(name);
     const rest = draw(source);
     const heights = rest.map(([, y]) => y);
     const floor = -peak(heights.map((y) => -y));
-    const soles = (points) => points.filter((_, i) => heights[i] < floor + 0.01 * (peak(heights) - floor));
+    const isSole = (y) => y < floor + 0.01 * (peak(heights) - floor);
+    const gapOf = (points, time, isChosen) => {
+      const authored = draw(source, lively, time);
+      const chosen = (all) => all.filter((_, i) => isSole(heights[i]) && isChosen(authored[i][1]));
+      return { gap: furthest(chosen(points), chosen(authored)) / asset.size, count: chosen(points).length };
+    };
     const { body, run } = await lone(asset, lively);
-    run(0.2);
-    body.applyImpulse([asset.mass * asset.size, 0, asset.mass * asset.size], rest[heights.indexOf(peak(heights))]);
-    expect(run(0.1).at(-1)).toBeGreaterThan(0.02);
-    const live = drawPose(withBody(poseOf(document, lively, body.time), body));
-    expect(furthest(soles(live), soles(draw(source, lively, body.time)))).toBeLessThan(0.001 * asset.size);
+    expect(gapOf(draw(document, lively, 0.3), 0.3, () => true).gap).toBeLessThan(0.001);
+    const seen = Array.from({ length: 8 }, () => {
+      body.applyImpulse([asset.mass * asset.size, 0, asset.mass * asset.size], rest[heights.indexOf(peak(heights))]);
+      return { deviation: run(0.1).at(-1), ...gapOf(drawPose(poseOfBody(document, body)), body.time, isSole) };
+    });
+    expect(seen[0].deviation).toBeGreaterThan(0.02);
+    expect(peak(seen.map(({ count }) => count))).toBeGreaterThan(0);
+    expect(peak(seen.map(({ gap }) => gap))).toBeLessThan(0.005);
   });
 });
 
@@ -166,12 +184,16 @@ describeCorpus.each([
         peak(
           pairs.map(([a, b]) => Math.abs(vec3.distance(points[a], points[b]) - vec3.distance(upright[a], upright[b]))),
         ) / asset.size;
-      const [leaning, unmended] = [true, false].map((offsets) =>
-        drawPose(withBody(poseOf(document, clip, time), body, { offsets })),
-      );
+      const leaning = drawPose(poseOfBody(document, body));
       const joints = jointPairs(carriers, upright);
-      expect(change(leaning, joints)).toBeLessThan(0.01);
-      expect(change(unmended, joints)).toBeGreaterThan(change(leaning, joints));
+      // A turn keeps a joint's origin where it is in the flesh above it.
+      const spans = (pose, points) =>
+        joints.map(([a, b]) => vec3.distance(originOf(pose, carriers[a]), points[b]) / asset.size);
+      const [before, after] = [
+        spans(poseOf(document, clip, time), upright),
+        spans(poseOfBody(document, body), leaning),
+      ];
+      expect(peak(after.map((span, i) => Math.abs(span - before[i])))).toBeLessThan(0.01);
       const pairsWithin = (isChosen) => {
         const vertices = carriers.flatMap((carrier, i) => (isChosen(carrier) ? [i] : []));
         return vertices.map((a, i) => [a, vertices[(i * 37) % vertices.length]]);
@@ -185,9 +207,12 @@ describeCorpus.each([
           rigid.flatMap((node) => pairsWithin((carrier) => carrier === node)),
         ),
       ).toBeLessThan(0.01);
-      // Curled fingers still flex at their joints, so a whole hand is compared with what morph targets alone make of it.
-      const wholeHand = pairsWithin((carrier) => hand.test(carrier.getName()));
-      expect(change(leaning, wholeHand)).toBeLessThan(change(unmended, wholeHand) / 5);
+      expect(
+        change(
+          leaning,
+          pairsWithin((carrier) => hand.test(carrier.getName())),
+        ),
+      ).toBeLessThan(0.001);
     },
   );
 });

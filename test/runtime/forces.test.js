@@ -2,7 +2,7 @@ import { quat, vec3 } from 'gl-matrix';
 import { describe, expect, test } from 'vitest';
 import { bakedColumn, bakedRiggedColumn } from '../fixtures/baked.js';
 import { lone, peak } from '../fixtures/motion.js';
-import { drawPose, io, meanOf, poseOf, withBody } from '../fixtures/player.js';
+import { drawPose, io, meanOf, poseOfBody } from '../fixtures/player.js';
 
 describe.each([
   ['keyed', bakedColumn],
@@ -11,7 +11,7 @@ describe.each([
   async function scene() {
     const { asset, bytes } = await baked();
     const [one, document] = [await lone(asset), await io.readBinary(bytes)];
-    const drawn = () => drawPose(withBody(poseOf(document), one.body));
+    const drawn = () => drawPose(poseOfBody(document, one.body));
     const rest = drawn();
     const tops = rest.flatMap(([, y], i) => (y > 0.99 ? [i] : []));
     const lean = (points = drawn()) => meanOf(tops.map((i) => vec3.subtract([], points[i], rest[i])));

@@ -213,7 +213,7 @@ describe('economy', () => {
     simulation.advance(1 / 60);
     clock.mockRestore();
     const fates = bodies.map(({ awake, instance }) =>
-      !awake ? 'dropped' : instance.state.simplified ? 'simplified' : 'full',
+      !awake ? 'dropped' : instance.state.integrator.simplified ? 'simplified' : 'full',
     );
     expect([fates.at(-1), fates[0]]).toEqual(['full', 'dropped']);
     expect(fates).toContain('simplified');

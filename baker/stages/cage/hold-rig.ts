@@ -47,7 +47,7 @@ export function holdRig(recipe: Recipe, source: Source, selector: Selector): Pic
   const clips = sampleClips(source);
   const given = recipe.pins && choosePins(selector, recipe.pins, false);
   const stance = given
-    ? pinnedStance(surface, selector.cage, tree.root, given.given)
+    ? pinnedStance(surface, selector.cage, tree.root, given)
     : standingStance(recipe, surface, tree, clips);
   return {
     pins: given ?? choosePins(selector, stance.soles.length > 0 ? undefined : [], false, { still: stance.soles }),

@@ -31,7 +31,7 @@ export interface JointSprings {
  * How fast each kind of joint would swing what it carries, as a factor on the whole body's frequency. Those of the
  * root and the trunk are in proportion only: together they are scaled to give that frequency.
  */
-const PACES: Partial<Record<JointKind, number>> = { root: 1.7, trunk: 1.5, limb: 1.35, hinge: 1.9, appendage: 1.25 };
+const PACES: Partial<Record<JointKind, number>> = { root: 1.7, trunk: 1.5, limb: 1.35, hinge: 1.9, appendage: 1.15 };
 const HIP_PACES = { level: 1.75, upright: 1.45 };
 /** A lighter part of the trunk is faster, by this power of its share of the mass. */
 const LIGHTNESS = -0.15;

@@ -32,7 +32,7 @@ const FEWEST_JOINT_MODES = 18;
 /** Poses of the clips that the joints' basis is chosen for, beside the rest pose. */
 const POSES = 5;
 /** Appendages and loose flesh have this share of the damping ratio, so that they swing on. */
-const LOOSE_DAMPING = 0.45;
+const LOOSE_DAMPING = 0.36;
 /** Stands for no limit on a joint. A cage limits itself, and its keys have to be shown. */
 const UNLIMITED = 10;
 

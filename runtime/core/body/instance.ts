@@ -17,6 +17,8 @@ import type { AssetContext, SimulationContext } from './context.js';
 
 /** Games start and stop characters in one frame. Such motion swings the flesh by at most this share of size. */
 const LARGEST_INERTIAL_SWING = 0.08;
+/** A character's damping stops it at under half of its amplitude, so the same swing takes this one. */
+const CHARACTER_INERTIAL_SWING = 0.15;
 /** Reduced impulses below this are rounding in the game's matrices, and wake nothing. */
 const FAINTEST_IMPULSE = 2e-4;
 /** Pushes fade out over this last share of the cut-off distance. */
@@ -160,14 +162,15 @@ export class Instance {
   }
 
   private addInertia(unplanned: UnplannedMotion): void {
-    const { followThrough } = this.state.tables.dynamics;
+    const { followThrough, modalDamping } = this.state.tables.dynamics;
     const impulse = this.reduceField(unplanned.worldChange, unplanned.boneChanges, this.group.workspace.force);
     let largest = 0;
     for (let k = 0; k < impulse.length; k++) {
       impulse[k] *= followThrough;
       largest = Math.max(largest, Math.abs(impulse[k]));
     }
-    if (largest > FAINTEST_IMPULSE) this.addImpulse(impulse, LARGEST_INERTIAL_SWING * followThrough);
+    const limit = modalDamping ? CHARACTER_INERTIAL_SWING : LARGEST_INERTIAL_SWING;
+    if (largest > FAINTEST_IMPULSE) this.addImpulse(impulse, limit * followThrough);
   }
 
   /** The reduced impulse of the whole rig changing its velocity by an affine field, and each bone by its own. */

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { bake, bakedRiggedColumn } from '../../fixtures/baked.js';
 import { accessor, animate, columnMesh, riggedColumn, riggedColumnRecipe, TOP } from '../../fixtures/models.js';
 import { lone, peak, times } from '../../fixtures/motion.js';
-import { draw, drawPose, furthest, io, meanOf, poseOf, validationErrors, withBody } from '../../fixtures/player.js';
+import { draw, drawPose, furthest, io, meanOf, poseOf, poseOfBody, validationErrors } from '../../fixtures/player.js';
 
 async function bakeColumn(changes, source = riggedColumn()) {
   const { bytes, report } = await bake(await riggedColumnRecipe(changes, source));
@@ -29,7 +29,7 @@ async function bendOf({ asset, document }, point = [0, 1, 0]) {
     simulation.advance(1 / 60);
   }
   const rest = draw(document);
-  return drawPose(withBody(poseOf(document), body)).map((moved, i) => vec3.distance(moved, rest[i]));
+  return drawPose(poseOfBody(document, body)).map((moved, i) => vec3.distance(moved, rest[i]));
 }
 
 describe('keys on an authored clip', () => {
@@ -139,7 +139,7 @@ describe("the artist's controls", () => {
         .getRoot()
         .listMeshes()
         .map((mesh) => mesh.getWeights().length),
-    ).toEqual([asset.rank, 0]);
+    ).toEqual([asset.targets, 0]);
     expect(peakAdded('bend')).toBeLessThan(1e-6);
   });
 

@@ -119,7 +119,9 @@ export function findArms(surface: Surface, root: Bone, taken: Bone[]): Limb[] {
     .map((top) => {
       const chain = chainFrom(top, ({ carried }) => carried > 0);
       const tip = tipOf(surface, top, top.pivot);
-      const points = [...chain.map(({ pivot }) => pivot), tip];
+      const last = chain[chain.length - 1];
+      const end = vec3.lerp([0, 0, 0], last.pivot, centreOf(subtreeOf(last)), 2) as Point3;
+      const points = [...chain.map(({ pivot }) => pivot), end];
       const shorter = (i: number) =>
         Math.min(vec3.distance(points[i - 1], points[i]), vec3.distance(points[i], points[i + 1]));
       // The elbow is in the nearer part of the arm: a long hand must not pass for a forearm.

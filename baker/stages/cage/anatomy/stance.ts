@@ -3,7 +3,7 @@ import { quote, suggest } from '../../../base/wording.js';
 import type { Recipe } from '../../../model/recipe/schema.js';
 import { lineageOf, type Surface } from '../../../model/surface/surface.js';
 import type { Cage } from '../../../physics/cage/cage.js';
-import { SOLE } from '../../../physics/cage/pins.js';
+import { type Pins, SOLE } from '../../../physics/cage/pins.js';
 import { ancestorsOf, type Bone, subtreeOf } from './bone-tree.js';
 import type { ClipPoses } from './clip-poses.js';
 import { findGround } from './ground.js';
@@ -86,7 +86,7 @@ export function standingStance(
 }
 
 /** From the cage vertices that the recipe pins. */
-export function pinnedStance(surface: Surface, cage: Cage, root: Bone, pinned: Uint8Array): Stance {
+export function pinnedStance(surface: Surface, cage: Cage, root: Bone, { given: pinned, bones }: Pins): Stance {
   const sums = new Map<number, [number, number]>();
   for (const [vertex, shares] of cage.boneShares.entries()) {
     for (const [bone, share] of shares) {
@@ -99,10 +99,14 @@ export function pinnedStance(surface: Surface, cage: Cage, root: Bone, pinned: U
   const contacts = subtreeOf(root).filter((bone) => shareOf(bone) > Math.min(TOUCHED, most / 2));
   const { legs, base } = findLegs(surface, root, contacts, false);
   const rigid = legs.filter(({ upper, foot }) => upper !== foot && shareOf(upper) > COVERED);
+  // A pinned vertex must not move at all, so any bone that has a share in it is held, unless a leg makes up for it.
+  const sharing = subtreeOf(root).filter(
+    (bone) => bones.has(bone.index) && !legs.some(({ top }) => subtreeOf(top).includes(bone)),
+  );
   const ends = [...legs.map(({ foot }) => foot), ...base];
   return {
     legs: legs.filter((leg) => !rigid.includes(leg)),
-    held: withAncestors([...base, ...rigid.map(({ foot }) => foot)]),
+    held: withAncestors([...base, ...sharing, ...rigid.map(({ foot }) => foot)]),
     soles: [],
     summary: ends.length > 0 ? `is held at ${listed(ends)}, as "pins" says` : 'is free, as "pins" says',
   };

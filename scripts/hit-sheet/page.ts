@@ -48,6 +48,7 @@ async function drawSheet({ url, title, strength, places, at, ...request }: Sheet
   try {
     // This one stays, so that the file is loaded only once.
     const first = await stage.world.load(url);
+    await stage.whenLoaded();
     const { size } = first.asset;
     const clip = request.clip ?? defaultClip(first.clips);
     const runIn = (...characters: SuppleCharacter[]) => {

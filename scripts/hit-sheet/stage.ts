@@ -49,6 +49,11 @@ export class Stage {
     this.world = new SuppleWorld(scene);
   }
 
+  /** Babylon starts no animation while anything is still loading. */
+  async whenLoaded(): Promise<void> {
+    while (this.scene.getWaitingItemsCount() > 0) await new Promise((resolve) => setTimeout(resolve, 5));
+  }
+
   /** Draws nothing, which spares the software renderer. */
   advance(frames: number): void {
     this.frameMilliseconds = 1000 / FRAME_RATE;

@@ -193,13 +193,14 @@ describe('the joints', () => {
   });
 
   test('leave a tail swinging after the head has settled', async () => {
-    const ringing = async (name) => {
-      const { body, frames, along } = await stage();
-      body.hit(PLACES[name], [1, 0, 0]);
-      const path = frames(60, (...both) => Math.abs(along(name, 0)(...both) - along('hips', 0)(...both)));
-      return path.reduce((sum, value, i) => sum + Math.abs(value - (path[i - 1] ?? 0)), 0) / (2 * peak(path));
-    };
-    expect(await ringing('tail')).toBeGreaterThan(1.2 * (await ringing('head')));
+    const { body, frames, along } = await stage();
+    body.hit(PLACES.chest, [1, 0, 0]);
+    const paths = frames(70, (...both) =>
+      ['tail', 'head'].map((name) => along(name, 0)(...both) - along('hips', 0)(...both)),
+    );
+    const [tail, head] = [0, 1].map((i) => peak(paths.slice(42).map((path) => Math.abs(path[i]))));
+    expect(tail).toBeGreaterThan(0.002);
+    expect(tail).toBeGreaterThan(3 * head);
   });
 
   test('take a force through the transpose of their motion, in any pose', async () => {

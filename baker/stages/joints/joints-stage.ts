@@ -143,7 +143,7 @@ export function jointsStage(
       samples: chooseSamples(
         keys.map((shape) => project(flesh.reduced.basis, shape)),
         flesh.cubic.samples,
-        flesh.reduced.reach,
+        flesh.reduced.basis.vectors,
       ),
       tolerance: recipe.tolerance,
     });

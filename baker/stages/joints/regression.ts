@@ -1,8 +1,9 @@
 // A cage's basis bends straight lines into arcs with vectors of its own, and joints make those arcs by themselves. So
 // what the joints and the morph targets do for each vector is fitted to shapes that the body takes, not to the vector.
 import { solveDense, transpose } from '../../../shared/algebra/matrix.js';
-import { flatten, norm, scaled, unflatten } from '../../../shared/algebra/vector.js';
+import { combine, flatten, norm, scaled, unflatten } from '../../../shared/algebra/vector.js';
 import { combineMany, dotProducts } from '../../../shared/kernels/dense-kernel.js';
+import { longestVector } from '../../../shared/rig/probe-skin.js';
 import { range } from '../../base/collections.js';
 
 /** A reduced shape that the fit should show. */
@@ -10,7 +11,7 @@ export interface Sample {
   z: Float64Array;
   /** A `key` has to be met; a `nudge` is a tiny step along one basis vector. */
   kind: 'key' | 'blow' | 'nudge';
-  /** About its longest displacement, as a share of size. */
+  /** The longest displacement of its flesh, as a share of size. */
   swing: number;
 }
 
@@ -23,14 +24,15 @@ const KEY_WEIGHT = 1e3;
 /** A nudge has this share of the weight that the blows give its vector, which decides what they leave open. */
 const NUDGE_WEIGHT = 0.1;
 
-export function chooseSamples(keys: Float64Array[], blows: Float64Array[], reach: Float32Array): Sample[] {
+/** `vectors` are those of the basis, at the cage. */
+export function chooseSamples(keys: Float64Array[], blows: Float64Array[], vectors: Float64Array[]): Sample[] {
   const moved = blows.filter((z) => z.some(Boolean));
   const some = range(Math.min(BLOWS, moved.length)).map(
     (n, _, { length }) => moved[Math.floor(((n + 0.5) * moved.length) / length)],
   );
-  const nudges = Array.from(reach, (longest, k) => new Float64Array(reach.length).with(k, NUDGE / longest));
+  const nudges = vectors.map((vector, k) => new Float64Array(vectors.length).with(k, NUDGE / longestVector(vector)));
   const sampled = (shapes: Float64Array[], kind: Sample['kind']) =>
-    shapes.map((z) => ({ z, kind, swing: norm(z.map((value, k) => value * reach[k])) }));
+    shapes.map((z) => ({ z, kind, swing: longestVector(combine(vectors, z)) }));
   return [...sampled(keys, 'key'), ...sampled(some, 'blow'), ...sampled(nudges, 'nudge')];
 }
 

@@ -24,7 +24,7 @@ export interface Remainder {
 }
 
 /** Targets are added until most blows are drawn within this share of their swing, but no more than so many. */
-const BLOW_ERROR = 0.08;
+const BLOW_ERROR = 0.05;
 const MOST_BLOW_TARGETS = 8;
 const SHARE_OF_BLOWS = 0.8;
 /** Keys are drawn within this share of the tolerance. */

@@ -86,7 +86,10 @@ describeCorpus('the studio, by mouse alone', () => {
       const asset = readAsset(readFileSync(at('Fox.supple.glb')));
       expect(regions).toEqual([{ at: { bones: ['b_Head_05'] }, stiffness: 'rigid' }]);
       expect(material.frequency).toBeLessThan(2.5);
-      expect(asset.dynamics.frequencies[0] / (2 * Math.PI)).toBeCloseTo(material.frequency, 2);
+      // A character's frequency is that of its whole sway, which lies among its slowest modes.
+      expect(material.preset).toBe('character');
+      expect(asset.dynamics.frequencies[0] / (2 * Math.PI)).toBeLessThan(material.frequency);
+      expect(asset.dynamics.frequencies[4] / (2 * Math.PI)).toBeGreaterThan(material.frequency);
       expect([asset.clips, asset.dynamics.followThrough, asset.motion('Survey').keys.length]).toEqual([
         ['Survey', 'Walk', 'Run'],
         2,

@@ -192,15 +192,15 @@ describe('the joints', () => {
     );
   });
 
-  test('leave a tail swinging after the head has settled', async () => {
-    const { body, frames, along } = await stage();
-    body.hit(PLACES.chest, [1, 0, 0]);
-    const paths = frames(70, (...both) =>
-      ['tail', 'head'].map((name) => along(name, 0)(...both) - along('hips', 0)(...both)),
-    );
-    const [tail, head] = [0, 1].map((i) => peak(paths.slice(42).map((path) => Math.abs(path[i]))));
-    expect(tail).toBeGreaterThan(0.002);
-    expect(tail).toBeGreaterThan(3 * head);
+  test('let a tail swing on, where a head settles', async () => {
+    const overshootOf = async (name) => {
+      const { body, frames, along } = await stage();
+      body.hit(PLACES[name], [1, 0, 0]);
+      const path = frames(60, (...both) => along(name, 0)(...both) - along('hips', 0)(...both));
+      return -Math.min(...path) / peak(path);
+    };
+    expect(await overshootOf('head')).toBeLessThan(0.25);
+    expect(await overshootOf('tail')).toBeGreaterThan(0.3);
   });
 
   test('take a force through the transpose of their motion, in any pose', async () => {

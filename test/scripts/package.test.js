@@ -17,7 +17,7 @@ const GIVEN = `
   declare const scene: import('@babylonjs/core/scene.js').Scene;
   declare const shadows: import('@babylonjs/core/Lights/Shadows/shadowGenerator.js').ShadowGenerator;
   declare const ball: import('@babylonjs/core/Meshes/mesh.js').Mesh;
-  declare const position: import('supple').Point, impulse: import('supple').Point, point: import('supple').Point;
+  declare const position: import('supple').Point, direction: import('supple').Point, point: import('supple').Point;
   declare const world: import('supple').SuppleWorld;
   declare const fox: import('supple').SuppleCharacter;`;
 

@@ -1,6 +1,5 @@
 import { dot, norm } from '../../../shared/algebra/vector.js';
-import type { Dynamics } from '../../../shared/format/dynamics.js';
-import { numericalDamping, STEP } from '../../../shared/newmark.js';
+import { STEP } from '../../../shared/newmark.js';
 import type { Pose } from '../../../shared/rig/pose.js';
 import type { AssetTables } from '../asset/asset-tables.js';
 import { PEAK_STEPS, responsesOf } from '../step/pulse-responses.js';
@@ -28,8 +27,6 @@ const FURTHEST = 0.14;
 const MOST_RAISE = 1.4;
 /** The share of the whole body's pulse that pushes all its mass alike. By it, a hit on a planted foot still shows. */
 const SHOVE = 0.4;
-/** A factor on the inertia of tails, ears and the like. */
-const LAG = 3.5;
 /** Skin is stretched by no more than this share. A round of lessening a pulse for that leaves at least the second of it. */
 const MOST_STRETCH = 0.2;
 const LEAST_SHARE = 0.75;
@@ -51,17 +48,6 @@ export interface Forecast {
   readBonesAhead(seconds: number, out: Pose): Pose;
 }
 
-/** For each mode of a character: by what share its damping ratio is under the highest. */
-function loosenessesOf({ frequencies, modalDamping }: Dynamics): Float64Array {
-  if (!modalDamping) return new Float64Array(frequencies.length);
-  const ratios = Float64Array.from(frequencies, (omega, k) => modalDamping[k] / (2 * omega) + numericalDamping(omega));
-  return ratios.map((ratio, k) =>
-    modalDamping[k] > 0
-      ? 1 - ratio / ratios.reduce((most, other, i) => Math.max(most, modalDamping[i] > 0 ? other : 0), 0)
-      : 0,
-  );
-}
-
 function scale(vector: Float64Array, factor: number): void {
   for (let k = 0; k < vector.length; k++) vector[k] *= Number.isFinite(factor) ? factor : 0;
 }
@@ -79,7 +65,6 @@ export class HitPlanner {
   private readonly row: Float64Array;
   private readonly z: Float64Array;
   private readonly softnesses = new Float64Array(LONGEST_WAIT / WAIT_STRIDE + 1);
-  private readonly loosenesses: Float64Array;
   private readonly pose: Pose;
   private readonly probes: Float32Array;
   private readonly meter: StretchMeter | undefined;
@@ -91,7 +76,6 @@ export class HitPlanner {
     const { turns, bones } = tables.dynamics.rig;
     this.hit = { local: vector(), whole: vector(), late: vector(), delay: 0 };
     [this.local, this.whole, this.row, this.z] = [vector(), vector(), vector(), vector()];
-    this.loosenesses = loosenessesOf(tables.dynamics);
     this.pose = tables.createPose();
     this.probes = new Float32Array(tables.dynamics.probes.positions.length);
     this.meter = turns?.gauges.positions.length ? new StretchMeter(turns.gauges, bones.length) : undefined;
@@ -106,9 +90,6 @@ export class HitPlanner {
     this.aim(body.readBonesAhead(0, this.pose), point, direction);
     const uniform = reduceUniform(tables, this.pose, direction, undefined, this.z);
     for (let k = 0; k < row.length; k++) whole[k] = (row[k] + SHOVE * uniform[k]) / (reach[k] * reach[k] * reach[k]);
-    // What hangs loose is left behind as the body goes, and so swings on.
-    const lag = (LAG * dot(whole, uniform)) / dot(uniform, uniform) || 0;
-    for (let k = 0; k < row.length; k++) whole[k] -= lag * this.loosenesses[k] * uniform[k];
     let sway = 0;
     for (let n = 0; n < PEAK_STEPS.length; n++) sway = Math.max(sway, norm(this.shapeAt(n, 0, 1)));
     scale(whole, SWAY / sway);

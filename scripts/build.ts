@@ -32,7 +32,7 @@ await Promise.all([
       babylon: 'runtime/babylon/index.ts',
       core: 'runtime/core/index.ts',
       crowd: 'runtime/babylon/crowd/index.ts',
-      havok: 'runtime/babylon/havok.ts',
+      havok: 'runtime/babylon/havok/index.ts',
       meshopt: 'runtime/babylon/meshopt.ts',
     },
     chunkNames: 'runtime-[hash]',

@@ -1,5 +1,7 @@
 import { Matrix, type Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import { Logger } from '@babylonjs/core/Misc/logger.js';
 import { Observable } from '@babylonjs/core/Misc/observable.js';
+import type { Node } from '@babylonjs/core/node.js';
 import { checkNumbers } from '../core/base/checks.js';
 import type { Asset, Body, ClipEvent, HitOptions } from '../core/index.js';
 
@@ -22,9 +24,19 @@ export function toNumbers(name: string, vector: Point, out = new Float64Array(3)
   return out;
 }
 
+/** Whether it is finite and can be inverted. */
+export function isRegular(matrix: Matrix): boolean {
+  const { m } = matrix;
+  const determinant =
+    m[0] * (m[5] * m[10] - m[6] * m[9]) - m[1] * (m[4] * m[10] - m[6] * m[8]) + m[2] * (m[4] * m[9] - m[5] * m[8]);
+  return determinant !== 0 && Number.isFinite(determinant + m[3] + m[7] + m[11] + m[12] + m[13] + m[14] + m[15]);
+}
+
 /** What a separate character and a member of a crowd both offer. Points and directions are in world space. */
 export abstract class Actor {
   readonly asset: Asset;
+  private reference: Node | null = null;
+  private hasWarned = false;
   private events: Observable<ClipEvent> | undefined;
 
   /** @internal */
@@ -93,10 +105,76 @@ export abstract class Actor {
     this.body.teleport();
   }
 
+  /** Back on its clip and at rest, at once, as for a respawn. */
+  reset(): void {
+    this.body.reset();
+  }
+
+  /** A factor on what its motion through the world does to its flesh: 0 is none. */
+  get inertia(): number {
+    return this.body.inertia;
+  }
+
+  set inertia(factor: number) {
+    this.body.inertia = factor;
+  }
+
+  /** A platform or a vehicle that it rides. Only its motion relative to that node causes inertia. */
+  get inertiaReference(): Node | null {
+    return this.reference;
+  }
+
+  set inertiaReference(node: Node | null) {
+    if (node !== this.reference) this.teleport();
+    this.reference = node;
+  }
+
+  /** In kg; by default the asset's. Impulses and forces are divided by it, and the lighter of two that meet gives more. */
+  get mass(): number {
+    return this.body.mass;
+  }
+
+  set mass(mass: number) {
+    this.body.mass = mass;
+  }
+
+  /** Bits: what it is, 1 by default. A collider or another character touches it only if its mask has one of them. */
+  get collisionGroup(): number {
+    return this.body.collisionGroup;
+  }
+
+  set collisionGroup(bits: number) {
+    this.body.collisionGroup = bits;
+  }
+
+  /** Bits: the groups of characters that it bumps into; by default all. */
+  get collisionMask(): number {
+    return this.body.collisionMask;
+  }
+
+  set collisionMask(bits: number) {
+    this.body.collisionMask = bits;
+  }
+
+  /** @internal What the scene holds must not stop the game, so a fault costs this character a frame, with one warning. */
+  passOver(reason: unknown): void {
+    if (!this.body.state.disposed) this.body.teleport();
+    if (!this.hasWarned)
+      Logger.Warn(`Supple passed over a character's frame: ${reason instanceof Error ? reason.message : reason}`);
+    this.hasWarned = true;
+  }
+
   /** @internal Tells the body where it is, and how far from the viewer. */
   place(viewer: Vector3 | undefined): void {
     const { instance } = this.body;
-    this.body.setTransform(this.modelToWorld().m);
+    if (this.reference?.isDisposed()) this.inertiaReference = null;
+    const reference = this.reference?.computeWorldMatrix(true);
+    const matrix = this.modelToWorld();
+    if (!isRegular(matrix) || (reference && !isRegular(reference))) {
+      this.passOver('its world matrix, or that of its reference, is not finite or has no size.');
+      return;
+    }
+    this.body.setTransform(matrix.m, reference?.m);
     if (!viewer) return;
     const { toWorld, scale } = instance.state.placement;
     const x = toWorld[3] - viewer.x;

@@ -2,7 +2,7 @@ import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.j
 import type { Skeleton } from '@babylonjs/core/Bones/skeleton.js';
 import type { PickingInfo } from '@babylonjs/core/Collisions/pickingInfo.js';
 import type { Ray } from '@babylonjs/core/Culling/ray.js';
-import { type Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import type { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import type { Body, ClipEvent, PlayOptions } from '../core/index.js';
@@ -29,6 +29,8 @@ export class SuppleCharacter extends Actor {
   private readonly rig: RigBinding;
   private readonly morphs: MorphBinding;
   private readonly sockets: Sockets;
+  /** @internal Called after each step, before it is drawn. */
+  afterStep: (() => void) | undefined;
   private disposed = false;
 
   /** @internal */
@@ -43,10 +45,10 @@ export class SuppleCharacter extends Actor {
     this.skeletons = [...new Set(parts.root.getChildMeshes().flatMap(({ skeleton }) => skeleton ?? []))];
     this.managers = parts.root.getChildMeshes().map(({ morphTargetManager }) => morphTargetManager);
     this.animationGroups = parts.groups;
-    this.driver = new ClipDriver(parts.asset, parts.groups);
+    this.driver = new ClipDriver(parts);
     this.rig = new RigBinding(parts.nodes);
     this.morphs = new MorphBinding(parts);
-    this.sockets = new Sockets(parts, body);
+    this.sockets = new Sockets(this, parts);
     for (const mesh of this.meshes) followDeformation(mesh, body.state);
     this.root.onDisposeObservable.addOnce(() => this.release());
   }
@@ -63,7 +65,7 @@ export class SuppleCharacter extends Actor {
 
   /** The clip that is playing, or fading in. */
   get clip(): string | undefined {
-    return this.driver.leader?.name;
+    return this.driver.clip;
   }
 
   /** Seconds into that clip. */
@@ -96,6 +98,12 @@ export class SuppleCharacter extends Actor {
     this.body.state.unplanned?.forgetPose();
   }
 
+  override reset(): void {
+    super.reset();
+    this.rig.removeReaction();
+    this.morphs.write(this.body.weights);
+  }
+
   /** Stops all clips and returns to the rest pose. */
   stop(): void {
     this.driver.stop();
@@ -107,10 +115,7 @@ export class SuppleCharacter extends Actor {
    * on a bone, or whose meshes touch one, is carried by that bone.
    */
   attach(node: TransformNode, point?: Point): Attachment {
-    const own = node.computeWorldMatrix(true).getTranslation();
-    const { x, y, z } = point ?? own;
-    const place = Vector3.FromArray(this.toModel('point', point ?? own, 1));
-    return this.sockets.attach(node, place, own.equalsToFloats(x, y, z));
+    return this.sockets.attach(node, point && this.toModel('point', point, 1));
   }
 
   /** Casts a ray at this character alone. Like `scene.pick`, it hits the surface as it is drawn. */
@@ -133,15 +138,20 @@ export class SuppleCharacter extends Actor {
 
   /** @internal After the game has had its say. */
   readScene(viewer: Vector3 | undefined): void {
+    this.body.enabled = this.root.isEnabled();
+    if (!this.body.enabled) return;
     this.driver.steer(this.body);
-    this.rig.readPose(this.body);
+    if (!this.rig.readPose(this.body))
+      this.passOver('its pose is not finite, as when the weights of blended groups are 0.');
     this.place(viewer);
   }
 
   /** @internal After the simulation has advanced. */
   writeScene(): void {
+    if (!this.body.enabled) return;
     this.morphs.write(this.body.weights);
     this.rig.addReaction(this.body);
+    this.afterStep?.();
     this.sockets.update();
   }
 

@@ -4,6 +4,7 @@ import { clamp, smoothstep } from '../../shared/algebra/vector.js';
 import { checkNumber } from '../core/base/checks.js';
 import { collectEvents } from '../core/clips/events.js';
 import type { Asset, Body, ClipEvent, ClipState, PlayOptions } from '../core/index.js';
+import type { Parts } from './parts.js';
 import { tagOf } from './tags.js';
 
 /** Babylon's weight for a group that is not blended. */
@@ -36,15 +37,20 @@ export class ClipDriver {
   /** The group whose events are reported, and up to what time. */
   private watched: AnimationGroup | undefined;
   private reported = 0;
+  private way = 1;
   private wasRunning = false;
   private readonly entries: Entry[];
   private readonly active: Entry[] = [];
   private fade: { to: AnimationGroup; from: Map<AnimationGroup, number>; seconds: number; elapsed: number } | undefined;
 
-  constructor(
-    private readonly asset: Asset,
-    private readonly groups: AnimationGroup[],
-  ) {
+  private readonly asset: Asset;
+  /** The model's own, and those from elsewhere that animated it when a clip was last started or stopped. */
+  private groups: AnimationGroup[];
+
+  constructor(private readonly parts: Parts) {
+    const { asset, groups } = parts;
+    this.asset = asset;
+    this.groups = groups;
     this.entries = asset.dynamics.clips.flatMap(({ name, animation }) => {
       const group = groups.find((candidate) => tagOf(candidate)?.index === animation);
       return group ? [{ clip: name, time: 0, weight: 0, held: 0, group }] : [];
@@ -61,6 +67,12 @@ export class ClipDriver {
     return leader ?? this.watched;
   }
 
+  /** The leader's name in the file, whatever a copy of its group is called. */
+  get clip(): string | undefined {
+    const { leader } = this;
+    return this.entries.find(({ group }) => group === leader)?.clip ?? leader?.name;
+  }
+
   get time(): number {
     const { leader } = this;
     return leader?.isStarted ? leader.getCurrentFrame() / framesPerSecond(leader) : this.reported;
@@ -74,6 +86,10 @@ export class ClipDriver {
   setPaused(paused: boolean): void {
     if (paused === this.paused) return;
     this.paused = paused;
+    // Babylon poses nothing for a group that is paused before its first frame.
+    const { leader } = this;
+    if (paused && !this.fade && leader?.isStarted && !leader.animatables[0]?.animationStarted)
+      this.goTo(leader, this.reported);
     for (const group of this.groups) if (group.isStarted) group[paused ? 'pause' : 'restart']();
   }
 
@@ -90,13 +106,15 @@ export class ClipDriver {
     checkNumber('fade', fade, 0);
     checkNumber('speed', speed);
     checkNumber('time', time);
+    this.findGroups();
     const baked = this.entries.find(({ clip }) => clip === name);
     const group = baked?.group ?? this.groups.find((candidate) => candidate.name === name);
     if (!group)
       throw new RangeError(`The character has no clip "${String(name)}". It has: ${this.asset.clips.join(', ')}.`);
-    const looping = loop ?? (baked !== undefined && this.asset.clip(name).loop);
+    const looping =
+      loop ?? (baked ? this.asset.clip(name).loop : !this.parts.groups.includes(group) && group.loopAnimation);
     this.setPaused(false);
-    if (fade === 0) this.stop();
+    if (fade === 0) this.stopGroups();
     const from = new Map(
       this.groups.filter((other) => other.isStarted && !other.isAdditive).map((other) => [other, weightOf(other)]),
     );
@@ -117,6 +135,21 @@ export class ClipDriver {
   }
 
   stop(): void {
+    this.findGroups();
+    this.stopGroups();
+  }
+
+  private findGroups(): void {
+    const { root, groups, nodes } = this.parts;
+    const own = new Set<unknown>([...groups, ...nodes]);
+    const isForeign = (group: AnimationGroup) =>
+      !own.has(group) &&
+      tagOf(group)?.asset !== this.asset &&
+      group.targetedAnimations.some(({ target }) => own.has(target));
+    this.groups = [...groups, ...root.getScene().animationGroups.filter(isForeign)];
+  }
+
+  private stopGroups(): void {
     this.fade = this.watched = undefined;
     this.reported = 0;
     for (const group of this.groups) if (!group.isAdditive) group.stop(true).weight = UNWEIGHTED;
@@ -138,7 +171,7 @@ export class ClipDriver {
       });
     return () => {
       this.paused = false;
-      this.stop();
+      this.stopGroups();
       if (playing.length === 0) watched?.start().goToFrame(reported * framesPerSecond(watched));
       for (const { group, loopAnimation, speedRatio, weight, frame } of playing) {
         // A group's clock starts at its first frame, which would otherwise be the next one, and make it a frame late.
@@ -185,7 +218,7 @@ export class ClipDriver {
       entry.weight = entry.clock
         ? weightOf(entry.group) / Math.max(1, playing)
         : (entry.held * (1 - playing)) / Math.max(1, held);
-      if (entry.weight > 0) active[count++] = entry;
+      if (entry.weight > 0 && Number.isFinite(entry.weight + entry.time)) active[count++] = entry;
     }
     body.follow(active, count);
     this.collectEvents();
@@ -209,7 +242,10 @@ export class ClipDriver {
     for (const candidate of this.entries) if (candidate.group === group) entry = candidate;
     if (!group || !entry) return;
     const clip = this.asset.clip(entry.clip);
-    const way = Math.sign(group.speedRatio);
+    // A group whose range runs backward has the speed of its animatables negated.
+    const [animatable] = group.animatables;
+    if (animatable) this.way = Math.sign(animatable.speedRatio);
+    const { way } = this;
     const from = group === this.watched ? this.reported : entry.time;
     let to = clamp(entry.time, 0, clip.duration);
     if (group.loopAnimation && way * (to - from) < -AT_END) to += way * clip.duration;

@@ -5,6 +5,7 @@ export {
   type Asset,
   AssetError,
   type BlastOptions,
+  type CharacterContact,
   type ClipEvent,
   type ClipInfo,
   type Collider,

@@ -1,11 +1,32 @@
+import type { InternalTexture } from '@babylonjs/core/Materials/Textures/internalTexture.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { MorphTarget } from '@babylonjs/core/Morph/morphTarget.js';
 import type { MorphTargetManager } from '@babylonjs/core/Morph/morphTargetManager.js';
 import { CpuMorph } from './cpu-morph.js';
 import type { Parts } from './parts.js';
+import { fitVertexBuffers } from './vertex-buffers.js';
 
 export function targetsOf(manager: MorphTargetManager | null): MorphTarget[] {
   return manager ? Array.from({ length: manager.numTargets }, (_, k) => manager.getTarget(k)) : [];
+}
+
+/** By the positions of a mesh's first target, which its copies share. */
+const sharedTextures = new WeakMap<object, InternalTexture>();
+
+/** Babylon gives each copy of a mesh a texture of its morph targets, and keeps the numbers too. One serves them all. */
+function shareTexture(manager: MorphTargetManager): void {
+  const texture = manager._targetStoreTexture;
+  const own = texture?.getInternalTexture();
+  const key = manager.getTarget(0).getPositions();
+  if (!texture || !own || !key) return;
+  const shared = sharedTextures.get(key);
+  if (!shared || shared._references === 0 || shared.getEngine() !== own.getEngine() || shared.depth !== own.depth)
+    sharedTextures.set(key, own);
+  else if (shared !== own) {
+    shared.incrementReferences();
+    texture._texture = shared;
+    own.dispose();
+  }
 }
 
 /** Takes over the baker's morph targets of a model. */
@@ -20,8 +41,11 @@ export class MorphBinding {
       const targets = targetsOf(manager);
       // Otherwise the shader is compiled again whenever a weight passes through zero.
       manager.optimizeInfluencers = false;
-      if (manager.isUsingTextureForTargets) manager.numMaxInfluencers = manager.numTargets;
-      else if (mesh.getEngine().getRenderingCanvas()) this.fallbacks.push(new CpuMorph(mesh as Mesh, targets));
+      if (manager.isUsingTextureForTargets) {
+        manager.numMaxInfluencers = manager.numTargets;
+        shareTexture(manager);
+        fitVertexBuffers(mesh as Mesh);
+      } else if (mesh.getEngine().getRenderingCanvas()) this.fallbacks.push(new CpuMorph(mesh as Mesh, targets));
       // An engine without a canvas draws nothing, but would still log that it is out of vertex attributes.
       else manager.enableNormalMorphing = false;
       return targets.slice(firstTarget);

@@ -21,6 +21,11 @@ export interface Parts {
   groups: AnimationGroup[];
 }
 
+export const sharedError = () =>
+  new Error(
+    'This copy shares its skeleton or morph targets with another model, as one made by clone() does. Call world.load again, or instantiateModelsToScene.',
+  );
+
 export function findParts(model: LoadedModel): Parts {
   const tops: Node[] = 'rootNodes' in model ? model.rootNodes : (model.meshes ?? []);
   const root = tops.find((top) => !tagOf(top) && top.getChildren().some(tagOf)) as TransformNode | undefined;
@@ -46,6 +51,13 @@ export function findParts(model: LoadedModel): Parts {
       throw new AssetError(`The rig's node ${index} is missing. Load the whole model, and keep its hierarchy.`);
     return node as TransformNode;
   });
+  const isOwn = (node: Node | null) => !node || node.isDescendantOf(root);
+  if (
+    !root
+      .getChildMeshes()
+      .every(({ skeleton }) => skeleton?.bones.every((bone) => isOwn(bone.getTransformNode())) ?? true)
+  )
+    throw sharedError();
   const deforming = own.filter((node) => tagOf(node)?.deforms) as AbstractMesh[];
   return { asset, root, deforming, meshes, nodes, groups: model.animationGroups };
 }

@@ -1,4 +1,4 @@
-import { Quaternion } from '@babylonjs/core/Maths/math.vector.js';
+import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { TRS } from '../../shared/rig/pose.js';
 import type { PlayableClip } from '../core/asset/asset.js';
@@ -43,9 +43,10 @@ export class RigBinding {
     this.written = this.locals.slice();
   }
 
-  readPose(body: Body): void {
+  /** False if the pose is not finite. The nodes then get the last one that was. */
+  readPose(body: Body): boolean {
     const { nodes, locals } = this;
-    if (nodes.length === 0) return;
+    if (nodes.length === 0) return true;
     if (body.asset.dynamics.rig.turns) this.clearKeyedPoses(body);
     for (let i = 0, at = 0; i < nodes.length; i++, at += TRS) {
       const { position, scaling, rotationQuaternion } = nodes[i];
@@ -55,7 +56,14 @@ export class RigBinding {
       locals[at + 6] = turn.w;
       writeVector(scaling, locals, at + 7);
     }
-    body.setPose(locals);
+    let sum = 0;
+    for (let i = 0; i < locals.length; i++) sum += locals[i];
+    if (Number.isFinite(sum)) body.setPose(locals);
+    else {
+      locals.set(body.state.unplanned?.locals ?? body.asset.dynamics.rig.rest);
+      this.returnTo(locals);
+    }
+    return Number.isFinite(sum);
   }
 
   addReaction(body: Body): void {
@@ -81,13 +89,13 @@ export class RigBinding {
     this.reacting = false;
   }
 
-  /** `rest` as in `Skeleton`. */
-  returnTo(rest: readonly number[]): void {
+  /** Sets every node to a pose, laid out as `Skeleton.rest` is. */
+  returnTo(rest: ArrayLike<number>): void {
     this.reacting = false;
     for (const [i, node] of this.nodes.entries()) {
-      node.position.fromArray(rest, TRS * i);
+      Vector3.FromArrayToRef(rest, TRS * i, node.position);
       node.rotationQuaternion = Quaternion.FromArray(rest, TRS * i + 3);
-      node.scaling.fromArray(rest, TRS * i + 7);
+      Vector3.FromArrayToRef(rest, TRS * i + 7, node.scaling);
     }
   }
 

@@ -2,7 +2,9 @@ import { Matrix, Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.j
 import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
-import type { Anchor, Body } from '../core/index.js';
+import { AFFINE } from '../../shared/rig/affine.js';
+import { checkNumbers } from '../core/base/checks.js';
+import type { Body } from '../core/index.js';
 import { SurfacePoint } from '../core/surface/surface-point.js';
 import type { Parts } from './parts.js';
 
@@ -36,86 +38,122 @@ function verticesOf(node: TransformNode): Vector3[] {
   });
 }
 
-/** The nodes that a game has attached to one character. */
+/** What carries an item: one of the rig's nodes, by its place among them, or the flesh at a point of the model's space. */
+function findCarrier({ body }: Wearer, vertices: Vector3[], origin: Vector3): number | Vector3 {
+  const { state, asset } = body;
+  const { rig, probes, centre, size } = asset.dynamics;
+  const pose = state.tables.createPose();
+  pose.locals.set(body.pose);
+  pose.update();
+  const inModel = (x: number, y: number, z: number) => new Vector3(x, y, z).scale(size).add(Vector3.FromArray(centre));
+  const originOf = (at: number) => inModel(pose.worlds[at + 3], pose.worlds[at + 7], pose.worlds[at + 11]);
+  const onBone =
+    rig.turns?.nodes.findLastIndex(
+      (joint, node) => joint >= 0 && Vector3.Distance(originOf(node * AFFINE), origin) < ON_BONE * size,
+    ) ?? -1;
+  if (onBone >= 0 || vertices.length === 0) return onBone >= 0 ? onBone : origin;
+
+  // Each vertex votes for the bone of the nearest probe, and one that touches counts far more than one that does not.
+  const placed = state.readProbes(state.readPose(pose), probes.positions.slice());
+  const placeOf = (probe: number) => inModel(placed[3 * probe], placed[3 * probe + 1], placed[3 * probe + 2]);
+  const votes = [origin, ...vertices].map((vertex) => {
+    const [probe] = new SurfacePoint().setToNearest(placed, vertex.asArray(), asset.dynamics).probes;
+    const gap = Vector3.Distance(vertex, placeOf(probe)) / (TOUCHING * size);
+    return { probe, bone: probes.bones[probe * PROBE_INFLUENCES], weight: (1 + gap * gap) ** -2 };
+  });
+  const totals = rig.bones.map(() => 0);
+  for (const vote of votes) totals[vote.bone] += vote.weight;
+  const [best] = votes.sort((a, b) => totals[b.bone] - totals[a.bone] || b.weight - a.weight);
+  const isMorphed = probes.basis.some((value, i) => value !== 0 && Math.floor((i % placed.length) / 3) === best.probe);
+  return isMorphed || rig.bones[best.bone] < 0 ? placeOf(best.probe) : rig.bones[best.bone];
+}
+
+interface Wearer {
+  body: Body;
+  modelToWorld(): Matrix;
+}
+
+/** The nodes that a game has attached to one character, or to one member of a crowd, which has no `parts` of its own. */
 export class Sockets {
-  private readonly sockets = new Map<TransformNode, { anchor?: Anchor } & Attachment>();
+  /** Without `locate`, a socket hangs on one of the rig's nodes. */
+  private readonly sockets = new Map<TransformNode, { locate?: () => Matrix } & Attachment>();
 
   constructor(
-    private readonly parts: Parts,
-    private readonly body: Body,
+    private readonly wearer: Wearer,
+    private readonly parts?: Pick<Parts, 'root' | 'nodes'>,
   ) {}
 
-  /** `point` is in the model's space. `isOwnPlace` says that it is only the node's origin, which need not touch the body. */
-  attach(node: TransformNode, point: Vector3, isOwnPlace: boolean): Attachment {
-    const { root, asset } = this.parts;
-    const carrier = isOwnPlace && asset.dynamics.rig.turns ? this.findCarrier(node, point) : point;
-    const anchor = carrier instanceof Vector3 ? this.body.anchor(carrier.asArray()) : undefined;
-    const socket = new TransformNode(`${node.name} socket`, root.getScene());
+  /** `point` is in the model's space. */
+  attach(node: TransformNode, point?: Float64Array): Attachment {
+    const carrier = this.chooseCarrier(node, point && Vector3.FromArray(point));
+    const bone = typeof carrier === 'number' ? this.parts?.nodes[carrier] : undefined;
+    const locate = bone ? undefined : this.locatorOf(carrier);
+    const socket = new TransformNode(`${node.name} socket`, node.getScene());
     const { parent } = node;
     const detach = () => {
       if (!this.sockets.delete(socket)) return;
       if (node.parent === socket) node.setParent(parent?.isDisposed() ? null : parent);
       socket.dispose();
     };
-    socket.parent = carrier instanceof Vector3 ? root : carrier;
-    this.sockets.set(socket, { anchor, detach });
-    if (anchor) this.place(socket, anchor);
+    socket.parent = bone ?? this.parts?.root ?? null;
+    this.sockets.set(socket, { locate, detach });
+    if (locate) this.place(socket, locate());
     socket.computeWorldMatrix(true);
     node.setParent(socket);
     return { detach };
   }
 
   update(): void {
-    for (const [socket, { anchor }] of this.sockets) if (anchor) this.place(socket, anchor);
+    for (const [socket, { locate }] of this.sockets) if (locate) this.place(socket, locate());
   }
 
   detachAll(): void {
     for (const { detach } of [...this.sockets.values()]) detach();
   }
 
-  /** The bone that an item belongs on; or, where morph targets move the flesh that it touches, that place. */
-  private findCarrier(node: TransformNode, origin: Vector3): TransformNode | Vector3 {
-    const { root, nodes, asset } = this.parts;
-    const { rig, probes, centre, size } = asset.dynamics;
-    const toModel = Matrix.Invert(root.computeWorldMatrix(true));
-    const inModel = (point: Vector3) => Vector3.TransformCoordinates(point, toModel);
-    const moving = nodes.filter((_, i) => rig.turns?.nodes[i] !== -1);
-    const bone =
-      moving.findLast((other) => node.isDescendantOf(other)) ??
-      moving.findLast(
-        (other) => Vector3.Distance(inModel(other.computeWorldMatrix(true).getTranslation()), origin) < ON_BONE * size,
-      );
-    const vertices = verticesOf(node).map(inModel);
-    if (bone || vertices.length === 0) return bone ?? origin;
-
-    // Each vertex votes for the bone of the nearest probe, and one that touches counts far more than one that does not.
-    const { state } = this.body;
-    const placed = state.readProbes(state.readPose(state.tables.createPose()), probes.positions.slice());
-    const placeOf = (probe: number) =>
-      Vector3.FromArray(placed, 3 * probe)
-        .scale(size)
-        .add(Vector3.FromArray(centre));
-    const votes = [origin, ...vertices].map((vertex) => {
-      const [probe] = new SurfacePoint().setToNearest(placed, vertex.asArray(), asset.dynamics).probes;
-      const gap = Vector3.Distance(vertex, placeOf(probe)) / (TOUCHING * size);
-      return { probe, bone: probes.bones[probe * PROBE_INFLUENCES], weight: (1 + gap * gap) ** -2 };
-    });
-    const totals = rig.bones.map(() => 0);
-    for (const vote of votes) totals[vote.bone] += vote.weight;
-    const [best] = votes.sort((a, b) => totals[b.bone] - totals[a.bone] || b.weight - a.weight);
-    const isMorphed = probes.basis.some(
-      (value, i) => value !== 0 && Math.floor((i % placed.length) / 3) === best.probe,
-    );
-    return (!isMorphed && nodes[rig.bones[best.bone]]) || placeOf(best.probe);
+  private chooseCarrier(node: TransformNode, point: Vector3 | undefined): number | Vector3 {
+    const { size, dynamics } = this.wearer.body.asset;
+    const toModel = Matrix.Invert(this.wearer.modelToWorld());
+    const inModel = (place: Vector3) => Vector3.TransformCoordinates(place, toModel);
+    const origin = inModel(node.computeWorldMatrix(true).getTranslation());
+    checkNumbers('point', origin.asArray(), 3);
+    // An item's own origin need not touch the body, so that is not taken as the place to follow.
+    if (!dynamics.rig.turns || (point && Vector3.Distance(point, origin) > ON_BONE * size)) return point ?? origin;
+    const parent =
+      this.parts?.nodes.findLastIndex(
+        (other, i) => dynamics.rig.turns?.nodes[i] !== -1 && node.isDescendantOf(other),
+      ) ?? -1;
+    return parent >= 0 ? parent : findCarrier(this.wearer, verticesOf(node).map(inModel), origin);
   }
 
-  private place(socket: TransformNode, anchor: Anchor): void {
+  /** Gives the carrier's matrix in the model's space. */
+  private locatorOf(carrier: number | Vector3): () => Matrix {
+    const { body } = this.wearer;
+    const anchor = carrier instanceof Vector3 ? body.anchor(carrier.asArray()) : undefined;
+    if (anchor) return () => Matrix.FromArrayToRef(body.locate(anchor, located), 0, matrix);
+    const { size, centre } = body.asset.dynamics;
+    return () => {
+      const { pose } = body.state.shared.workspace;
+      pose.locals.set(body.pose);
+      pose.update();
+      located.fill(0)[15] = 1;
+      for (let i = 0; i < AFFINE; i++)
+        located[4 * (i & 3) + (i >> 2)] =
+          size * pose.worlds[Number(carrier) * AFFINE + i] + (i % 4 === 3 ? centre[i >> 2] : 0);
+      return Matrix.FromArrayToRef(located, 0, matrix);
+    };
+  }
+
+  private place(socket: TransformNode, inModel: Matrix): void {
     socket.rotationQuaternion ??= new Quaternion();
-    Matrix.FromArrayToRef(this.body.locate(anchor, located), 0, matrix).decompose(
-      scale,
-      socket.rotationQuaternion,
-      socket.position,
-    );
+    // An item keeps its size on flesh that is squashed.
+    inModel.decompose(scale, socket.rotationQuaternion, socket.position);
+    if (!this.parts) {
+      Matrix.ComposeToRef(Vector3.OneReadOnly, socket.rotationQuaternion, socket.position, matrix);
+      matrix
+        .multiplyToRef(this.wearer.modelToWorld(), matrix)
+        .decompose(socket.scaling, socket.rotationQuaternion, socket.position);
+    }
     socket.markAsDirty();
   }
 }

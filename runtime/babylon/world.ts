@@ -1,6 +1,7 @@
 import type { AssetContainer } from '@babylonjs/core/assetContainer.js';
 import { LoadAssetContainerAsync } from '@babylonjs/core/Loading/sceneLoader.js';
 import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import { Observable } from '@babylonjs/core/Misc/observable.js';
 import type { Node } from '@babylonjs/core/node.js';
 import type { Scene } from '@babylonjs/core/scene.js';
 import { GLTFLoaderAnimationStartMode } from '@babylonjs/loaders/glTF/glTFFileLoader.js';
@@ -9,6 +10,8 @@ import { checkNumber } from '../core/base/checks.js';
 import {
   AssetError,
   type BlastOptions,
+  type Body,
+  type CharacterContact,
   type Collider,
   type ColliderShape,
   type Economy,
@@ -18,9 +21,9 @@ import {
   type Snapshot,
   type WindOptions,
 } from '../core/index.js';
-import { type Point, toNumbers } from './actor.js';
+import { type Actor, isRegular, type Point, toNumbers } from './actor.js';
 import { SuppleCharacter } from './character.js';
-import { findParts, type LoadedModel } from './parts.js';
+import { findParts, type LoadedModel, sharedError } from './parts.js';
 
 /** A URL, or the bytes of a baked file. */
 export type LoadSource = string | URL | ArrayBuffer | ArrayBufferView;
@@ -49,7 +52,10 @@ const [positionNumbers, rotationNumbers] = [
 ];
 
 function follow(collider: Collider, node: Node): void {
-  node.computeWorldMatrix(true).decompose(undefined, rotation, position);
+  const matrix = node.computeWorldMatrix(true);
+  if (!isRegular(matrix)) return;
+  matrix.decompose(undefined, rotation, position);
+  if (!Number.isFinite(rotation.lengthSquared())) return;
   position.toArray(positionNumbers);
   rotation.toArray(rotationNumbers);
   collider.moveTo(positionNumbers, rotationNumbers);
@@ -85,6 +91,11 @@ async function fetchAsset(source: LoadSource) {
 export class SuppleWorld {
   /** What steps the characters' bodies. */
   readonly simulation: Simulation;
+  /** With `characterContacts`: tells of each two characters or crowd members that have just run into each other. */
+  readonly onContactObservable = new Observable<CharacterContact<Actor, Vector3>>();
+  /** @internal */
+  readonly actors = new WeakMap<Body, Actor>();
+  private readonly contacts: CharacterContact[] = [];
   private readonly members = new Set<SuppleCharacter>();
   /** @internal */
   readonly crowds = new Set<SteppedCrowd>();
@@ -103,6 +114,7 @@ export class SuppleWorld {
     options: WorldOptions = {},
   ) {
     [this.simulation, this.starting] = Simulation.start(options);
+    if (options.characterContacts) this.simulation.onContact = (contact) => this.contacts.push(contact);
     this.observers = [
       scene.onBeforeAnimationsObservable.add(() => {
         for (const character of this.members) character.beforeAnimations(this.frameSeconds());
@@ -110,6 +122,8 @@ export class SuppleWorld {
       // A lockstep engine animates any number of times in a frame.
       scene.onAfterAnimationsObservable.add(() => {
         this.owed += this.frameSeconds();
+        // A game's own render function raises no later event.
+        if (scene.customRenderFunction && !scene.frameGraph) this.step();
       }),
       // The first event after animation, physics and the game's own onBeforeRender, whatever order those were added in.
       scene.onBeforeRenderTargetsRenderObservable.add(() => this.step()),
@@ -175,7 +189,7 @@ export class SuppleWorld {
    * @example
    * world.addCollider({ type: 'sphere', radius: 0.5 }, ball);
    */
-  addCollider(shape: ColliderShape & { friction?: number }, node?: Node): Collider {
+  addCollider(shape: ColliderShape & { friction?: number; mask?: number }, node?: Node): Collider {
     const collider = this.simulation.addCollider(shape);
     if (node) this.colliders.set(collider, node);
     if (node) follow(collider, node);
@@ -199,7 +213,7 @@ export class SuppleWorld {
     this.simulation.blast(toNumbers('centre', centre), options);
   }
 
-  /** Distances are measured from the scene's active camera. */
+  /** Distances are measured from the scene's active camera, or its frame graph's main one. */
   setEconomy(economy: Economy): void {
     this.simulation.setEconomy(economy);
   }
@@ -247,18 +261,22 @@ export class SuppleWorld {
     const parts = findParts(model);
     const known = this.characters.find(({ root }) => root === parts.root);
     if (known) return known;
+    const managers = new Set(this.characters.flatMap(({ meshes }) => meshes.map((mesh) => mesh.morphTargetManager)));
+    if (parts.meshes.some(({ mesh }) => managers.has(mesh.morphTargetManager))) throw sharedError();
     const character: SuppleCharacter = new SuppleCharacter(parts, this.simulation.add(parts.asset), () => {
       this.members.delete(character);
       release?.();
     });
     this.members.add(character);
+    this.actors.set(character.body, character);
     return character;
   }
 
   /** The time by which the scene's animations advance, so that flesh and rig share one clock. */
   private frameSeconds(): number {
     const { scene } = this;
-    const milliseconds = (scene.animationsEnabled ? scene.deltaTime : undefined) ?? scene.getEngine().getDeltaTime();
+    if (!scene.animationsEnabled) return 0;
+    const milliseconds = scene.deltaTime ?? scene.getEngine().getDeltaTime();
     return Math.min(LONGEST_FRAME, Math.abs(milliseconds) / 1000 || 0);
   }
 
@@ -266,25 +284,59 @@ export class SuppleWorld {
     // The event comes again for each camera.
     if (this.steppedFrame === this.scene.getFrameId()) return;
     this.steppedFrame = this.scene.getFrameId();
-    const viewer = this.scene.activeCamera?.globalPosition;
+    const { viewer } = this;
     for (const [collider, node] of this.colliders) {
       if (node.isDisposed()) collider.dispose();
       if (collider.disposed) this.colliders.delete(collider);
       else follow(collider, node);
     }
-    for (const character of this.members) character.readScene(viewer);
+    for (const character of this.members) {
+      try {
+        character.readScene(viewer);
+      } catch (error) {
+        character.passOver(error);
+      }
+    }
     for (const crowd of this.crowds) crowd.readScene(viewer);
     this.simulation.advance(Math.min(LONGEST_FRAME, this.owed));
     this.owed = 0;
-    for (const character of this.members) character.writeScene();
+    for (const character of this.members) {
+      try {
+        character.writeScene();
+      } catch (error) {
+        character.passOver(error);
+      }
+    }
     for (const crowd of this.crowds) crowd.writeScene();
     for (const character of this.members) character.reportEvents();
+    if (this.contacts.length > 0) this.reportContacts();
+  }
+
+  private reportContacts(): void {
+    for (const { a, b, point, normal, speed } of this.contacts.splice(0)) {
+      const [first, second] = [this.actors.get(a), this.actors.get(b)];
+      if (!first || !second || a.state.disposed || b.state.disposed) continue;
+      this.onContactObservable.notifyObservers({
+        a: first,
+        b: second,
+        point: Vector3.FromArray(point),
+        normal: Vector3.FromArray(normal),
+        speed,
+      });
+    }
+  }
+
+  private get viewer(): Vector3 | undefined {
+    return (this.scene.activeCamera ?? this.scene.frameGraph?.findMainCamera())?.globalPosition;
   }
 
   /** Characters may have been added or moved since the last frame. */
   private readPlaces(): void {
-    const viewer = this.scene.activeCamera?.globalPosition;
-    for (const character of this.members) character.place(viewer);
+    const { viewer } = this;
+    for (const character of this.members) {
+      character.body.enabled = character.root.isEnabled();
+      if (character.body.enabled) character.place(viewer);
+    }
     for (const crowd of this.crowds) crowd.readScene(viewer);
   }
 }

@@ -10,5 +10,5 @@ export type { ClipEvent } from './clips/events.js';
 export type { Grab } from './forces/grab.js';
 export type { HitOptions } from './forces/hit.js';
 export type { ClipState, PlayOptions } from './clips/playback.js';
-export { type Economy, Simulation, type SimulationOptions } from './simulation.js';
+export { type CharacterContact, type Economy, Simulation, type SimulationOptions } from './simulation.js';
 export type { Snapshot } from './snapshot.js';

@@ -7,6 +7,7 @@ import { Heap } from './base/heap.js';
 import { BatchStepper } from './batch-stepper.js';
 import { Body } from './body/body.js';
 import { createAssetContext, type SimulationContext } from './body/context.js';
+import { type Encounter, Encounters } from './body/encounters.js';
 import { type BodyGroup, Instance } from './body/instance.js';
 import type { ClipEvent } from './clips/events.js';
 import { Collider, type ColliderOptions } from './forces/collider.js';
@@ -28,6 +29,19 @@ export interface SimulationOptions extends Economy {
   sleep?: boolean;
   /** Whether to use WebAssembly SIMD where it exists. True by default; without it a step is some 20 times slower. */
   simd?: boolean;
+  /** Whether bodies that run into each other both give. It does not move them apart. False by default. */
+  characterContacts?: boolean;
+}
+
+/** Two characters have run into each other. */
+export interface CharacterContact<Character = Body, Vector = number[]> {
+  a: Character;
+  b: Character;
+  /** In the world. The normal is a unit vector from `a` to `b`. */
+  point: Vector;
+  normal: Vector;
+  /** At which they came together, in world units a second. */
+  speed: number;
 }
 
 /** Every body is back on its motion after this many seconds, so a longer advance needs no steps. */
@@ -47,6 +61,10 @@ const LONGEST_SKIP = 1e6;
  * simulation.advance(1 / 60);
  */
 export class Simulation {
+  /** With `characterContacts`: called after an advance, for each pair of bodies that have just met. */
+  onContact: ((contact: CharacterContact) => void) | undefined = undefined;
+  private readonly encounters: Encounters | undefined;
+  private readonly bodies = new WeakMap<Instance, Body>();
   private heap: Heap | undefined;
   private readonly groups: BodyGroup[] = [];
   private readonly context: SimulationContext;
@@ -63,8 +81,13 @@ export class Simulation {
   }
 
   /** @internal A simulation that can be set up at once, and given bodies when its kernel is ready. */
-  static start({ sleep = true, simd = true, ...economy }: SimulationOptions): [Simulation, Promise<void>] {
-    const simulation = new Simulation(sleep);
+  static start({
+    sleep = true,
+    simd = true,
+    characterContacts = false,
+    ...economy
+  }: SimulationOptions): [Simulation, Promise<void>] {
+    const simulation = new Simulation(sleep, characterContacts);
     simulation.setEconomy(economy);
     const ready = createStepKernel(simd).then((kernel) => {
       simulation.heap = new Heap(kernel);
@@ -72,7 +95,8 @@ export class Simulation {
     return [simulation, ready];
   }
 
-  private constructor(sleep: boolean) {
+  private constructor(sleep: boolean, characterContacts: boolean) {
+    this.encounters = characterContacts ? new Encounters() : undefined;
     const environment = new Environment();
     this.context = {
       now: 0,
@@ -128,7 +152,9 @@ export class Simulation {
     }
     const instance = new Instance(group, this.context);
     group.all.push(instance);
-    return new Body(instance, this.remove);
+    const body = new Body(instance, this.remove);
+    this.bodies.set(instance, body);
+    return body;
   }
 
   /** @example const ground = simulation.addCollider({ type: 'plane', friction: 0.8 }); */
@@ -171,6 +197,8 @@ export class Simulation {
     const steps = Math.max(0, Math.ceil((behind - TIME_SLACK) / STEP));
     context.ahead = Math.max(0, steps * STEP - behind);
     context.now += time;
+    if (this.encounters) this.encounters.wanted = this.onContact !== undefined;
+    this.encounters?.resolve(groups);
     const total = this.enlistForEnvironment(time);
     for (let g = 0, done = 0; g < groups.length; g++) {
       const group = groups[g];
@@ -182,6 +210,7 @@ export class Simulation {
       }
     }
     if (this.events.length > 0) this.reportEvents();
+    if (this.encounters?.found.length) this.reportContacts(this.encounters.found.splice(0));
   }
 
   /** The state of everything, for `restore`. Give an earlier snapshot to use its memory again. */
@@ -211,7 +240,7 @@ export class Simulation {
     let total = 0;
     for (let g = 0; g < this.groups.length; g++) {
       const { all } = this.groups[g];
-      for (let i = 0; (hasFields || colliders.length > 0) && i < all.length; i++) all[i].enlist();
+      for (let i = 0; (hasFields || colliders.length > 0) && i < all.length; i++) if (all[i].enabled) all[i].enlist();
       total += this.groups[g].busyCount;
     }
     return total;
@@ -227,6 +256,13 @@ export class Simulation {
     const listeners = this.listeners.splice(0);
     for (const [i, event] of this.events.splice(0).entries())
       if (!listeners[i].state.disposed) listeners[i].listener?.(event);
+  }
+
+  private reportContacts(encounters: Encounter[]): void {
+    for (const { a, b, ...where } of encounters) {
+      if (a.state.disposed || b.state.disposed) continue;
+      this.onContact?.({ a: this.bodies.get(a) as Body, b: this.bodies.get(b) as Body, ...where });
+    }
   }
 
   private readonly remove = (instance: Instance): void => {

@@ -6,13 +6,24 @@ import type { StepKernel } from './kernel-interface.js';
 import { FORM_GROUP, PANEL_ROWS } from './layout.js';
 import { createPlainKernel } from './plain-step.js';
 
+let hasWarned = false;
+
 /** The SIMD kernel if it is wanted and this machine can run it, else its plain twin. */
 export async function createStepKernel(simd: boolean): Promise<StepKernel> {
   const binary = decodeEmbedded(WASM_HEX);
   if (!simd || typeof WebAssembly === 'undefined' || !WebAssembly.validate(binary)) return createPlainKernel();
   const memory = new WebAssembly.Memory({ initial: 1 });
-  const { instance } = await WebAssembly.instantiate(binary, { env: { memory } });
-  return { simd: true, memory, ...(instance.exports as Pick<StepKernel, 'step' | 'combine'>) };
+  try {
+    const { instance } = await WebAssembly.instantiate(binary, { env: { memory } });
+    return { simd: true, memory, ...(instance.exports as Pick<StepKernel, 'step' | 'combine'>) };
+  } catch {
+    if (!hasWarned)
+      console.warn(
+        "Supple may not compile WebAssembly here, and takes a slower step. Add 'wasm-unsafe-eval' to the page's Content Security Policy.",
+      );
+    hasWarned = true;
+    return createPlainKernel();
+  }
 }
 
 /** How many forms the kernels see. */

@@ -3,16 +3,17 @@ import type { AssetContainer } from '@babylonjs/core/assetContainer.js';
 import type { Ray } from '@babylonjs/core/Culling/ray.js';
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
-import { morphWeightsOf } from '../../../shared/format/dynamics.js';
-import { AFFINE, IDENTITY, place } from '../../../shared/rig/affine.js';
-import type { Asset, Simulation } from '../../core/index.js';
+import { AFFINE, place } from '../../../shared/rig/affine.js';
+import type { Asset } from '../../core/index.js';
 import { type Point, toNumbers } from '../actor.js';
 import { distanceFromLine, sphereOf } from '../bounds.js';
 import { findParts } from '../parts.js';
+import type { SuppleWorld } from '../world.js';
+import { MATRIX, MatrixTexture } from './matrix-texture.js';
 import { CrowdMember } from './member.js';
-import { CrowdPlugin, type CrowdTextures } from './plugin.js';
-import { RecordTexture } from './record-texture.js';
-import { groupCount, packShapes } from './shapes.js';
+import { MorphWeights } from './morph-weights.js';
+import { ADDRESS_UNIT } from './shaders.js';
+import { packShapes } from './shapes.js';
 
 const FIRST_CAPACITY = 16;
 /** A ray hits a member if it passes this share of size from a probe, which is about how far apart those are. */
@@ -20,42 +21,58 @@ const PICK_RADIUS = 0.04;
 
 const [low, high, point] = [new Vector3(), new Vector3(), new Vector3()];
 
+/** An affine map as the first three rows of a 4 × 4 matrix by columns. */
+function writeMatrix(affine: Float64Array, at: number, out: Float32Array, to: number): void {
+  for (let column = 0; column < 4; column++, at++, to += 4) {
+    out[to] = affine[at];
+    out[to + 1] = affine[at + 4];
+    out[to + 2] = affine[at + 8];
+  }
+}
+
 /** Many characters of one file, drawn with one call for each mesh. Made by `loadCrowd`. */
 export class SuppleCrowd {
   readonly asset: Asset;
-  /** Add these to a shadow generator. Leave them at the origin. */
+  /** Give these to shadow generators, layers and materials as you would any mesh. Leave them at the origin. */
   readonly meshes: readonly Mesh[];
   private readonly list: CrowdMember[] = [];
-  private readonly textures: CrowdTextures;
-  private matrices = new Float32Array(0);
+  private readonly weights: MorphWeights;
+  private readonly texture: MatrixTexture;
+  /** Matrices in a member's record, and members that the texture has room for. */
+  private readonly record: number;
+  private capacity = 0;
   private disposed = false;
 
   /** @internal */
   constructor(
     private readonly container: AssetContainer,
-    private readonly simulation: Simulation,
+    private readonly world: SuppleWorld,
     private readonly onDisposed: () => void,
   ) {
     const parts = findParts(container);
     this.asset = parts.asset;
     const meshes = parts.root.getChildMeshes().filter((mesh) => mesh.getTotalVertices() > 0) as Mesh[];
     this.meshes = meshes;
-    this.textures = { shapes: packShapes(meshes, parts), members: this.createMembersTexture(FIRST_CAPACITY) };
+    this.weights = new MorphWeights(meshes, parts);
+    // The placement, the bones, and the scene itself as one more.
+    const firstWeights = this.asset.dynamics.rig.bones.length + 2;
+    this.record = firstWeights + this.weights.length / MATRIX;
+    this.texture = new MatrixTexture(container.scene, packShapes(meshes, parts, this.weights, firstWeights));
     for (const mesh of meshes) {
-      // Babylon turns faces over by the mesh's own matrix, and a mirror now lies in the instances' matrices.
+      // Babylon turns faces over by the mesh's own matrix, and a mirror now lies in the members' placements.
       if (mesh.getWorldMatrix().determinant() < 0) mesh.sideOrientation = 1 - mesh.sideOrientation;
     }
     for (const mesh of meshes) {
-      mesh.skeleton = mesh.morphTargetManager = mesh.parent = null;
+      mesh.morphTargetManager = mesh.parent = null;
+      mesh.skeleton = this.texture;
+      mesh.numBoneInfluencers = 1;
       mesh.freezeWorldMatrix(Matrix.Identity());
       Object.assign(mesh, { isPickable: false, doNotSyncBoundingInfo: true, isVisible: false });
       container.scene.addMesh(mesh);
     }
-    for (const material of new Set(meshes.flatMap(({ material }) => material ?? []))) {
+    for (const material of new Set(meshes.flatMap(({ material }) => material ?? [])))
       container.scene.addMaterial(material);
-      new CrowdPlugin(material, this.textures);
-    }
-    this.bindInstances();
+    this.reserve(FIRST_CAPACITY);
   }
 
   get members(): readonly CrowdMember[] {
@@ -66,14 +83,10 @@ export class SuppleCrowd {
   add(position: Point = Vector3.ZeroReadOnly): CrowdMember {
     if (this.disposed) throw new Error('This crowd has been disposed.');
     const [x, y, z] = toNumbers('position', position);
-    if (this.list.length === this.textures.members.capacity) {
-      const larger = this.createMembersTexture(Math.ceil(1.5 * this.list.length));
-      this.textures.members.texture.dispose();
-      this.textures.members = larger;
-      this.bindInstances();
-    }
+    if (this.list.length === this.capacity) this.reserve(Math.ceil(1.5 * this.capacity));
     const mirror = this.container.scene.useRightHandedSystem ? 1 : -1;
-    const member = new CrowdMember(this.simulation.add(this.asset), mirror, this.forget);
+    const member = new CrowdMember(this.world.simulation.add(this.asset), mirror, this.forget);
+    this.world.actors.set(member.body, member);
     member.position.set(x, y, z);
     this.list.push(member);
     return member;
@@ -105,8 +118,7 @@ export class SuppleCrowd {
     if (this.disposed) return;
     this.disposed = true;
     for (const member of this.list.toReversed()) member.dispose();
-    for (const { material } of this.meshes) material?.shadowDepthWrapper?.dispose();
-    for (const { texture } of Object.values(this.textures)) texture.dispose();
+    this.texture.dispose();
     this.container.dispose();
     this.onDisposed();
   }
@@ -118,7 +130,7 @@ export class SuppleCrowd {
 
   /** @internal After it has. */
   writeScene(): void {
-    const { list, matrices } = this;
+    const { list } = this;
     low.setAll(Infinity);
     high.setAll(-Infinity);
     for (let n = 0; n < list.length; n++) {
@@ -126,54 +138,46 @@ export class SuppleCrowd {
       const radius = sphereOf(state, point);
       low.minimizeInPlaceFromFloats(point.x - radius, point.y - radius, point.z - radius);
       high.maximizeInPlaceFromFloats(point.x + radius, point.y + radius, point.z + radius);
-      const { toWorld } = state.placement;
-      for (let i = 0; i < AFFINE; i++) matrices[16 * n + 4 * (i & 3) + (i >> 2)] = toWorld[i];
       this.writeRecord(n);
+      list[n].sockets?.update();
     }
-    if (list.length > 0) this.textures.members.upload();
+    this.texture.upload(list.length * this.record);
     for (const mesh of this.meshes) {
       mesh.isVisible = list.length > 0;
       if (list.length === 0) continue;
       mesh.thinInstanceCount = list.length;
-      mesh.thinInstanceBufferUpdated('matrix');
       mesh.getBoundingInfo().reConstruct(low, high);
     }
   }
 
   private writeRecord(n: number): void {
     const { state } = this.list[n].body;
-    const { rigged, dynamics } = state.tables;
-    const { workspace } = state.shared;
-    const { data } = this.textures.members;
-    const first = this.textures.members.offsetOf(n);
-    morphWeightsOf(dynamics, state.readShape(workspace.shape), data, first);
-    if (!rigged) return;
-    const bonesAt = first + 4 * groupCount(this.asset.targets);
-    const pose = state.readBones(workspace.pose);
-    data.set(state.solveTurns(pose).bones, bonesAt);
-    if (!state.integrator.awake) return;
+    const data = this.texture.members;
+    const first = MATRIX * this.record * n;
+    writeMatrix(state.placement.toWorld, 0, data, first);
+    this.weights.write(state, data, first + MATRIX * this.record - this.weights.length);
+    if (!state.tables.rigged) return;
+    const pose = state.readBones(state.shared.workspace.pose);
+    const { bones } = state.solveTurns(pose);
+    for (let at = 0, to = first + MATRIX; at < bones.length; at += AFFINE, to += MATRIX)
+      writeMatrix(bones, at, data, to);
+    if (!state.integrator.awake || state.tables.coupling.jointMap) return;
     const offsets = state.solveOffsets(pose);
-    for (let i = 0; i < offsets.length; i++) data[bonesAt + 4 * i + 3] += offsets[i];
+    for (let i = 0; i < offsets.length; i++)
+      data[first + MATRIX * (1 + Math.floor(i / 3)) + 12 + (i % 3)] += offsets[i];
   }
 
-  private createMembersTexture(capacity: number): RecordTexture {
-    const [groups, bones] = [groupCount(this.asset.targets), this.asset.dynamics.rig.bones.length + 1];
-    const members = new RecordTexture(this.container.scene, capacity, groups + 3 * bones);
+  private reserve(capacity: number): void {
+    const { texture, record } = this;
+    texture.reserve(capacity * record);
+    this.capacity = capacity;
+    const instances = new Float32Array(MATRIX * capacity);
     for (let n = 0; n < capacity; n++) {
-      for (let bone = 0; bone < bones; bone++)
-        members.data.set(IDENTITY, members.offsetOf(n) + 4 * groups + AFFINE * bone);
+      Matrix.Translation(ADDRESS_UNIT * (texture.firstMember + n * record), 0, 0).copyToArray(instances, MATRIX * n);
+      for (let i = 0; i < record - this.weights.length / MATRIX; i++)
+        texture.members.set(Matrix.IdentityReadOnly.m, MATRIX * (n * record + i));
     }
-    return members;
-  }
-
-  private bindInstances(): void {
-    const { members } = this.textures;
-    const addresses = new Float32Array(Array.from({ length: members.capacity }, (_, n) => members.addressOf(n)).flat());
-    this.matrices = new Float32Array(16 * members.capacity).map((_, i) => Number(i % 16 === 15));
-    for (const mesh of this.meshes) {
-      mesh.thinInstanceSetBuffer('matrix', this.matrices, 16, false);
-      mesh.thinInstanceSetBuffer('suppleMember', addresses, 3, true);
-    }
+    for (const mesh of this.meshes) mesh.thinInstanceSetBuffer('matrix', instances, MATRIX, true);
   }
 
   private readonly forget = (member: CrowdMember): void => {

@@ -1,6 +1,7 @@
 // The entry `supple/crowd`. It is apart so that a game without crowds does not ship their shaders.
 import type { LoadSource, SuppleWorld } from '../world.js';
 import { SuppleCrowd } from './crowd.js';
+import { installCrowdShaders } from './shaders.js';
 
 export type { CrowdMember } from './member.js';
 export type { SuppleCrowd };
@@ -15,13 +16,14 @@ export type { SuppleCrowd };
 export async function loadCrowd(world: SuppleWorld, source: LoadSource): Promise<SuppleCrowd> {
   const engine = world.scene.getEngine();
   const { textureFloat, instancedArrays, maxVertexTextureImageUnits } = engine.getCaps();
-  if (engine.getRenderingCanvas() && !(textureFloat && instancedArrays && maxVertexTextureImageUnits >= 2)) {
+  if (engine.getRenderingCanvas() && !(textureFloat && instancedArrays && maxVertexTextureImageUnits >= 1)) {
     throw new Error('A crowd needs instancing and float textures, which this device lacks. Load separate characters.');
   }
+  installCrowdShaders();
   const container = await world.loadContainer(source, false);
   try {
     world.checkAlive();
-    const crowd: SuppleCrowd = new SuppleCrowd(container, world.simulation, () => world.crowds.delete(crowd));
+    const crowd: SuppleCrowd = new SuppleCrowd(container, world, () => world.crowds.delete(crowd));
     world.crowds.add(crowd);
     return crowd;
   } catch (error) {

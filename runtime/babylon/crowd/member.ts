@@ -1,6 +1,8 @@
 import { Matrix, Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import type { Body, ClipEvent, PlayOptions } from '../../core/index.js';
-import { Actor } from '../actor.js';
+import { Actor, type Point } from '../actor.js';
+import { type Attachment, Sockets } from '../sockets.js';
 
 const [matrix, scaling] = [new Matrix(), new Vector3()];
 
@@ -10,6 +12,8 @@ export class CrowdMember extends Actor {
   readonly rotationQuaternion = new Quaternion();
   /** The same along all axes, and over 0. */
   scale = 1;
+  /** @internal Made when something is first attached. */
+  sockets: Sockets | undefined;
 
   /** @internal `mirror` is -1 in a left-handed scene, where the loader would mirror x. */
   constructor(
@@ -56,8 +60,15 @@ export class CrowdMember extends Actor {
     this.body.seek(time);
   }
 
+  /** As `SuppleCharacter.attach`. The node is an ordinary one, and is drawn by itself. */
+  attach(node: TransformNode, point?: Point): Attachment {
+    this.sockets ??= new Sockets(this);
+    return this.sockets.attach(node, point && this.toModel('point', point, 1));
+  }
+
   dispose(): void {
     if (this.body.state.disposed) return;
+    this.sockets?.detachAll();
     this.body.dispose();
     this.onDisposed(this);
   }

@@ -1,91 +1,120 @@
-// A crowd's vertex code. Both textures are `TEXTURE_WIDTH` texels wide, and a record never runs past a row's end. The
-// attributes say where a record starts: x and y in texels, then y as a share of the height.
+// A crowd's vertex code. It is added to Babylon's own code for bones, which every pass and material includes, and it runs
+// only for thin instances whose first bone weight is negative, as that of no real skin is.
 //
-// A vertex's record in `suppleShapes`; the attribute's w is the number of groups:
-//   for each group of four morph targets: 4 position deltas, then 4 normal deltas
-//   for each influence: 3 rows of weight × the map from the mesh to the asset's space at rest, then
-//     (where its bone starts in a member's record, weight, 1 if it is the last)
-// A member's record in `suppleMembers`:
-//   for each group: 4 morph weights
-//   for each bone: 3 rows of its matrix
+// All that it reads is in the bone texture, as 4 × 4 matrices by number.
+//   matricesIndices: where the vertex's record starts; its groups of four morph targets; where their weights start in a
+//     member's record; its influences
+//   world3.x: where the member's record starts, times `ADDRESS_UNIT`. The instance's matrix holds nothing else.
+// A vertex's record:
+//   up to eight pairs of a carrier's number and its weight
+//   with morph targets: its position and normal; then for each group, four position deltas and four normal deltas
+// A carrier: the map from the mesh to the asset's space at rest, whose first column ends with its bone's number.
+// A member's record: its placement; each bone's matrix; then morph weights, sixteen to a matrix.
+import '@babylonjs/core/Shaders/ShadersInclude/bonesVertex.js';
+import '@babylonjs/core/ShadersWGSL/ShadersInclude/bonesVertex.js';
+import { ShaderStore } from '@babylonjs/core/Engines/shaderStore.js';
 
-export const TEXTURE_WIDTH = 2048;
+/** A power of two, so that it is exact, and small, so that taking it out of the position again loses nothing. */
+export const ADDRESS_UNIT = 2 ** -24;
+const MOST_INFLUENCES = 8;
+export const MOST_GROUPS = 64;
 
-export const GLSL = {
-  CUSTOM_VERTEX_DEFINITIONS: `
-attribute vec4 suppleVertex;
-attribute vec3 suppleMember;
-uniform highp sampler2D suppleShapes;
-uniform highp sampler2D suppleMembers;
-vec4 suppleShape(float at) { return texture2D(suppleShapes, vec2((suppleVertex.x + at + 0.5) / ${TEXTURE_WIDTH}.0, suppleVertex.z)); }
-vec4 suppleState(float at) { return texture2D(suppleMembers, vec2((suppleMember.x + at + 0.5) / ${TEXTURE_WIDTH}.0, suppleMember.z)); }
-mat4 suppleRows(vec4 a, vec4 b, vec4 c, float w) { return mat4(a, b, c, vec4(0.0, 0.0, 0.0, w)); }
-vec3 suppleSum(float at, vec4 w) {
-  return (mat4(suppleShape(at), suppleShape(at + 1.0), suppleShape(at + 2.0), suppleShape(at + 3.0)) * w).xyz;
-}
-`,
-  CUSTOM_VERTEX_UPDATE_POSITION: `
-vec3 suppleBend = vec3(0.0);
-for (float g = 0.0; g < 16.0; g++) {
-  if (g >= suppleVertex.w) break;
-  vec4 w = suppleState(g);
-  positionUpdated += suppleSum(8.0 * g, w);
-  suppleBend += suppleSum(8.0 * g + 4.0, w);
-}
+// Babylon's node materials rename every "influence" in this code, so no other name may contain that word.
+// Some passes have used the position or lack the normal by now, so the morph is folded into the matrix: a turn that takes
+// the normal to the morphed one, and a shift that takes the vertex to its morphed place.
+const GLSL = `
+#ifdef BONETEXTURE
+#ifdef THIN_INSTANCES
+if (matricesWeights.x < 0.0) {
+float suppleMember = floor(world3.x * ${1 / ADDRESS_UNIT}.0 + 0.5);
+mat4 supplePairs = readMatrixFromRawSampler(boneSampler, matricesIndices.x);
 mat4 suppleSkin = mat4(0.0);
-for (float i = 0.0; i < 8.0; i++) {
-  float at = 8.0 * suppleVertex.w + 4.0 * i;
-  vec4 hold = suppleShape(at + 3.0);
-  suppleSkin += suppleRows(suppleShape(at), suppleShape(at + 1.0), suppleShape(at + 2.0), hold.y)
-    * suppleRows(suppleState(hold.x), suppleState(hold.x + 1.0), suppleState(hold.x + 2.0), 1.0);
-  if (hold.z > 0.5) break;
+for (int n = 0; n < ${MOST_INFLUENCES}; n++) {
+if (float(n) >= matricesIndices.w) { break; }
+vec2 supplePair = n - 2 * (n / 2) == 0 ? supplePairs[n / 2].xy : supplePairs[n / 2].zw;
+mat4 suppleRest = readMatrixFromRawSampler(boneSampler, supplePair.x);
+mat4 suppleBone = readMatrixFromRawSampler(boneSampler, suppleMember + 1.0 + suppleRest[0].w);
+suppleRest[0].w = 0.0;
+suppleSkin += supplePair.y * suppleBone * suppleRest;
 }
-positionUpdated = (vec4(positionUpdated, 1.0) * suppleSkin).xyz;
-#ifdef NORMAL
-mat3 suppleTurn = mat3(cross(suppleSkin[1].xyz, suppleSkin[2].xyz), cross(suppleSkin[2].xyz, suppleSkin[0].xyz), cross(suppleSkin[0].xyz, suppleSkin[1].xyz));
-normalUpdated = normalize((normalUpdated + suppleBend) * suppleTurn / dot(suppleSkin[0].xyz, suppleTurn[0]));
+if (matricesIndices.y > 0.0) {
+mat4 suppleBase = readMatrixFromRawSampler(boneSampler, matricesIndices.x + 1.0);
+vec3 supplePlace = suppleBase[0].xyz;
+vec3 suppleNormal = suppleBase[1].xyz;
+for (int block = 0; block < ${MOST_GROUPS / 4}; block++) {
+if (float(4 * block) >= matricesIndices.y) { break; }
+mat4 suppleWeights = readMatrixFromRawSampler(boneSampler, suppleMember + matricesIndices.z + float(block));
+for (int column = 0; column < 4; column++) {
+float suppleGroup = float(4 * block + column);
+if (suppleGroup >= matricesIndices.y) { break; }
+mat4 suppleMoves = readMatrixFromRawSampler(boneSampler, matricesIndices.x + 2.0 + 2.0 * suppleGroup);
+mat4 suppleBends = readMatrixFromRawSampler(boneSampler, matricesIndices.x + 3.0 + 2.0 * suppleGroup);
+supplePlace += (suppleMoves * suppleWeights[column]).xyz;
+suppleNormal += (suppleBends * suppleWeights[column]).xyz;
+}
+}
+vec3 suppleFrom = suppleBase[1].xyz;
+vec3 suppleHalf = normalize(suppleFrom + normalize(suppleNormal) * 0.9999);
+mat3 suppleTurn = (mat3(1.0) - 2.0 * mat3(suppleHalf * suppleHalf.x, suppleHalf * suppleHalf.y, suppleHalf * suppleHalf.z)) * (mat3(1.0) - 2.0 * mat3(suppleFrom * suppleFrom.x, suppleFrom * suppleFrom.y, suppleFrom * suppleFrom.z));
+suppleSkin = suppleSkin * mat4(vec4(suppleTurn[0], 0.0), vec4(suppleTurn[1], 0.0), vec4(suppleTurn[2], 0.0), vec4(supplePlace - suppleTurn * suppleBase[0].xyz, 1.0));
+}
+mat4 supplePlacement = readMatrixFromRawSampler(boneSampler, suppleMember);
+supplePlacement[3].x -= world3.x;
+influence = supplePlacement * suppleSkin;
+}
 #endif
-#ifdef TANGENT
-tangentUpdated = vec4(normalize((vec4(tangentUpdated.xyz, 0.0) * suppleSkin).xyz), tangentUpdated.w);
 #endif
-`,
-};
+`;
 
-export const WGSL = {
-  CUSTOM_VERTEX_DEFINITIONS: `
-attribute suppleVertex: vec4f;
-attribute suppleMember: vec3f;
-var suppleShapes: texture_2d<f32>;
-var suppleMembers: texture_2d<f32>;
-fn suppleShape(at: f32) -> vec4f { return textureLoad(suppleShapes, vec2i(vertexInputs.suppleVertex.xy + vec2f(at, 0.0)), 0); }
-fn suppleState(at: f32) -> vec4f { return textureLoad(suppleMembers, vec2i(vertexInputs.suppleMember.xy + vec2f(at, 0.0)), 0); }
-fn suppleRows(a: vec4f, b: vec4f, c: vec4f, w: f32) -> mat4x4f { return mat4x4f(a, b, c, vec4f(0.0, 0.0, 0.0, w)); }
-fn suppleSum(at: f32, w: vec4f) -> vec3f {
-  return (mat4x4f(suppleShape(at), suppleShape(at + 1.0), suppleShape(at + 2.0), suppleShape(at + 3.0)) * w).xyz;
-}
-`,
-  CUSTOM_VERTEX_UPDATE_POSITION: `
-var suppleBend = vec3f(0.0);
-for (var g = 0.0; g < vertexInputs.suppleVertex.w; g += 1.0) {
-  let w = suppleState(g);
-  positionUpdated += suppleSum(8.0 * g, w);
-  suppleBend += suppleSum(8.0 * g + 4.0, w);
-}
+const WGSL = `
+#ifdef BONETEXTURE
+#ifdef THIN_INSTANCES
+if (vertexInputs.matricesWeights.x < 0.0) {
+let suppleVertex = vertexInputs.matricesIndices;
+let suppleMember = round(vertexInputs.world3.x * ${1 / ADDRESS_UNIT}.0);
+var supplePairs = readMatrixFromRawSampler(boneSampler, suppleVertex.x);
 var suppleSkin = mat4x4f();
-for (var i = 0.0; i < 8.0; i += 1.0) {
-  let at = 8.0 * vertexInputs.suppleVertex.w + 4.0 * i;
-  let hold = suppleShape(at + 3.0);
-  suppleSkin += suppleRows(suppleShape(at), suppleShape(at + 1.0), suppleShape(at + 2.0), hold.y)
-    * suppleRows(suppleState(hold.x), suppleState(hold.x + 1.0), suppleState(hold.x + 2.0), 1.0);
-  if (hold.z > 0.5) { break; }
+for (var n = 0; f32(n) < suppleVertex.w; n++) {
+let supplePair = select(supplePairs[n / 2].zw, supplePairs[n / 2].xy, n % 2 == 0);
+var suppleRest = readMatrixFromRawSampler(boneSampler, supplePair.x);
+let suppleBone = readMatrixFromRawSampler(boneSampler, suppleMember + 1.0 + suppleRest[0].w);
+suppleRest[0].w = 0.0;
+suppleSkin = suppleSkin + supplePair.y * suppleBone * suppleRest;
 }
-positionUpdated = (vec4f(positionUpdated, 1.0) * suppleSkin).xyz;
-#ifdef NORMAL
-let suppleTurn = mat3x3f(cross(suppleSkin[1].xyz, suppleSkin[2].xyz), cross(suppleSkin[2].xyz, suppleSkin[0].xyz), cross(suppleSkin[0].xyz, suppleSkin[1].xyz));
-normalUpdated = normalize((normalUpdated + suppleBend) * suppleTurn / dot(suppleSkin[0].xyz, suppleTurn[0]));
+if (suppleVertex.y > 0.0) {
+let suppleBase = readMatrixFromRawSampler(boneSampler, suppleVertex.x + 1.0);
+var supplePlace = suppleBase[0].xyz;
+var suppleNormal = suppleBase[1].xyz;
+for (var n = 0; f32(n) < suppleVertex.y; n++) {
+var suppleWeights = readMatrixFromRawSampler(boneSampler, suppleMember + suppleVertex.z + f32(n / 4));
+supplePlace += (readMatrixFromRawSampler(boneSampler, suppleVertex.x + f32(2 + 2 * n)) * suppleWeights[n % 4]).xyz;
+suppleNormal += (readMatrixFromRawSampler(boneSampler, suppleVertex.x + f32(3 + 2 * n)) * suppleWeights[n % 4]).xyz;
+}
+let suppleFrom = suppleBase[1].xyz;
+let suppleHalf = normalize(suppleFrom + normalize(suppleNormal) * 0.9999);
+let suppleOne = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);
+let suppleTurn = (suppleOne - 2.0 * mat3x3f(suppleHalf * suppleHalf.x, suppleHalf * suppleHalf.y, suppleHalf * suppleHalf.z)) * (suppleOne - 2.0 * mat3x3f(suppleFrom * suppleFrom.x, suppleFrom * suppleFrom.y, suppleFrom * suppleFrom.z));
+suppleSkin = suppleSkin * mat4x4f(vec4f(suppleTurn[0], 0.0), vec4f(suppleTurn[1], 0.0), vec4f(suppleTurn[2], 0.0), vec4f(supplePlace - suppleTurn * suppleBase[0].xyz, 1.0));
+}
+var supplePlacement = readMatrixFromRawSampler(boneSampler, suppleMember);
+supplePlacement[3].x -= vertexInputs.world3.x;
+influence = supplePlacement * suppleSkin;
+}
 #endif
-#ifdef TANGENT
-tangentUpdated = vec4f(normalize((vec4f(tangentUpdated.xyz, 0.0) * suppleSkin).xyz), tangentUpdated.w);
 #endif
-`,
-};
+`;
+
+const LAST_LINE = 'finalWorld=finalWorld*influence;';
+
+/** Adds the code, once. Throws if this version of Babylon.js has no place for it. */
+export function installCrowdShaders(): void {
+  for (const [store, code] of [
+    [ShaderStore.IncludesShadersStore, GLSL],
+    [ShaderStore.IncludesShadersStoreWGSL, WGSL],
+  ] as const) {
+    if (!store.bonesVertex.includes(LAST_LINE))
+      throw new Error('Crowds do not know the bone shader of this Babylon.js. Update Supple.');
+    if (!store.bonesVertex.includes('suppleMember'))
+      store.bonesVertex = store.bonesVertex.replace(LAST_LINE, code + LAST_LINE);
+  }
+}

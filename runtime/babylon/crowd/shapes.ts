@@ -1,10 +1,14 @@
-import { Matrix } from '@babylonjs/core/Maths/math.vector.js';
+import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import type { MorphTarget } from '@babylonjs/core/Morph/morphTarget.js';
 import type { Node } from '@babylonjs/core/node.js';
 import { deltasOf } from '../cpu-morph.js';
 import { targetsOf } from '../morph-binding.js';
 import type { Parts } from '../parts.js';
-import { RecordTexture } from './record-texture.js';
+import { fitVertexBuffers } from '../vertex-buffers.js';
+import { MATRIX } from './matrix-texture.js';
+import type { MorphWeights } from './morph-weights.js';
+import { MOST_GROUPS } from './shaders.js';
 
 /** A joint of a skin, or the node of a mesh without one. */
 interface Carrier {
@@ -13,8 +17,6 @@ interface Carrier {
   /** One past the asset's last bone is the scene itself. */
   bone: number;
 }
-
-export const groupCount = (targets: number) => Math.ceil(targets / 4);
 
 function carriersOf(mesh: Mesh, { asset, root, nodes }: Parts): Carrier[] {
   const { rig, centre, size } = asset.dynamics;
@@ -54,54 +56,84 @@ function influencesOf(mesh: Mesh, parts: Parts): [Carrier, number][][] {
   });
 }
 
-/** Writes the baker's morph targets to the vertices' records, and leaves the mesh's own at their present weights. */
-function writeTargets(mesh: Mesh, firstTarget: number | undefined, offsets: number[], data: Float32Array): void {
-  const targets = targetsOf(mesh.morphTargetManager);
-  for (const [half, kind] of (['position', 'normal'] as const).entries()) {
-    const base = mesh.getVerticesData(kind);
-    if (!base) continue;
-    const own = Float32Array.from(base);
-    for (const [index, target] of targets.entries()) {
-      const k = index - (firstTarget ?? Infinity);
-      for (const [i, delta] of deltasOf(target, kind, base).entries()) {
-        if (k < 0) own[i] += target.influence * delta;
-        else data[offsets[Math.floor(i / 3)] + 4 * (8 * (k >> 2) + 4 * half + (k & 3)) + (i % 3)] = delta;
-      }
+/** The targets that members do not move are fixed in the mesh at their present weights. Returns the others' deltas. */
+function fixTargets(mesh: Mesh, moving: MorphTarget[], kind: 'position' | 'normal') {
+  const base = mesh.getVerticesData(kind);
+  if (!base) return undefined;
+  const fixed = Float32Array.from(base);
+  for (const target of targetsOf(mesh.morphTargetManager)) {
+    if (target.influence === 0 || moving.includes(target)) continue;
+    for (const [i, delta] of deltasOf(target, kind, base).entries()) fixed[i] += target.influence * delta;
+  }
+  const deltas = moving.map((target) => deltasOf(target, kind, base));
+  mesh.setVerticesData(kind, fixed, false, 3);
+  return { fixed, deltas };
+}
+
+/** Writes what a mesh's vertices need for morphing. Their records start at `first`, and are `length` matrices long. */
+function writeTargets(mesh: Mesh, moving: MorphTarget[], first: number, length: number, data: Float32Array): void {
+  const [positions, normals] = (['position', 'normal'] as const).map((kind) => fixTargets(mesh, moving, kind));
+  for (let vertex = 0; moving.length > 0 && vertex < mesh.getTotalVertices(); vertex++) {
+    const at = MATRIX * (first + vertex * length + 1);
+    const own = (values: Float32Array) => values.subarray(3 * vertex, 3 * vertex + 3);
+    const normal = normals ? Vector3.FromArray(own(normals.fixed)).normalize() : Vector3.Zero();
+    data.set(
+      [...own(positions?.fixed ?? data), 0, ...(normal.length() > 0 ? normal : Vector3.UpReadOnly).asArray()],
+      at,
+    );
+    for (const [half, attribute] of [positions, normals].entries()) {
+      for (const [k, deltas] of attribute?.deltas.entries() ?? [])
+        data.set(own(deltas), at + MATRIX * (1 + 2 * (k >> 2) + half) + 4 * (k & 3));
     }
-    mesh.setVerticesData(kind, own, false, 3);
   }
 }
 
-/** Moves the morph targets and skins of a model's meshes into one texture, and gives each vertex its place there. */
-export function packShapes(meshes: Mesh[], parts: Parts): RecordTexture {
-  const groups = groupCount(parts.asset.targets);
+/**
+ * Moves the morph targets and skins of a model's meshes into one list of matrices, and gives each vertex its place there.
+ * A member's morph weights start at its `firstWeights`th matrix.
+ */
+export function packShapes(meshes: Mesh[], parts: Parts, weights: MorphWeights, firstWeights: number): Float32Array {
   const influences = meshes.map((mesh) => influencesOf(mesh, parts));
-  const all = influences.flat();
-  const shapes = new RecordTexture(
-    parts.root.getScene(),
-    all.length,
-    8 * groups + 4 * all.reduce((most, { length }) => Math.max(most, length), 1),
+  const carriers = new Map(
+    [...new Set(influences.flat().flatMap((list) => list.map(([carrier]) => carrier)))].map((carrier, i) => [
+      carrier,
+      i,
+    ]),
   );
-  const { data } = shapes;
-  let first = 0;
+  const groups = meshes.map((mesh) => Math.ceil(weights.of(mesh).targets.length / 4));
+  if (groups.some((count) => count > MOST_GROUPS))
+    throw new RangeError(`A crowd's mesh may have ${4 * MOST_GROUPS} moving morph targets. Load separate characters.`);
+  const lengths = groups.map((count) => (count > 0 ? 2 + 2 * count : 1));
+  const data = new Float32Array(
+    MATRIX * influences.reduce((sum, list, m) => sum + list.length * lengths[m], carriers.size),
+  );
+  for (const [{ rest, bone }, number] of carriers) {
+    data.set(rest.m, MATRIX * number);
+    data[MATRIX * number + 3] = bone;
+  }
+  let first = carriers.size;
   for (const [m, mesh] of meshes.entries()) {
-    const offsets = influences[m].map((_, vertex) => shapes.offsetOf(first + vertex));
-    writeTargets(mesh, parts.meshes.find((part) => part.mesh === mesh)?.firstTarget, offsets, data);
-    for (const [vertex, list] of influences[m].entries()) {
-      for (const [i, [{ rest, bone }, weight]] of list.entries()) {
-        const at = offsets[vertex] + 32 * groups + 16 * i;
-        for (let entry = 0; entry < 12; entry++) data[at + entry] = weight * rest.m[4 * (entry & 3) + (entry >> 2)];
-        data.set([groups + 3 * bone, weight, Number(i === list.length - 1)], at + 12);
-      }
-    }
+    const moving = weights.of(mesh);
+    mesh.makeGeometryUnique();
+    writeTargets(mesh, moving.targets, first, lengths[m], data);
+    const addresses = influences[m].flatMap((list, vertex) => {
+      const record = first + vertex * lengths[m];
+      data.set(
+        list.flatMap(([carrier, weight]) => [carriers.get(carrier) ?? 0, weight]),
+        MATRIX * record,
+      );
+      return [record, groups[m], firstWeights + moving.first, list.length];
+    });
+    first += influences[m].length * lengths[m];
+    for (const kind of ['matricesIndicesExtra', 'matricesWeightsExtra']) mesh.removeVerticesData(kind);
+    mesh.setVerticesData('matricesIndices', addresses, false, 4);
     mesh.setVerticesData(
-      'suppleVertex',
-      offsets.flatMap((_, vertex) => [...shapes.addressOf(first + vertex), groups]),
+      'matricesWeights',
+      addresses.map(() => -1),
       false,
       4,
     );
-    first += offsets.length;
+    fitVertexBuffers(mesh);
   }
-  shapes.upload();
-  return shapes;
+  return data;
 }

@@ -4,11 +4,11 @@ import { morphWeightsOf } from '../../../shared/format/dynamics.js';
 import type { Pose } from '../../../shared/rig/pose.js';
 import { TRS } from '../../../shared/rig/pose.js';
 import type { Asset } from '../asset/asset.js';
-import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
+import { checkLimit, checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
 import type { ClipEvent } from '../clips/events.js';
 import type { ClipState, PlayOptions } from '../clips/playback.js';
 import { Grab } from '../forces/grab.js';
-import { type HitOptions, HitPlanner } from '../forces/hit.js';
+import type { HitOptions } from '../forces/hit.js';
 import { UnplannedMotion } from '../forces/unplanned-motion.js';
 import { Anchor } from '../surface/anchor.js';
 import { visibleLength } from '../surface/probes.js';
@@ -163,8 +163,7 @@ export class Body {
     if (largest === 0) throw new RangeError('direction must not be zero.');
     const place = this.findPoint(point, state.readBones(workspace.pose), workspace.point);
     for (let axis = 0; axis < 3; axis++) workspace.push[axis] = direction[axis] / largest;
-    state.shared.hitPlanner ??= new HitPlanner(state.tables);
-    this.instance.addHit(state.shared.hitPlanner.plan(state, place, normalize3(workspace.push)), strength);
+    this.instance.addHit(this.instance.hitPlanner.plan(state, place, normalize3(workspace.push)), strength);
   }
 
   /** A physical blow, in kg × the model's units a second, at the part of the surface nearest to `point`, or at an anchor. */
@@ -253,10 +252,14 @@ export class Body {
     return this.translations;
   }
 
-  /** Where the model is in the world, as a 4 × 4 matrix by columns. Set each frame, its motion causes inertia. */
-  setTransform(matrix: ArrayLike<number>): void {
+  /**
+   * Where the model is in the world, as a 4 × 4 matrix by columns. Set each frame, its motion causes inertia. With the
+   * matrix of a `reference`, such as a vehicle, only its motion relative to that does.
+   */
+  setTransform(matrix: ArrayLike<number>, reference?: ArrayLike<number>): void {
     checkNumbers('matrix', matrix, 16);
-    this.unplanned().setTransform(matrix);
+    if (reference) checkNumbers('reference', reference, 16);
+    this.unplanned().setTransform(matrix, reference);
     if (this.unplanned().isMoving) this.instance.enlist();
   }
 
@@ -272,8 +275,64 @@ export class Body {
 
   /** Says that the next transform and pose are a jump, which causes no inertia. */
   teleport(): void {
-    this.instance.enlist();
-    this.state.unplanned?.forget();
+    this.instance.teleport();
+  }
+
+  /** Back on its clip and at rest, at once, as for a respawn. */
+  reset(): void {
+    this.instance.teleport();
+    this.instance.reset();
+  }
+
+  /** A factor on what the model's own motion does to its flesh: 0 is none. */
+  get inertia(): number {
+    return this.instance.inertia;
+  }
+
+  set inertia(factor: number) {
+    checkNumber('inertia', factor, 0);
+    this.instance.inertia = Math.min(4, factor);
+  }
+
+  /** In kg; by default the asset's. Impulses and forces are divided by it, and the lighter of two that meet gives more. */
+  get mass(): number {
+    return this.instance.mass;
+  }
+
+  set mass(mass: number) {
+    checkNumber('mass', mass, 0);
+    checkLimit('mass', mass);
+    this.instance.mass = mass;
+  }
+
+  /** A body that is not enabled, as in a pool, feels nothing and touches nothing. It returns calm. */
+  get enabled(): boolean {
+    return this.instance.enabled;
+  }
+
+  set enabled(enabled: boolean) {
+    if (enabled !== this.instance.enabled) this.reset();
+    this.instance.enabled = enabled;
+  }
+
+  /** Bits: what it is, 1 by default. A collider or another body touches it only if its mask has one of them. */
+  get collisionGroup(): number {
+    return this.instance.collisionGroup;
+  }
+
+  set collisionGroup(bits: number) {
+    checkNumber('collisionGroup', bits);
+    this.instance.collisionGroup = bits;
+  }
+
+  /** Bits: the groups of bodies that it bumps into; by default all. */
+  get collisionMask(): number {
+    return this.instance.collisionMask;
+  }
+
+  set collisionMask(bits: number) {
+    checkNumber('collisionMask', bits);
+    this.instance.collisionMask = bits;
   }
 
   /** Marks the flesh that is now at `point`, to push it or follow it later. */
@@ -322,6 +381,12 @@ export class Body {
     checkNumbers(name, push, 3);
     const pose = state.readBones(workspace.pose);
     const point = this.findPoint(place, pose, workspace.point);
-    return reduceAtPoint(state.tables, pose, point, toAssetUnits(state.tables, push, workspace.push), workspace.force);
+    return reduceAtPoint(
+      state.tables,
+      pose,
+      point,
+      toAssetUnits(this.mass, this.asset.size, push, workspace.push),
+      workspace.force,
+    );
   }
 }

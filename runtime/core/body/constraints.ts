@@ -16,12 +16,12 @@ export class Constraints {
     this.springs = new Springs(state.tables.kernel);
   }
 
-  /** At the start of an advance. */
-  open(colliders: readonly Collider[]): void {
+  /** At the start of an advance. `group` is the body's, for the colliders' masks. */
+  open(colliders: readonly Collider[], group: number): void {
     const { state, grabs, springs } = this;
     const { integrator } = state;
     const { pose, deviation, force: row, matrix } = state.shared.workspace;
-    const probes = this.findContacts(colliders);
+    const probes = this.findContacts(colliders, group);
     if (this.contacts?.isTouching || grabs.length > 0) integrator.hold();
     if (!integrator.awake || !(probes || grabs.length > 0)) return;
     springs.open(CONTACT_SPRINGS + 3 * grabs.length);
@@ -54,7 +54,7 @@ export class Constraints {
   }
 
   /** If any collider is near: returns the probes, and leaves the body's bones in the workspace. */
-  private findContacts(colliders: readonly Collider[]): Float32Array | undefined {
+  private findContacts(colliders: readonly Collider[], group: number): Float32Array | undefined {
     const { state } = this;
     const { placement } = state;
     const { workspace } = state.shared;
@@ -62,7 +62,7 @@ export class Constraints {
     let probes: Float32Array | undefined;
     this.contacts?.clear();
     for (let i = 0; i < colliders.length; i++) {
-      if (!isNear(colliders[i], placement, radius)) continue;
+      if ((colliders[i].mask & group) === 0 || !isNear(colliders[i], placement, radius)) continue;
       probes ??= state.readProbes(state.readBones(workspace.pose), workspace.probes);
       this.contacts ??= new BodyContacts(state.tables);
       this.contacts.search(colliders[i], placement, probes);

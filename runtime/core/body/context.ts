@@ -1,5 +1,6 @@
 import type { AssetTables } from '../asset/asset-tables.js';
 import type { Clock } from '../clips/playback.js';
+import type { Capsule } from '../forces/bumps.js';
 import type { Environment } from '../forces/environment.js';
 import type { HitPlanner } from '../forces/hit.js';
 import { Placement } from '../forces/placement.js';
@@ -25,10 +26,12 @@ export interface AssetContext {
   readonly home: Placement;
   /** Made at the first hit. */
   hitPlanner: HitPlanner | undefined;
+  /** Made when bodies first meet each other. */
+  capsule: Capsule | undefined;
 }
 
 export function createAssetContext(tables: AssetTables): AssetContext {
   const workspace = new Workspace(tables);
   const home = new Placement(workspace.pose.scene);
-  return { tables, workspace, radii: new ClipRadii(tables), home, hitPlanner: undefined };
+  return { tables, workspace, radii: new ClipRadii(tables), home, hitPlanner: undefined, capsule: undefined };
 }

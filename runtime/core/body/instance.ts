@@ -4,8 +4,10 @@ import { AFFINE, chain } from '../../../shared/rig/affine.js';
 import type { Archive } from '../base/archive.js';
 import type { Vector3Like } from '../base/checks.js';
 import type { ClipEvent } from '../clips/events.js';
+import type { PlacedCapsule } from '../forces/bumps.js';
 import type { Collider } from '../forces/collider.js';
 import { type BlastOptions, fieldOfBlast } from '../forces/environment.js';
+import { HitPlanner } from '../forces/hit.js';
 import type { UnplannedMotion } from '../forces/unplanned-motion.js';
 import { LARGEST_SWING } from '../step/deviation.js';
 import { ForceAccumulator } from '../step/force-accumulator.js';
@@ -38,6 +40,14 @@ export class Instance {
   readonly state: BodyState;
   /** From the viewer, in sizes. */
   distance = 0;
+  /** See `Body`. */
+  enabled = true;
+  inertia = 1;
+  mass: number;
+  collisionGroup = 1;
+  collisionMask = -1;
+  /** Made if bodies meet each other. */
+  capsule: PlacedCapsule | undefined = undefined;
   /** Whether it is among its group's busy bodies. */
   listed = false;
   listener: ((event: ClipEvent) => void) | undefined = undefined;
@@ -51,11 +61,13 @@ export class Instance {
     private readonly simulation: SimulationContext,
   ) {
     this.state = new BodyState(group, simulation);
+    this.mass = group.tables.dynamics.mass;
     if (!simulation.sleep) this.enlist();
   }
 
   /** The share of a push that it feels at its distance. */
   get responsiveness(): number {
+    if (!this.enabled) return 0;
     const left = 1 - this.distance / this.simulation.cutoffDistance;
     return left >= CUTOFF_FADE ? 1 : smoothstep(left / CUTOFF_FADE || 0);
   }
@@ -84,6 +96,19 @@ export class Instance {
     this.enlist();
     this.pulses ??= new Pulses(hit.local.length);
     this.pulses.add(hit, strength);
+  }
+
+  get hitPlanner(): HitPlanner {
+    this.group.hitPlanner ??= new HitPlanner(this.group.tables);
+    return this.group.hitPlanner;
+  }
+
+  /** A rough hit, at a place and along a unit vector in the asset's units. */
+  bump(place: Float64Array, direction: Float64Array, strength: number): void {
+    const { state } = this;
+    const { pose, probes, point } = this.group.workspace;
+    point.setToNearest(state.readProbes(state.readBones(pose), probes), place);
+    this.addHit(this.hitPlanner.planRoughly(state, point, direction), strength);
   }
 
   useConstraints(): Constraints {
@@ -116,7 +141,7 @@ export class Instance {
     this.forces?.open(seconds);
     if (!stepping) return;
     const colliders = responds && !integrator.simplified ? environment.colliders : NO_COLLIDERS;
-    (colliders.length > 0 ? this.useConstraints() : this.constraints)?.open(colliders);
+    (colliders.length > 0 ? this.useConstraints() : this.constraints)?.open(colliders, this.collisionGroup);
   }
 
   /** Takes or queues the step that ends at the clock's offset. */
@@ -151,7 +176,16 @@ export class Instance {
     this.state.integrator.reset();
   }
 
+  /** Says that its next place and pose are a jump. */
+  teleport(): void {
+    this.enlist();
+    this.state.unplanned?.forget();
+    if (this.capsule) this.capsule.placings = 0;
+  }
+
   serialize(archive: Archive): void {
+    this.capsule = archive.object(this.capsule);
+    this.capsule?.serialize(archive);
     this.state.serialize(archive);
     this.distance = archive.number(this.distance);
     this.forces = archive.object(this.forces);
@@ -163,14 +197,16 @@ export class Instance {
 
   private addInertia(unplanned: UnplannedMotion): void {
     const { followThrough, modalDamping } = this.state.tables.dynamics;
-    const impulse = this.reduceField(unplanned.worldChange, unplanned.boneChanges, this.group.workspace.force);
+    const { change } = unplanned.root;
+    for (let i = 0; i < change.length; i++) change[i] *= this.inertia;
+    const impulse = this.reduceField(change, unplanned.boneChanges, this.group.workspace.force);
     let largest = 0;
     for (let k = 0; k < impulse.length; k++) {
       impulse[k] *= followThrough;
       largest = Math.max(largest, Math.abs(impulse[k]));
     }
     const limit = modalDamping ? CHARACTER_INERTIAL_SWING : LARGEST_INERTIAL_SWING;
-    if (largest > FAINTEST_IMPULSE) this.addImpulse(impulse, limit * followThrough);
+    if (largest > FAINTEST_IMPULSE) this.addImpulse(impulse, limit * followThrough * Math.max(1, this.inertia));
   }
 
   /** The reduced impulse of the whole rig changing its velocity by an affine field, and each bone by its own. */

@@ -17,6 +17,8 @@ export type ColliderOptions = ColliderShape & {
   rotation?: ArrayLike<number>;
   /** Coulomb's coefficient; 0.5 by default. */
   friction?: number;
+  /** Bits. It touches only bodies whose `collisionGroup` has one of them; by default all. */
+  mask?: number;
 };
 
 const TYPES = ['plane', 'sphere', 'capsule', 'box'];
@@ -24,6 +26,8 @@ const TYPES = ['plane', 'sphere', 'capsule', 'box'];
 /** A shape that pushes bodies and is not pushed back. Made by `Simulation.addCollider`. */
 export class Collider {
   readonly friction: number;
+  /** See `ColliderOptions`. */
+  mask: number;
   /** @internal */
   disposed = false;
   /** @internal Between its own space and the world. */
@@ -34,7 +38,8 @@ export class Collider {
   readonly velocity = new Float64Array(3);
   private readonly transform = Float64Array.of(0, 0, 0, 0, 0, 0, 1, 1, 1, 1);
   private readonly last = new Float64Array(3);
-  private readonly isPlane: boolean;
+  /** @internal */
+  readonly isPlane: boolean;
   /** Any other shape is a box with these half edges, grown by the radius. */
   private readonly half = new Float64Array(3);
   private readonly radius: number = 0;
@@ -48,6 +53,8 @@ export class Collider {
       throw new RangeError(`type must be one of ${TYPES.join(', ')}, not ${String(options?.type)}.`);
     this.friction = options.friction ?? 0.5;
     checkNumber('friction', this.friction, 0);
+    this.mask = options.mask ?? -1;
+    checkNumber('mask', this.mask);
     this.isPlane = options.type === 'plane';
     if (options.type === 'box') {
       checkNumbers('size', options.size, 3);

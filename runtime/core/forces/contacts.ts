@@ -53,11 +53,12 @@ function placeInCollider(probes: Float32Array, probe: number): Float64Array {
   return point;
 }
 
-/** Whether a collider comes within `radius` of the body's centre. */
+/** Whether a collider comes within `radius` of the body's centre. One around that centre, such as its own capsule, does not count. */
 export function isNear(collider: Collider, { toWorld, scale }: Placement, radius: number): boolean {
   for (let axis = 0; axis < 3; axis++)
     point[axis] = place(collider.fromWorld, 0, axis, toWorld[3], toWorld[7], toWorld[11]);
-  return collider.distance(point, outward) < (radius + MARGIN) * scale;
+  const distance = collider.distance(point, outward);
+  return distance < (radius + MARGIN) * scale && (distance > 0 || collider.isPlane);
 }
 
 /** One body's contacts with colliders, found at its probes. Friction needs them to last from step to step. */

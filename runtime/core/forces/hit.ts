@@ -83,8 +83,8 @@ export class HitPlanner {
     this.wholeResponses = responsesOf(tables, false);
   }
 
-  /** `direction` is a unit vector. The result lasts until the next call. */
-  plan(body: Forecast, point: SurfacePoint, direction: Float64Array): PlannedHit {
+  /** Like `plan`, but for a tenth of the work: nothing is checked as it will be drawn. */
+  planRoughly(body: Forecast, point: SurfacePoint, direction: Float64Array): PlannedHit {
     const { tables, hit, local, whole, row } = this;
     const { reach } = tables.dynamics;
     this.aim(body.readBonesAhead(0, this.pose), point, direction);
@@ -94,6 +94,16 @@ export class HitPlanner {
     for (let n = 0; n < PEAK_STEPS.length; n++) sway = Math.max(sway, norm(this.shapeAt(n, 0, 1)));
     scale(whole, SWAY / sway);
     this.sizeLocal(GIVE);
+    hit.local.set(local);
+    hit.whole.set(whole);
+    hit.delay = 0;
+    return hit;
+  }
+
+  /** `direction` is a unit vector. The result lasts until the next call. */
+  plan(body: Forecast, point: SurfacePoint, direction: Float64Array): PlannedHit {
+    const { tables, local, whole } = this;
+    const hit = this.planRoughly(body, point, direction);
 
     // Limits and planted feet are not linear, so the result is checked as it will be drawn.
     const peak = this.peakOf(1, 1);

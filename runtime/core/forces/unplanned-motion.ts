@@ -1,15 +1,20 @@
-import { AFFINE, turn } from '../../../shared/rig/affine.js';
+import { AFFINE, chain, fromColumns, invert } from '../../../shared/rig/affine.js';
 import type { Pose } from '../../../shared/rig/pose.js';
 import type { Archive } from '../base/archive.js';
 import type { Playback } from '../clips/playback.js';
 import { Differences } from './differences.js';
 import { Placement } from './placement.js';
 import { isSamePose, PoseDeparture } from './pose-departure.js';
+import { RootMotion } from './root-motion.js';
 
 /** Frames after its last move at which a thing has no velocity left to lose. */
 const SETTLING_FRAMES = 3;
 /** Changes of velocity under this, in sizes a second, are rounding. */
 const STEADY = 1e-4;
+/** Of single precision, relatively. */
+const ROUNDING = 1e-6;
+
+const [given, relative] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
 
 function isSteady(change: Float64Array): boolean {
   for (let i = 0; i < change.length; i++) if (Math.abs(change[i]) > STEADY) return false;
@@ -24,11 +29,12 @@ export class UnplannedMotion {
   readonly placement: Placement;
   /** The rig's local transforms, if the game supplies them. */
   locals: Float64Array | undefined;
-  private readonly world = new Differences(AFFINE);
+  readonly root = new RootMotion();
+  /** From the model's own space to that in which its motion counts: the world's, or a reference's. */
+  private readonly carried = new Float64Array(AFFINE);
   private departure: PoseDeparture | undefined;
   private bones: Differences | undefined;
-  /** Frames for which the placement, and the pose's departure from the clips, still have to be measured. */
-  private worldFrames = SETTLING_FRAMES;
+  /** Frames for which the pose's departure from the clips still has to be measured. */
   private poseFrames = 0;
 
   /** Any pose of the body's rig gives its sizes. */
@@ -37,19 +43,16 @@ export class UnplannedMotion {
     private readonly hasTurns: boolean,
   ) {
     this.placement = new Placement(template.scene);
+    this.carried.set(this.placement.toWorld);
   }
 
-  /** After `measure`: the change of the model's velocity as an affine field of its own space, and that of each bone. */
-  get worldChange(): Float64Array {
-    return this.world.change;
-  }
-
+  /** After `measure`: the change of each bone's velocity. */
   get boneChanges(): Float64Array | undefined {
     return this.bones?.change;
   }
 
   get isMoving(): boolean {
-    return this.worldFrames > 0 || this.locals !== undefined;
+    return this.root.isMoving || this.locals !== undefined;
   }
 
   /** Whether the game's pose is not that of the clips. */
@@ -57,8 +60,24 @@ export class UnplannedMotion {
     return this.poseFrames > 0;
   }
 
-  setTransform(matrix: ArrayLike<number>): void {
-    if (this.placement.set(matrix)) this.worldFrames = SETTLING_FRAMES;
+  /** Both are 4 × 4 matrices by columns. */
+  setTransform(matrix: ArrayLike<number>, reference?: ArrayLike<number>): void {
+    const { carried, placement } = this;
+    placement.set(matrix);
+    if (reference) {
+      invert(fromColumns(reference, given), 0, relative, 0);
+      chain(relative, 0, placement.toWorld, 0, relative, 0);
+    }
+    const now = reference ? relative : placement.toWorld;
+    // Beside a reference that moves, a model that stands still has the rounding of both matrices.
+    const rounding = reference
+      ? ROUNDING * (Math.abs(matrix[12]) + Math.abs(matrix[13]) + Math.abs(matrix[14]) + placement.scale)
+      : 0;
+    let changed = false;
+    for (let i = 0; i < AFFINE; i++) changed ||= Math.abs(now[i] - carried[i]) > rounding;
+    if (!changed) return;
+    carried.set(now);
+    this.root.wake();
   }
 
   setPose(locals: ArrayLike<number>): void {
@@ -69,8 +88,7 @@ export class UnplannedMotion {
   }
 
   forget(): void {
-    this.world.forget();
-    this.worldFrames = SETTLING_FRAMES;
+    this.root.forget();
     this.forgetPose();
   }
 
@@ -80,17 +98,17 @@ export class UnplannedMotion {
 
   /** Takes in the frame that just passed, and says whether anything changed its velocity. `pose` and `matrices` are scratch. */
   measure(playback: Playback, seconds: number, pose: Pose, matrices: Float64Array): boolean {
-    if (this.worldFrames > 0) this.measureWorld(seconds);
+    this.root.measure(this.carried, seconds);
     this.measurePose(playback, seconds, pose, matrices);
     return (
-      !isSteady(this.world.change) || (this.bones !== undefined && this.poseFrames > 0 && !isSteady(this.bones.change))
+      !isSteady(this.root.change) || (this.bones !== undefined && this.poseFrames > 0 && !isSteady(this.bones.change))
     );
   }
 
   serialize(archive: Archive): void {
     this.placement.serialize(archive);
-    this.world.serialize(archive);
-    this.worldFrames = archive.number(this.worldFrames);
+    this.root.serialize(archive);
+    archive.span(this.carried);
     this.poseFrames = archive.number(this.poseFrames);
     this.bones = archive.object(this.bones);
     this.bones?.serialize(archive);
@@ -98,20 +116,6 @@ export class UnplannedMotion {
     this.departure?.serialize(archive);
     this.locals = archive.object(this.locals);
     if (this.locals) archive.span(this.locals);
-  }
-
-  /** Leaves the change of the model's velocity in the world in `world.change`, as the model sees it. */
-  private measureWorld(seconds: number): void {
-    const { change } = this.world;
-    this.worldFrames--;
-    this.world.record(this.placement.toWorld, seconds);
-    for (let j = 0; j < 4; j++) {
-      const x = change[j];
-      const y = change[4 + j];
-      const z = change[8 + j];
-      for (let axis = 0; axis < 3; axis++) change[4 * axis + j] = turn(this.placement.fromWorld, 0, axis, x, y, z);
-    }
-    if (this.world.ignoreJump(seconds)) this.worldFrames = SETTLING_FRAMES;
   }
 
   private measurePose(playback: Playback, seconds: number, pose: Pose, matrices: Float64Array): void {

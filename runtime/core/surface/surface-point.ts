@@ -4,6 +4,7 @@ import type { Vector3Like } from '../base/checks.js';
 const NEIGHBOURS = 3;
 /** In units of size: a point further out than this is as good as this far. */
 const FAR = 1e6;
+const OWN_UNITS: Frame = { centre: [0, 0, 0], size: 1 };
 
 /** A point of the surface, as a blend of up to three probes. */
 export class SurfacePoint {
@@ -19,8 +20,8 @@ export class SurfacePoint {
     return this;
   }
 
-  /** Blends the `placed` probes that are nearest to a point in the model's scene space. */
-  setToNearest(placed: Float32Array, point: Vector3Like, { centre, size }: Frame): this {
+  /** Blends the `placed` probes that are nearest to a point: in the model's scene space, given its frame. */
+  setToNearest(placed: Float32Array, point: Vector3Like, { centre, size } = OWN_UNITS): this {
     const x = Math.max(-FAR, Math.min(FAR, (point[0] - centre[0]) / size));
     const y = Math.max(-FAR, Math.min(FAR, (point[1] - centre[1]) / size));
     const depth = Math.max(-FAR, Math.min(FAR, (point[2] - centre[2]) / size));

@@ -1,5 +1,5 @@
-import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
-import type { Body } from '../core/index.js';
+import { PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
+import type { Body } from '../../core/index.js';
 
 const PATCHES = 12;
 /** In units of size: what another bone adds to a distance, and how far a patch reaches into its neighbours. */

@@ -18,3 +18,5 @@ export interface Anatomy {
   feet: string[];
   stance: string;
 }
+
+export const hasSpring = (kind: JointKind) => kind !== 'fixed' && kind !== 'sliding' && kind !== 'held';

@@ -7,7 +7,7 @@ import type { Cage } from '../../physics/cage/cage.js';
 import { BoneFit } from '../../physics/reduced/bone-fit.js';
 import type { Reduced } from '../basis/result.js';
 import { fitTurns } from './fit-turns.js';
-import { restBonesOf } from './joint-springs.js';
+import { restBonesOf } from './freedoms.js';
 import { regress, regressionOf, type Sample } from './regression.js';
 import { type CarriedPoints, compressRemainder, type Remainder, remainderOf } from './remainder.js';
 

@@ -3,13 +3,14 @@ import { multiply, transpose } from '../../../shared/algebra/matrix.js';
 import { formLength, pairIndex } from '../../../shared/algebra/strain-forms.js';
 import { symmetricEigen } from '../../../shared/algebra/symmetric-eigen.js';
 import { combine, dot, norm, scaled, unflatten } from '../../../shared/algebra/vector.js';
-import { PROBE_INFLUENCES, type Probes, type Skeleton } from '../../../shared/format/dynamics.js';
+import { PROBE_INFLUENCES, type Probes } from '../../../shared/format/dynamics.js';
 import { combineMany, dotProducts } from '../../../shared/kernels/dense-kernel.js';
 import { JointForces } from '../../../shared/rig/joint-forces.js';
 import { range } from '../../base/collections.js';
 import { pointAt } from '../../base/geometry/points.js';
 import type { Anatomy } from '../../physics/cage/anatomy.js';
-import { type JointSprings, jointBasisOf, restBonesOf, shakenForce } from './joint-springs.js';
+import { jointBasisOf, restBonesOf, shakenForce, turnsOfJoint } from './freedoms.js';
+import type { JointSprings } from './joint-springs.js';
 
 export interface JointModes {
   /** In rad/s, ascending. */
@@ -33,17 +34,11 @@ const HARDENED_JOINTS = 12;
  * The directions that hold most of the energy of pushes at the probes, in some poses. Each push counts the same, so the
  * basis serves a hand as well as the chest. They are orthonormal in energy.
  */
-function principalPushes(
-  skeleton: Skeleton,
-  springs: JointSprings,
-  probes: Probes,
-  poses: Float64Array[],
-  rank: number,
-) {
+function principalPushes(springs: JointSprings, probes: Probes, poses: Float64Array[], rank: number) {
   const count = springs.freedoms.length;
   const { values, vectors } = symmetricEigen(springs.stiffness, count);
   const whitened = vectors.map((vector, i) => scaled(vector, 1 / Math.sqrt(values[i])));
-  const forces = new JointForces(skeleton, springs.turns);
+  const forces = new JointForces(springs.skeleton, springs.turns);
   const pushes = poses.flatMap((bones) =>
     range(probes.positions.length).map((row) => {
       const probe = Math.floor(row / 3);
@@ -53,7 +48,7 @@ function principalPushes(
       return forces.flush(bones, new Float64Array(count));
     }),
   );
-  const shakes = range(3).map((axis) => shakenForce(skeleton, springs, axis));
+  const shakes = range(3).map((axis) => shakenForce(springs, axis));
   const samples = unflatten(dotProducts([...pushes, ...shakes], whitened), count);
   const table = new Float64Array(samples.length * count);
   for (const [n, sample] of samples.entries()) {
@@ -71,9 +66,7 @@ function hardeningOf(
   modes: Float64Array[],
 ): Float64Array[] {
   const strains = layout.joints.flatMap(({ limits }, joint) => {
-    const own = range(freedoms.length).filter(
-      (i) => freedoms[i].joint === joint && freedoms[i].way.slice(0, 3).some(Boolean),
-    );
+    const own = turnsOfJoint(freedoms, joint);
     const spring = Math.min(...own.map((i) => stiffness[i * (freedoms.length + 1)]));
     const form = new Float64Array(formLength(modes.length));
     for (const [a, first] of modes.entries()) {
@@ -85,33 +78,22 @@ function hardeningOf(
   });
   const forms = strains.sort((a, b) => b.spring - a.spring).map(({ form }) => form);
   const shared = forms.splice(Math.min(HARDENED_JOINTS, modes.length) - 1);
-  return shared.length > 0
-    ? [
-        ...forms,
-        combine(
-          shared,
-          shared.map(() => 1),
-        ),
-      ]
-    : forms;
+  if (shared.length === 0) return forms;
+  const ones = shared.map(() => 1);
+  return [...forms, combine(shared, ones)];
 }
 
 /** `poses` are the bones' matrices in some poses of the clips. There are fewer modes than `rank` if there are fewer freedoms. */
 export function buildJointModes(
-  skeleton: Skeleton,
   anatomy: Anatomy,
   springs: JointSprings,
   { probes, poses, rank }: { probes: Probes; poses: Float64Array[]; rank: number },
 ): JointModes {
-  const { freedoms, mass, stiffness } = springs;
-  const span = principalPushes(skeleton, springs, probes, [restBonesOf(skeleton), ...poses], rank);
-  const inertias = symmetricEigen(
-    dotProducts(
-      span,
-      span.map((vector) => multiply(mass, vector, vector.length)),
-    ),
-    span.length,
-  );
+  const { skeleton, freedoms, mass, stiffness } = springs;
+  const span = principalPushes(springs, probes, [restBonesOf(skeleton), ...poses], rank);
+  // The span is orthonormal in energy, so the eigenvalues of its mass matrix are 1 / ω².
+  const momenta = span.map((vector) => multiply(mass, vector, vector.length));
+  const inertias = symmetricEigen(dotProducts(span, momenta), span.length);
   const frequencies = inertias.values.map((value) => 1 / Math.sqrt(value)).reverse();
   const modes = combineMany(span, inertias.vectors.reverse()).map((mode, k) => scaled(mode, frequencies[k]));
   const appendageShares = modes.map((mode, k) => {

@@ -19,12 +19,18 @@ interface TurnInput {
 const ROTATION_TOLERANCE = 8e-4;
 
 const slerp: Interpolation = (from, to, share, out) => void quat.slerp(out, from, to, share);
+const pick = <T>(items: T[], indices: number[]) => indices.map((index) => items[index]);
 
-/** Lays a clip's turns over its tracks. One with keyed poses gains the tracks that they need; any other keeps its own. */
-export function writeTurns(writer: AnimationWriter, clip: AnimatedClip, input: TurnInput): void {
-  const { surface, rank, jointMap, tolerances } = input;
-  const known = new Map<number, { own: Float64Array; turned: Float64Array }>();
-  const localsAt = (time: number) => {
+/** The rig's local transforms at one time: as the animation has them, and with the clip's turns. */
+interface Locals {
+  own: Float64Array;
+  turned: Float64Array;
+}
+
+/** Every track asks for the same times, so each is solved once. */
+function localsOf(clip: AnimatedClip, { rank, jointMap }: TurnInput): (time: number) => Locals {
+  const known = new Map<number, Locals>();
+  return (time) => {
     const found = known.get(time);
     if (found) return found;
     const pose = clip.motion.poseAt(time);
@@ -33,29 +39,48 @@ export function writeTurns(writer: AnimationWriter, clip: AnimatedClip, input: T
     known.set(time, locals);
     return locals;
   };
+}
+
+function rotationSampler(writer: AnimationWriter, times: number[], values: Float64Array[]) {
+  // q and -q are one rotation, and each key takes the sign that is nearer to the last.
+  for (let key = 1; key < values.length; key++)
+    if (dot(values[key - 1], values[key]) < 0) values[key] = scaled(values[key], -1);
+  const kept = simplify(times, values, ROTATION_TOLERANCE, slerp);
+  return writer.rotationSampler(pick(times, kept), pick(values, kept));
+}
+
+function translationSampler(writer: AnimationWriter, times: number[], values: Float64Array[], tolerance: number) {
+  const kept = simplify(times, values, tolerance);
+  return writer.sampler(pick(times, kept), pick(values, kept), 'VEC3');
+}
+
+/** Lays a clip's turns over its tracks. One with keyed poses gains the tracks that they need; any other keeps its own. */
+export function writeTurns(writer: AnimationWriter, clip: AnimatedClip, input: TurnInput): void {
+  const { surface, tolerances } = input;
+  const localsAt = localsOf(clip, input);
   const frames = frameTimesOf(clip);
+  const mayGainTracks = !clip.allowed;
   for (const [node, target] of surface.rigNodes.entries()) {
     for (const path of ['translation', 'rotation'] as const) {
       const offset = node * TRS + TRS_OFFSETS[path];
       const track = clip.motion.tracks.find((other) => other.offset === offset);
+      if (!track && !mayGainTracks) continue;
+
       const [width, tolerance] = path === 'rotation' ? [4, ROTATION_TOLERANCE] : [3, tolerances[node]];
-      const valueAt = (time: number, field: 'own' | 'turned') => localsAt(time)[field].subarray(offset, offset + width);
+      const valueAt = (time: number, field: keyof Locals) => localsAt(time)[field].subarray(offset, offset + width);
       const isSeen = (time: number) => maxAbs(difference(valueAt(time, 'turned'), valueAt(time, 'own'))) > tolerance;
-      if (!((track || !clip.allowed) && frames.some(isSeen))) continue;
+      if (!frames.some(isSeen)) continue;
 
       const times = timesFor(frames, track);
-      const values: Float64Array[] = times.map((time) => valueAt(time, 'turned'));
-      for (let key = 1; path === 'rotation' && key < values.length; key++)
-        if (dot(values[key - 1], values[key]) < 0) values[key] = scaled(values[key], -1);
-      const kept = simplify(times, values, tolerance, path === 'rotation' ? slerp : undefined);
-      const keys = [kept.map((key) => times[key]), kept.map((key) => values[key])] as [number[], Float64Array[]];
-      writer.drive(
-        target,
-        path,
-        path === 'rotation' ? writer.rotationSampler(...keys) : writer.sampler(...keys, 'VEC3'),
-      );
+      const values = times.map((time) => valueAt(time, 'turned'));
+      const sampler =
+        path === 'rotation'
+          ? rotationSampler(writer, times, values)
+          : translationSampler(writer, times, values, tolerance);
+      writer.drive(target, path, sampler);
     }
   }
+
   // A glTF animation needs a channel, even one that moves nothing.
   if (writer.hasChannels) return;
   const still = Float64Array.from(surface.rigNodes[0].getTranslation());

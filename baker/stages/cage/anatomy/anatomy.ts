@@ -1,25 +1,16 @@
+// Describes a rig's joints, legs and arms as the baked file has them.
 import { vec3 } from 'gl-matrix';
 import { flatten } from '../../../../shared/algebra/vector.js';
-import type { Arm, Hinge, Leg } from '../../../../shared/format/turns.js';
-import { leastBy } from '../../../base/collections.js';
+import type { Arm, Hinge, Leg, TurningJoint } from '../../../../shared/format/turns.js';
 import { type Point3, pointAt } from '../../../base/geometry/points.js';
 import type { Surface } from '../../../model/surface/surface.js';
-import type { Anatomy, JointKind } from '../../../physics/cage/anatomy.js';
-import { ancestorsOf, type Bone, centreOf, subtreeOf } from './bone-tree.js';
+import { type Anatomy, hasSpring, type JointKind } from '../../../physics/cage/anatomy.js';
+import { ancestorsOf, type Bone, type BoneTree, centreOf, subtreeOf } from './bone-tree.js';
 import { isNamed } from './ground.js';
-import { findArms, frontOf, hingeOf, type LegBones, type Limb, tipOf } from './limbs.js';
+import { APPENDAGE, classifyJoints } from './joint-kinds.js';
+import { type Bend, findArms, frontOf, hingeOf, type LegBones, type Limb } from './limbs.js';
 import type { Stance } from './stance.js';
 
-/** What swings on after the body has settled, and what a game animates for other reasons. */
-const APPENDAGE = /^(tail|ears?|cape|cloak|coat|hair|ponytail|braid|antenna|skirt|scarf|tentacle|feather|bust|breast)$/;
-const FEATURE = /^(jaw|eyes?|eyelid|lid|brow|eyebrow|lips?|mouth|tongue|teeth|cheek|nose|twist|roll)$/;
-/** A bone is a joint if it carries this share of the mass, this far in units of size. The lightest past a count are not. */
-const LEAST_MASS = 0.002;
-const LEAST_LEVER = 0.05;
-const MOST_JOINTS = 48;
-/** Shares of the mass under which a branch is an appendage: of the root, and of any other bone. */
-const TAIL_MASS = 0.12;
-const EAR_MASS = 0.025;
 /** A rig moves like a creature with this many joints that turn. */
 const FEWEST_JOINTS = 3;
 /** The turn that each kind of joint approaches; see `JOINT_COORDINATES`. */
@@ -43,51 +34,26 @@ const LEAST_PLAY = 0.01;
 /** A height that no foot reaches. */
 const ALOFT = 1e6;
 
-/** The kind of each bone that is a joint. */
-function classify(surface: Surface, root: Bone, { legs, held }: Stance, arms: Limb[], hinges: Map<Bone, Hinge>) {
-  const limbs = [...legs, ...arms];
-  const isAppendage = (bone: Bone) =>
-    isNamed(bone, APPENDAGE) ||
-    (bone.carried < (bone.parent === root ? TAIL_MASS : EAR_MASS) &&
-      !subtreeOf(bone).some((below) => limbs.some(({ top }) => top === below) || isNamed(below, /^(head|neck|face)$/)));
-  const kindOf = (bone: Bone): JointKind | undefined => {
-    const lineage = [bone, ...ancestorsOf(bone)];
-    const leg = legs.find(({ top }) => lineage.includes(top));
-    const limb = leg ?? arms.find(({ top }) => lineage.includes(top));
-    if (held.includes(bone) || surface.skeleton.bones[bone.index] < 0) return 'held';
-    if (leg && leg.foot !== leg.middle && lineage.includes(leg.foot)) return bone === leg.foot ? 'held' : undefined;
-    const lever = vec3.distance(bone.pivot, tipOf(surface, bone, bone.pivot));
-    const isSlight = bone.carried < LEAST_MASS || lever < LEAST_LEVER || isNamed(bone, FEATURE);
-    if (isSlight && bone !== root && bone !== limb?.upper && bone !== limb?.middle) return undefined;
-    if (!bone.canTurn) return 'sliding';
-    if (bone === root) return 'root';
-    if (bone === limb?.upper) return 'limb';
-    if (bone === limb?.middle) return hinges.has(bone) ? 'hinge' : 'limb';
-    if (limb) return 'fixed';
-    return lineage.slice(0, -1).some(isAppendage) ? 'appendage' : 'trunk';
-  };
-  const kinds = subtreeOf(root).flatMap((bone) => {
-    const kind = kindOf(bone);
-    return kind ? [[bone, kind] as const] : [];
-  });
-  const optional = kinds.filter(([, kind]) => ['trunk', 'appendage', 'fixed'].includes(kind));
-  const spare = optional.sort(([a], [b]) => a.carried - b.carried).slice(0, Math.max(0, kinds.length - MOST_JOINTS));
-  return new Map(kinds.filter((entry) => !spare.includes(entry)));
+/** The number of the joint that moves a bone: its own, or the nearest above it. */
+function jointOf(joints: Bone[], bone: Bone): number {
+  return joints.includes(bone) || !bone.parent ? joints.indexOf(bone) : jointOf(joints, bone.parent);
 }
 
 /** The joint of each of the rig's nodes. Nodes without flesh go with what is above them, or with the body that they group. */
-function jointsOfNodes({ skeleton }: Surface, joints: Bone[], { legs }: Stance): number[] {
+function jointsOfNodes({ skeleton }: Surface, joints: Bone[], legs: LegBones[]): number[] {
   const nodeOf = (bone: Bone) => skeleton.bones[bone.index];
   const lineageOf = (node: number): number[] => (node < 0 ? [] : [node, ...lineageOf(skeleton.parents[node])]);
-  const body = subtreeOf(joints[0]).filter((bone) => !legs.some(({ foot }) => subtreeOf(foot).includes(bone)));
-  const common = lineageOf(nodeOf(joints[0])).find((node) =>
-    body.every((bone) => lineageOf(nodeOf(bone)).includes(node)),
-  );
+  const bones = subtreeOf(joints[0]);
+  const feet = legs.flatMap(({ foot }) => subtreeOf(foot));
+  const lineages = bones.filter((bone) => !feet.includes(bone)).map((bone) => lineageOf(nodeOf(bone)));
+  const group = lineageOf(nodeOf(joints[0])).find((node) => lineages.every((lineage) => lineage.includes(node)));
+
   const nodes: number[] = [];
   for (const [node, parent] of skeleton.parents.entries()) {
-    const bone = subtreeOf(joints[0]).find((other) => nodeOf(other) === node);
-    const carrier = bone && [bone, ...ancestorsOf(bone)].find((above) => joints.includes(above));
-    nodes.push(carrier ? joints.indexOf(carrier) : node === common ? 0 : parent < 0 ? -1 : nodes[parent]);
+    const bone = bones.find((other) => nodeOf(other) === node);
+    if (bone) nodes.push(jointOf(joints, bone));
+    else if (node === group) nodes.push(0);
+    else nodes.push(parent < 0 ? -1 : nodes[parent]);
   }
   return nodes;
 }
@@ -105,87 +71,96 @@ function trunkOf({ positions }: Surface, low: Point3, { top }: Limb, arms: Limb[
   const shoulders = arms.filter((arm) => arm.top.parent === top.parent).map(({ upper }) => upper.pivot);
   const high = meanOf(shoulders);
   const axis = vec3.normalize([0, 0, 0], vec3.subtract([0, 0, 0], high, low));
-  const distances = ancestorsOf(top)
-    .flatMap(({ flesh }) => flesh)
-    .map((vertex) =>
-      vec3.length(vec3.cross([0, 0, 0], vec3.subtract([0, 0, 0], pointAt(positions, vertex), low), axis)),
-    )
-    .sort((a, b) => a - b);
-  return { trunk: [low, high], radius: distances[distances.length >> 1] ?? 0 };
+  const distanceToAxis = (vertex: number) => {
+    const offset = vec3.subtract([0, 0, 0], pointAt(positions, vertex), low);
+    return vec3.length(vec3.cross([0, 0, 0], offset, axis));
+  };
+  const distances = ancestorsOf(top).flatMap(({ flesh }) => flesh.map(distanceToAxis));
+  const median = distances.sort((a, b) => a - b)[distances.length >> 1];
+  return { trunk: [low, high], radius: median ?? 0 };
 }
 
 function meanOf(points: Point3[]): Point3 {
   return points.reduce((sum, point) => vec3.scaleAndAdd(sum, sum, point, 1 / points.length) as Point3, [0, 0, 0]);
 }
 
+/** Where neither the clips nor the rest pose show it, a knee folds its foot back and an elbow its hand forward. */
+function bendsOf(legs: LegBones[], arms: Limb[], poses: Float64Array[]): Map<Limb, Bend> {
+  const front = frontOf(legs);
+  const back = vec3.negate([0, 0, 0], front) as Point3;
+  return new Map([...legs, ...arms].map((limb) => [limb, hingeOf(limb, poses, arms.includes(limb) ? front : back)]));
+}
+
+/** The body turns about its hips. */
+function rootPivotOf(root: Bone, legs: LegBones[]): Point3 {
+  const hips = legs.filter(({ top }) => top.parent === root).map(({ upper }) => upper.pivot);
+  return hips.length > 0 ? meanOf(hips) : centreOf(subtreeOf(root));
+}
+
+/** A shift would part the body from legs of one piece, which stay whole. */
+function rootShiftOf(legs: LegBones[]): number {
+  if (legs.length === 0) return FREE_SHIFT;
+  return Math.min(...legs.map((leg) => (leg.upper === leg.foot ? 0 : LEG_SHIFT * lengthOf(leg))));
+}
+
+function isArticulated(kinds: JointKind[]): boolean {
+  const springs = kinds.filter(hasSpring).length;
+  return springs >= FEWEST_JOINTS && springs > kinds.filter((kind) => kind === 'sliding').length;
+}
+
 /** `poses` are the bones' matrices in the clips. */
 export function buildAnatomy(
   surface: Surface,
-  { root, bones }: { root: Bone; bones: Bone[] },
-  stance: Stance,
+  { root, bones }: BoneTree,
+  { legs, held, ground, summary }: Stance,
   poses: Float64Array[],
 ): Anatomy {
-  const { legs, ground } = stance;
   const appendages = subtreeOf(root).filter((bone) => isNamed(bone, APPENDAGE) && bone !== root);
   const arms = findArms(surface, root, [...legs.map(({ top }) => top), ...appendages]);
-  const front = frontOf(legs);
-  const back = vec3.negate([0, 0, 0], front) as Point3;
-  const bends = new Map(
-    [...legs, ...arms].map((limb) => [limb, hingeOf(limb, poses, arms.includes(limb) ? front : back)]),
-  );
-  const hinges = new Map(
-    [...bends].flatMap(([{ upper, middle }, { hinge, oneWay }]) =>
-      oneWay && upper !== middle ? [[middle, hinge]] : [],
-    ),
-  );
-  const kinds = classify(surface, root, stance, arms, hinges);
-  const joints = [...kinds.keys()];
-  const jointOf = (bone: Bone) =>
-    joints.indexOf([bone, ...ancestorsOf(bone)].find((above) => kinds.has(above)) ?? root);
+  const bends = bendsOf(legs, arms, poses);
+  const hinges = new Map<Bone, Hinge>();
+  for (const [{ upper, middle }, { hinge, oneWay }] of bends) if (oneWay && upper !== middle) hinges.set(middle, hinge);
 
-  // The body turns about its hips. A shift of those would part it from legs of one piece, which stay whole.
-  const hips = legs.filter(({ top }) => top.parent === root).map(({ upper }) => upper.pivot);
-  const centre = hips.length > 0 ? meanOf(hips) : centreOf(subtreeOf(root));
-  const shortest = leastBy(legs, (leg) => (leg.upper === leg.foot ? 0 : lengthOf(leg)));
-  const shift = !shortest ? FREE_SHIFT : shortest.upper === shortest.foot ? 0 : LEG_SHIFT * lengthOf(shortest);
-  const springs = [...kinds.values()].filter((kind) => !['fixed', 'sliding', 'held'].includes(kind));
-  const sliding = [...kinds.values()].filter((kind) => kind === 'sliding');
+  const kinds = classifyJoints(surface, { root, legs, arms, held, hinges: [...hinges.keys()] });
+  const joints = [...kinds.keys()];
+  const rootPivot = rootPivotOf(root, legs);
+
+  const describeJoint = ([bone, kind]: [Bone, JointKind]): TurningJoint => ({
+    parent: bone.parent ? jointOf(joints, bone.parent) : -1,
+    bone: bone.index,
+    pivot: bone === root ? rootPivot : bone.pivot,
+    limits: [TURN_LIMITS[kind], kind === 'root' ? rootShiftOf(legs) : 0],
+    hinge: kind === 'hinge' ? hinges.get(bone) : undefined,
+  });
+  const describeLeg = (leg: LegBones): Leg => ({
+    hip: jointOf(joints, leg.upper),
+    knee: jointOf(joints, leg.middle),
+    foot: jointOf(joints, leg.foot),
+    axis: bends.get(leg)?.hinge.axis ?? [1, 0, 0],
+    ankle: leg.end,
+    sole: leg.sole,
+    play: LEAST_PLAY * lengthOf(leg),
+    heights: soleHeights(leg, ground),
+  });
+  const describeArm = (arm: Limb): Arm => ({
+    chest: jointOf(joints, arm.top.parent ?? root),
+    shoulder: jointOf(joints, arm.upper),
+    elbow: jointOf(joints, arm.middle),
+    hand: arm.end,
+    ...trunkOf(surface, rootPivot, arm, arms),
+  });
+
   return {
     layout: {
-      joints: [...kinds].map(([bone, kind]) => ({
-        parent: bone.parent ? jointOf(bone.parent) : -1,
-        bone: bone.index,
-        pivot: bone === root ? centre : bone.pivot,
-        limits: [TURN_LIMITS[kind], kind === 'root' ? shift : 0],
-        hinge: kind === 'hinge' ? hinges.get(bone) : undefined,
-      })),
-      nodes: jointsOfNodes(surface, joints, stance),
+      joints: [...kinds].map(describeJoint),
+      nodes: jointsOfNodes(surface, joints, legs),
       moments: new Float32Array(flatten(bones.map(({ moments }) => moments))),
-      legs: legs.map(
-        (leg): Leg => ({
-          hip: jointOf(leg.upper),
-          knee: jointOf(leg.middle),
-          foot: jointOf(leg.foot),
-          axis: bends.get(leg)?.hinge.axis ?? [1, 0, 0],
-          ankle: leg.end,
-          sole: leg.sole,
-          play: LEAST_PLAY * lengthOf(leg),
-          heights: soleHeights(leg, ground),
-        }),
-      ),
-      arms: arms
-        .filter(({ upper }) => kinds.get(upper) === 'limb')
-        .map((arm) => ({
-          chest: jointOf(arm.top.parent ?? root),
-          shoulder: jointOf(arm.upper),
-          elbow: jointOf(arm.middle),
-          hand: arm.end,
-          ...trunkOf(surface, centre, arm, arms),
-        })),
+      legs: legs.map(describeLeg),
+      arms: arms.filter(({ upper }) => kinds.get(upper) === 'limb').map(describeArm),
     },
     kinds: [...kinds.values()],
-    articulated: springs.length >= FEWEST_JOINTS && springs.length > sliding.length,
+    articulated: isArticulated([...kinds.values()]),
     feet: legs.map(({ foot }) => foot.name),
-    stance: stance.summary,
+    stance: summary,
   };
 }

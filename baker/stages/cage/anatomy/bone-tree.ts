@@ -30,6 +30,12 @@ export interface Bone {
   canTurn: boolean;
 }
 
+export interface BoneTree {
+  root: Bone;
+  /** All of the surface's, in its order. Some may lie outside the root's tree. */
+  bones: Bone[];
+}
+
 /** A bone at the top with less mass than this only groups others. */
 const GROUPING_MASS = 0.01;
 /** A bone this far from its parent's flesh, which it does not touch, belongs elsewhere. */
@@ -154,8 +160,8 @@ function mendPivot(bone: Bone, { positions }: Surface, seams: Seam[]): void {
   if (bone.flesh.length > 0 && !(isInside && vec3.distance(bone.pivot, seam.at) < PIVOT_REACH)) bone.pivot = seam.at;
 }
 
-/** `names` are those of the surface's bones. Some of `bones` may lie outside the root's tree. */
-export function buildBoneTree(surface: Surface, cage: Cage, names: string[]): { root: Bone; bones: Bone[] } {
+/** `names` are those of the surface's bones. */
+export function buildBoneTree(surface: Surface, cage: Cage, names: string[]): BoneTree {
   const bones = createBones(surface, cage, names);
   const places = interpolate(
     cage.joints.map(({ at }) => at),

@@ -23,6 +23,12 @@ export interface LegBones extends Limb {
   sole: Point3[];
 }
 
+export interface Bend {
+  hinge: Hinge;
+  /** Unless the clips bend it both ways, as they would a wing. */
+  oneWay: boolean;
+}
+
 /** Shares of the mass: no limb has more than the first, and a fork of toes has less than the second. */
 const HEAVIEST_LIMB = 0.4;
 const HEAVIEST_FOOT = 0.1;
@@ -135,9 +141,9 @@ export function findArms(surface: Surface, root: Bone, taken: Bone[]): Limb[] {
 
 /**
  * How a limb's middle joint bends: as the clips bend it, else as it is bent at rest, else so that its end goes toward
- * `fallback`. It is `oneWay` unless the clips bend it both ways, as they would a wing.
+ * `fallback`.
  */
-export function hingeOf(limb: Limb, poses: Float64Array[], fallback: Point3): { hinge: Hinge; oneWay: boolean } {
+export function hingeOf(limb: Limb, poses: Float64Array[], fallback: Point3): Bend {
   const upper = direction(limb.upper.pivot, limb.middle.pivot);
   const lower = direction(limb.middle.pivot, limb.end);
   const [above, below] = [limb.upper.index * AFFINE, limb.middle.index * AFFINE];

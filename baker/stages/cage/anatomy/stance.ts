@@ -4,7 +4,7 @@ import type { Recipe } from '../../../model/recipe/schema.js';
 import { lineageOf, type Surface } from '../../../model/surface/surface.js';
 import type { Cage } from '../../../physics/cage/cage.js';
 import { type Pins, SOLE } from '../../../physics/cage/pins.js';
-import { ancestorsOf, type Bone, subtreeOf } from './bone-tree.js';
+import { ancestorsOf, type Bone, type BoneTree, subtreeOf } from './bone-tree.js';
 import type { ClipPoses } from './clip-poses.js';
 import { findGround } from './ground.js';
 import { findLegs, type LegBones } from './limbs.js';
@@ -65,7 +65,7 @@ function namedFeet(names: string[], surface: Surface, bones: Bone[]): Bone[] {
 export function standingStance(
   { feet }: Pick<Recipe, 'feet'>,
   surface: Surface,
-  { root, bones }: { root: Bone; bones: Bone[] },
+  { root, bones }: BoneTree,
   clips: ClipPoses[],
 ): Stance {
   const ground = findGround(surface, subtreeOf(root), clips);

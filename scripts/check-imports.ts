@@ -34,7 +34,9 @@ const LAYERS: Record<string, Allowed> = {
   'studio/server': inBaker(['baker', 'studio/protocol']),
   'studio/viewer': { paths: [...RUNTIME, 'baker'], packages: ANY },
   'studio/editor': { paths: [...RUNTIME, 'baker', 'studio/protocol', 'studio/viewer'], packages: ANY },
-  demo: { paths: [...RUNTIME, 'baker', 'studio'], packages: ANY },
+  'examples/arena/src': { paths: [], packages: /^(supple(\/\w+)?$|@babylonjs\/)/ },
+  'examples/arena/models': { paths: [], packages: ANY },
+  demo: { paths: [...RUNTIME, 'baker', 'studio', 'examples/arena/models'], packages: ANY },
 };
 
 /** Static imports and re-exports, imports for their side effects, and dynamic imports. */
@@ -120,7 +122,10 @@ function circleFaults(what: string, edges: Edge[]): string[] {
 }
 
 const root = process.argv[2] ?? '.';
-const files = globSync('{shared,runtime,baker,studio,demo}/**/*.ts', { cwd: root }).sort();
+const files = globSync('{shared,runtime,baker,studio,demo,examples}/**/*.ts', {
+  cwd: root,
+  ignore: ['**/node_modules/**'],
+}).sort();
 const imports = files.flatMap((file) => importsOf(root, file));
 const edges = imports.flatMap((cause) => (cause.target ? [{ from: cause.file, to: cause.target, cause }] : []));
 const faults = [

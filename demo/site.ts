@@ -4,7 +4,9 @@ import { build } from 'esbuild';
 import { bake } from 'supple/baker';
 import { type Site, siteOf } from '../baker/cli/http/server.js';
 import { portrait } from '../baker/cli/pictures/filmstrip.js';
+import { MODELS, writeModel } from '../examples/arena/models/models.js';
 import type { ModelEntry } from '../studio/viewer/exhibit.js';
+import { arenaPage, arenaStyle, bundleArena } from './arena.js';
 import { SAMPLES } from './samples/index.js';
 import { type Sample, stemOf, writeSample } from './samples/sample.js';
 
@@ -24,11 +26,22 @@ async function scriptOf(page: string): Promise<Uint8Array> {
 }
 
 function withLinks(page: string): string {
-  const links = Object.entries(PAGES).map(
+  const links = Object.entries({ ...PAGES, arena: 'Arena' }).map(
     ([other, title]) => `<a href="${other}.html"${other === page ? ' aria-current="page"' : ''}>${title}</a>`,
   );
   const html = readFileSync(page === 'index' ? 'dist/viewer/index.html' : `demo/pages/${page}.html`, 'utf8');
   return html.replace('</header>', `<nav>${links.join('')}</nav></header>`);
+}
+
+function addArena(site: Site, folder: string, log: (line: string) => void): void {
+  site.set('arena.html', arenaPage).set('arena.css', arenaStyle).set('arena.js', once(bundleArena));
+  for (const model of MODELS) {
+    const baked = once(async () => {
+      log(`Baking the arena's ${model.name}…`);
+      return (await bake(await writeModel(model, folder), { cache: join(folder, 'cache') })).bytes;
+    });
+    site.set(`${model.name}.supple.glb`, baked);
+  }
 }
 
 /**
@@ -44,6 +57,7 @@ export function demoSite(folder: string, log: (line: string) => void = () => {},
       `${page}.js`,
       once(() => scriptOf(page)),
     );
+  addArena(site, folder, log);
   for (const sample of samples) {
     const stem = stemOf(sample);
     const written = once(() => writeSample(sample, folder));

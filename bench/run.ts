@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { bakes } from './bakes.js';
 import { batch } from './batch.js';
+import { contacts, copies } from './crowded.js';
 import { directors, shells } from './directors.js';
 import { frames } from './frames.js';
 import { growth, scenes, unreduced } from './scenes.js';
@@ -13,6 +14,8 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   steps,
   peers,
   frames,
+  contacts,
+  copies,
   size,
   bakes,
   scenes,

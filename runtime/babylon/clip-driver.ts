@@ -256,6 +256,8 @@ export class ClipDriver {
       collectEvents(clip, group.loopAnimation, clamp(from, 0, clip.duration), to, this.events);
     this.wasRunning = group.isStarted;
     this.watched = group;
-    this.reported = entry.time;
+    // A loop that opens backward on its last frame has not wrapped yet.
+    const opens = group.loopAnimation && way < 0 && to === from && to === clip.duration;
+    this.reported = opens ? to - AT_END / 2 : entry.time;
   }
 }

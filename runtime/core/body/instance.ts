@@ -19,8 +19,8 @@ import type { AssetContext, SimulationContext } from './context.js';
 
 /** Games start and stop characters in one frame. Such motion swings the flesh by at most this share of size. */
 const LARGEST_INERTIAL_SWING = 0.08;
-/** A character's damping stops it at under half of its amplitude, so the same swing takes this one. */
-const CHARACTER_INERTIAL_SWING = 0.15;
+/** A creature braces for its own starts and stops, and swings less from them than from a hit. */
+const CHARACTER_INERTIAL_SWING = 0.065;
 /** Reduced impulses below this are rounding in the game's matrices, and wake nothing. */
 const FAINTEST_IMPULSE = 2e-4;
 /** Pushes fade out over this last share of the cut-off distance. */
@@ -206,7 +206,11 @@ export class Instance {
       largest = Math.max(largest, Math.abs(impulse[k]));
     }
     const limit = modalDamping ? CHARACTER_INERTIAL_SWING : LARGEST_INERTIAL_SWING;
-    if (largest > FAINTEST_IMPULSE) this.addImpulse(impulse, limit * followThrough * Math.max(1, this.inertia));
+    if (largest > FAINTEST_IMPULSE)
+      this.addImpulse(
+        impulse,
+        limit * followThrough * (unplanned.isOffScript ? Math.max(1, this.inertia) : this.inertia),
+      );
   }
 
   /** The reduced impulse of the whole rig changing its velocity by an affine field, and each bone by its own. */

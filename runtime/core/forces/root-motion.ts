@@ -6,6 +6,11 @@ import type { Archive } from '../base/archive.js';
 const LAGS = 4;
 const SHORTEST_LAG = 0.018;
 const LAG_PER_TICK = 0.75;
+/** Ticks near the frame rate beat against it at about 10 Hz. Their jitter counts so many times, up to a tick of so many seconds. */
+const TICK_PER_JITTER = 5;
+const LONGEST_BEAT = 0.09;
+/** A tick seen a frame late ripples through the lags by 0.22 × frame / lag of the speed. So much more counts as no change. */
+const RIPPLE = 0.3;
 /** Seconds. A model that waits longer than this between moves has stopped; and ticks are forgotten over the second. */
 const LONGEST_TICK = 0.15;
 const TICK_MEMORY = 2;
@@ -27,14 +32,16 @@ const measured = new Float64Array(AFFINE);
 export class RootMotion {
   /** After `measure`: the change of the model's velocity, as an affine field of its own space. */
   readonly change = new Float64Array(AFFINE);
-  /** The rate of its matrix after each lag. The last is the estimate. */
-  private readonly rates = Array.from({ length: LAGS }, () => new Float64Array(AFFINE));
+  /** The rate of its matrix after each lag, and then the estimate. */
+  private readonly rates = Array.from({ length: LAGS + 1 }, () => new Float64Array(AFFINE));
   private readonly last = new Float64Array(AFFINE);
   /** 0 before the first sample, 1 before the first velocity, and then 2. */
   private samples = 0;
   /** Seconds since it last moved, and the longest recent time between two moves. */
   private waited = 0;
   private tick = 0;
+  /** The velocity of its centre in the last frame, and how that differed from the frame before. */
+  private readonly previous = new Float64Array(6);
   private settled = false;
 
   /** Whether it has to be measured even if the model stays where it is. */
@@ -68,46 +75,77 @@ export class RootMotion {
     last.set(matrix);
     invert(matrix, 0, inverse, 0);
     if (this.samples < 2) {
-      for (let lag = 0; lag < LAGS; lag++) rates[lag].fill(0);
+      for (let lag = 0; lag <= LAGS; lag++) rates[lag].fill(0);
       this.waited = this.tick = 0;
+      this.previous.fill(0);
     }
+    this.measureJitter(seconds);
     this.screen(seconds);
     if (this.samples < 2) {
-      for (let lag = 0; lag < LAGS; lag++) rates[lag].set(measured);
+      for (let lag = 0; lag <= LAGS; lag++) rates[lag].set(measured);
       this.samples++;
       return;
     }
 
     // 1 - exp(-x), nearly; `Math.exp` differs between engines.
-    const x = seconds / Math.max(SHORTEST_LAG, LAG_PER_TICK * this.tick);
+    const lagSeconds = Math.max(SHORTEST_LAG, LAG_PER_TICK * this.tick);
+    const x = seconds / lagSeconds;
     const share = 1 - 1 / (1 + x * (1 + x / 2));
+    const ripple = (RIPPLE * Math.min(seconds, this.tick)) / lagSeconds;
+    const smoothed = rates[LAGS - 1];
+    const estimate = rates[LAGS];
     let fastest = 0;
     for (let j = 0; j < 4; j++) {
+      let squaredRate = 0;
+      let squaredGap = 0;
       for (let i = j; i < AFFINE; i += 4) {
-        change[i] = -rates[LAGS - 1][i];
         for (let lag = 0; lag < LAGS; lag++) {
           rates[lag][i] += share * ((lag === 0 ? measured[i] : rates[lag - 1][i]) - rates[lag][i]);
           fastest = Math.max(fastest, Math.abs(rates[lag][i]));
         }
-        change[i] += rates[LAGS - 1][i];
+        change[i] = smoothed[i] - estimate[i];
+        squaredRate += smoothed[i] * smoothed[i];
+        squaredGap += change[i] * change[i];
       }
-      const first = change[j];
-      const second = change[4 + j];
-      const third = change[8 + j];
+      // The estimate trails the smoothed rate by the ripple, so that nothing smaller reaches it.
+      const passed = squaredGap > 0 ? Math.max(0, 1 - ripple * Math.sqrt(squaredRate / squaredGap)) : 0;
+      const first = passed * change[j];
+      const second = passed * change[4 + j];
+      const third = passed * change[8 + j];
+      for (let i = j; i < AFFINE; i += 4) estimate[i] += passed * change[i];
       for (let axis = 0; axis < 3; axis++) change[4 * axis + j] = turn(inverse, 0, axis, first, second, third);
     }
     const perSize = Math.sqrt(inverse[0] * inverse[0] + inverse[1] * inverse[1] + inverse[2] * inverse[2]);
-    this.settled = this.waited > 0 && fastest * perSize < AT_REST;
-    for (let lag = 0; this.settled && lag < LAGS; lag++) rates[lag].fill(0);
+    this.settled = this.waited >= LONGEST_TICK && fastest * perSize < AT_REST;
+    for (let lag = 0; this.settled && lag <= LAGS; lag++) rates[lag].fill(0);
   }
 
   serialize(archive: Archive): void {
     for (const rate of this.rates) archive.span(rate);
     archive.span(this.last);
+    archive.span(this.previous);
     this.samples = archive.number(this.samples);
     this.waited = archive.number(this.waited);
     this.tick = archive.number(this.tick);
     this.settled = archive.flag(this.settled);
+  }
+
+  /** A frame with a tick too many or too few changes the velocity, and the next frame takes that back. */
+  private measureJitter(seconds: number): void {
+    const { previous, rate } = this;
+    let reversal = 0;
+    let squaredSpeed = 0;
+    for (let axis = 0; axis < 3; axis++) {
+      const velocity = measured[4 * axis + 3];
+      const difference = velocity - previous[axis];
+      reversal -= difference * previous[3 + axis];
+      squaredSpeed += rate[4 * axis + 3] * rate[4 * axis + 3];
+      previous[axis] = velocity;
+      previous[3 + axis] = difference;
+    }
+    if (!(reversal > 0 && squaredSpeed > 0)) return;
+    const jitter = seconds * Math.sqrt(reversal / squaredSpeed);
+    this.tick = Math.max(this.tick, Math.min(LONGEST_BEAT, TICK_PER_JITTER * jitter));
   }
 
   /** Notes the time between moves, and takes out of `measured` what is no motion: a jump, and most of a snap turn. */

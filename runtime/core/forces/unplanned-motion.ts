@@ -14,7 +14,7 @@ const STEADY = 1e-4;
 /** Of single precision, relatively. */
 const ROUNDING = 1e-6;
 
-const [given, relative] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
+const [fromWorld, relative] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
 
 function isSteady(change: Float64Array): boolean {
   for (let i = 0; i < change.length; i++) if (Math.abs(change[i]) > STEADY) return false;
@@ -65,8 +65,8 @@ export class UnplannedMotion {
     const { carried, placement } = this;
     placement.set(matrix);
     if (reference) {
-      invert(fromColumns(reference, given), 0, relative, 0);
-      chain(relative, 0, placement.toWorld, 0, relative, 0);
+      invert(fromColumns(reference, relative), 0, fromWorld, 0);
+      chain(fromWorld, 0, placement.toWorld, 0, relative, 0);
     }
     const now = reference ? relative : placement.toWorld;
     // Beside a reference that moves, a model that stands still has the rounding of both matrices.

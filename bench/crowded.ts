@@ -1,0 +1,94 @@
+// What many characters cost in a scene that draws nothing: their contacts, and the memory of each further copy.
+import { FreeCamera } from '@babylonjs/core/Cameras/freeCamera.js';
+import { NullEngine } from '@babylonjs/core/Engines/nullEngine.js';
+import { LoadAssetContainerAsync } from '@babylonjs/core/Loading/sceneLoader.js';
+import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import { Logger } from '@babylonjs/core/Misc/logger.js';
+import { Scene } from '@babylonjs/core/scene.js';
+import { SuppleWorld, type WorldOptions } from 'supple';
+import { bake } from 'supple/baker';
+import { loadCrowd } from 'supple/crowd';
+import { corpus, printTable } from './support.js';
+
+const FRAME = 1000 / 60;
+/** In sizes: the side of the square of ground that each walker has, and how far it walks in a second. */
+const [SPACING, SPEED] = [1.5, 0.7];
+const COPIES = 40;
+
+function createWorld(options?: WorldOptions): SuppleWorld {
+  Logger.LogLevels = Logger.ErrorLogLevel;
+  const scene = new Scene(new NullEngine());
+  scene.activeCamera = new FreeCamera('camera', Vector3.Zero(), scene);
+  scene.useConstantAnimationDeltaTime = true;
+  scene.getEngine().getDeltaTime = () => FRAME;
+  return new SuppleWorld(scene, options);
+}
+
+/** Members that walk straight on, each its own way, through each other. Returns how to draw and time a frame. */
+async function walkers(bytes: Uint8Array, count: number, characterContacts: boolean) {
+  const world = createWorld({ characterContacts });
+  const crowd = await loadCrowd(world, bytes);
+  const [side, { size }] = [Math.ceil(Math.sqrt(count)), crowd.asset];
+  const strides = Array.from({ length: count }, (_, i) => {
+    crowd.add(new Vector3(i % side, 0, Math.floor(i / side)).scale(SPACING * size)).play('Walk', { time: 0.37 * i });
+    return new Vector3(Math.sin(i * i), 0, Math.cos(i * i)).scale((SPEED * size * FRAME) / 1000);
+  });
+  const met = { count: 0 };
+  world.onContactObservable.add(() => met.count++);
+  const frame = () => {
+    for (const [i, member] of crowd.members.entries()) member.position.addInPlace(strides[i]);
+    const start = performance.now();
+    world.scene.render();
+    return performance.now() - start;
+  };
+  return { frame, met };
+}
+
+export async function contacts(): Promise<void> {
+  const { bytes } = await bake(corpus('Fox.glb'));
+  const rows = [];
+  for (const count of [250, 1000, 4000]) {
+    const runs = [await walkers(bytes, count, false), await walkers(bytes, count, true)];
+    // The two take turns, since the machine's pace drifts.
+    const rounds = Array.from({ length: 240 }, () => runs.map(({ frame }) => frame())).slice(120);
+    const [off, on] = runs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[60]);
+    rows.push({
+      Members: String(count),
+      'Bumps a second': runs[1].met.count / 4,
+      'Frame without, ms': off,
+      'With, ms': on,
+      'Added, ms': on - off,
+    });
+  }
+  printTable('characterContacts among walking foxes', rows);
+}
+
+/** Kilobytes of heap, buffers and WebAssembly memory for each further call of `spawn`. */
+async function growthOf(spawn: () => unknown, world: SuppleWorld): Promise<number> {
+  const used = async () => {
+    for (let i = 0; i < COPIES; i++) await spawn();
+    world.scene.render();
+    globalThis.gc?.();
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    globalThis.gc?.();
+    const { heapUsed, arrayBuffers } = process.memoryUsage();
+    return heapUsed + arrayBuffers + world.simulation.bytes;
+  };
+  const before = await used();
+  return ((await used()) - before) / COPIES / 1000;
+}
+
+export async function copies(): Promise<void> {
+  const rows = [];
+  for (const name of ['Fox.glb', 'Knight.glb', 'spot.json']) {
+    const { bytes } = await bake(corpus(name));
+    const world = createWorld();
+    const container = await LoadAssetContainerAsync(bytes, world.scene, { pluginExtension: '.glb' });
+    const models = Array.from({ length: 2 * COPIES }, () => container.instantiateModelsToScene());
+    const own = await growthOf(() => world.add(models[world.characters.length]), world);
+    const whole = await growthOf(() => world.load(bytes), world);
+    rows.push({ Input: name, "Supple's own, KB": own, "With Babylon's nodes, groups and targets, KB": whole });
+    world.scene.dispose();
+  }
+  printTable('A further copy of an asset', rows);
+}

@@ -25,12 +25,14 @@ function createWorld(options?: WorldOptions): SuppleWorld {
 }
 
 /** Members that walk straight on, each its own way, through each other. Returns how to draw and time a frame. */
-async function walkers(bytes: Uint8Array, count: number, characterContacts: boolean) {
+async function walkers(bytes: Uint8Array, count: number, characterContacts: boolean, mask = -1) {
   const world = createWorld({ characterContacts });
   const crowd = await loadCrowd(world, bytes);
   const [side, { size }] = [Math.ceil(Math.sqrt(count)), crowd.asset];
   const strides = Array.from({ length: count }, (_, i) => {
-    crowd.add(new Vector3(i % side, 0, Math.floor(i / side)).scale(SPACING * size)).play('Walk', { time: 0.37 * i });
+    const member = crowd.add(new Vector3(i % side, 0, Math.floor(i / side)).scale(SPACING * size));
+    member.play('Walk', { time: 0.37 * i });
+    member.collisionMask = mask;
     return new Vector3(Math.sin(i * i), 0, Math.cos(i * i)).scale((SPEED * size * FRAME) / 1000);
   });
   const met = { count: 0 };
@@ -48,16 +50,21 @@ export async function contacts(): Promise<void> {
   const { bytes } = await bake(corpus('Fox.glb'));
   const rows = [];
   for (const count of [250, 1000, 4000]) {
-    const runs = [await walkers(bytes, count, false), await walkers(bytes, count, true)];
-    // The two take turns, since the machine's pace drifts.
+    // With a mask of 0, every contact is found, and none is felt.
+    const runs = [
+      await walkers(bytes, count, false),
+      await walkers(bytes, count, true, 0),
+      await walkers(bytes, count, true),
+    ];
+    // They take turns, since the machine's pace drifts.
     const rounds = Array.from({ length: 240 }, () => runs.map(({ frame }) => frame())).slice(120);
-    const [off, on] = runs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[60]);
+    const [off, found, felt] = runs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[60]);
     rows.push({
       Members: String(count),
-      'Bumps a second': runs[1].met.count / 4,
+      'Bumps a second': runs[2].met.count / 4,
       'Frame without, ms': off,
-      'With, ms': on,
-      'Added, ms': on - off,
+      'Finding them adds, ms': found - off,
+      'Reacting adds, ms': felt - found,
     });
   }
   printTable('characterContacts among walking foxes', rows);

@@ -19,7 +19,9 @@ const GIVEN = `
   declare const ball: import('@babylonjs/core/Meshes/mesh.js').Mesh;
   declare const position: import('supple').Point, direction: import('supple').Point, point: import('supple').Point;
   declare const world: import('supple').SuppleWorld;
-  declare const fox: import('supple').SuppleCharacter;`;
+  declare const SuppleWorld: typeof import('supple').SuppleWorld;
+  declare const controller: import('@babylonjs/core/Physics/v2/characterController.js').PhysicsCharacterController;
+  declare const fox: import('supple').SuppleCharacter, hero: typeof fox, crate: typeof fox;`;
 
 test("the docs' code samples compile against the built types", () => {
   const samples = PAGES.flatMap((page) =>

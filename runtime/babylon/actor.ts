@@ -51,6 +51,9 @@ export abstract class Actor {
     return this.asset.clips;
   }
 
+  /** The clip that is playing, or fading in. */
+  abstract get clip(): string | undefined;
+
   /** The largest distance of the surface from the baked motion, as a share of size. */
   get deviation(): number {
     return this.body.deviation;

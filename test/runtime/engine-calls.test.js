@@ -33,19 +33,13 @@ const degreesOf = (node) => (360 * Math.acos(Math.min(1, Math.abs(node.rotationQ
 test.each([
   [
     'a blend whose first two weights are 0',
-    ({ character }) => {
+    ({ character, frames }) => {
       const [idle] = character.animationGroups;
       const groups = [idle.clone('second'), idle.clone('third'), idle];
-      for (const [i, group] of groups.entries()) group.start(true).weight = i < 2 ? 0.3 : 0.4;
-      // Babylon leaves out a weight of exactly 0 in some frames, so the pose that it gives is planted too.
-      const plant = character.root.getScene().onAfterAnimationsObservable.add(() => {
-        idle.targetedAnimations[0].target.rotationQuaternion.set(NaN, NaN, NaN, NaN);
-      });
-      groups[0].weight = groups[1].weight = 0;
-      return () => {
-        plant.remove();
-        character.play('idle');
-      };
+      for (const group of groups) group.start(true).weight = 1 / 3;
+      frames(2);
+      for (const group of groups) group.weight = Number(group === idle);
+      return () => character.play('idle');
     },
   ],
   [

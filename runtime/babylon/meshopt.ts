@@ -3,5 +3,9 @@ import { MeshoptCompression } from '@babylonjs/core/Meshes/Compression/meshoptCo
 import { MeshoptDecoder } from 'meshoptimizer/decoder';
 
 // The decoder is replaced, and not the loader's extension, which `registerBuiltInLoaders` would replace in its turn.
-const decoder = { decodeGltfBufferAsync: MeshoptDecoder.decodeGltfBufferAsync, dispose() {} };
+const decoder: Pick<MeshoptCompression, 'decodeGltfBufferAsync' | 'dispose'> = {
+  decodeGltfBufferAsync: (source, count, stride, mode, filter) =>
+    MeshoptDecoder.decodeGltfBufferAsync(count, stride, source, mode, filter),
+  dispose() {},
+};
 Object.defineProperty(MeshoptCompression, 'Default', { get: () => decoder, configurable: true });

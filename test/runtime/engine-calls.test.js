@@ -5,11 +5,16 @@ import { LoadAssetContainerAsync } from '@babylonjs/core/Loading/sceneLoader.js'
 import { Quaternion } from '@babylonjs/core/Maths/math.vector.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { Logger } from '@babylonjs/core/Misc/logger.js';
+import { Tools } from '@babylonjs/core/Misc/tools.js';
+import { registerBuiltInLoaders } from '@babylonjs/loaders/dynamic.js';
 import fc from 'fast-check';
 import { loadCrowd } from 'supple/crowd';
+import 'supple/meshopt';
+import { bake } from 'supple/baker';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { bakedColumn, bakedFigure, bakedRiggedColumn } from '../fixtures/baked.js';
+import { bakedColumn, bakedFigure, bakedRiggedColumn, SHARED } from '../fixtures/baked.js';
 import { PLACES } from '../fixtures/figure.js';
+import { columnRecipe } from '../fixtures/models.js';
 import { peak } from '../fixtures/motion.js';
 import { nullScene, v3 } from '../fixtures/null-scene.js';
 
@@ -80,6 +85,16 @@ test("a game's own render function steps the world", async () => {
   const deviations = frames(150, () => character.deviation);
   expect(peak(deviations)).toBeGreaterThan(0.03);
   expect(deviations.at(-1)).toBeLessThan(0.002);
+});
+
+test('a compressed file needs no decoder from the network, even after registerBuiltInLoaders', async () => {
+  const download = vi.spyOn(Tools, 'LoadBabylonScriptAsync').mockRejectedValue(new Error('There is no network.'));
+  onTestFinished(() => download.mockRestore());
+  registerBuiltInLoaders();
+  const { bytes } = await bake(columnRecipe(), { ...SHARED, compress: true });
+  const { meshes } = await nullScene().world.load(bytes);
+  expect(meshes[0].getBoundingInfo().boundingBox.maximum.y).toBeCloseTo(1);
+  expect(download).not.toHaveBeenCalled();
 });
 
 test('a copy with default names calls its clips as the file does', async () => {

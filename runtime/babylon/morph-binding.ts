@@ -17,7 +17,7 @@ const sharedTextures = new WeakMap<object, InternalTexture>();
 function shareTexture(manager: MorphTargetManager): void {
   const texture = manager._targetStoreTexture;
   const own = texture?.getInternalTexture();
-  const key = manager.getTarget(0).getPositions();
+  const key = own && manager.getTarget(0).getPositions();
   if (!texture || !own || !key) return;
   const shared = sharedTextures.get(key);
   if (!shared || shared._references === 0 || shared.getEngine() !== own.getEngine() || shared.depth !== own.depth)
@@ -43,7 +43,8 @@ export class MorphBinding {
       manager.optimizeInfluencers = false;
       if (manager.isUsingTextureForTargets) {
         manager.numMaxInfluencers = manager.numTargets;
-        shareTexture(manager);
+        // The container's own mesh, which this one was copied from, has a texture too.
+        for (const owner of [(mesh as Mesh).source?.morphTargetManager, manager]) if (owner) shareTexture(owner);
         fitVertexBuffers(mesh as Mesh);
       } else if (mesh.getEngine().getRenderingCanvas()) this.fallbacks.push(new CpuMorph(mesh as Mesh, targets));
       // An engine without a canvas draws nothing, but would still log that it is out of vertex attributes.

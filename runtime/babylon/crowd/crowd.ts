@@ -89,6 +89,8 @@ export class SuppleCrowd {
     this.world.actors.set(member.body, member);
     member.position.set(x, y, z);
     this.list.push(member);
+    // A GPUPicker numbers the instances when it is given the meshes, which may be before the next frame.
+    for (const mesh of this.meshes) mesh.thinInstanceCount = this.list.length;
     return member;
   }
 

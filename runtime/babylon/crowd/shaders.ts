@@ -21,7 +21,8 @@ export const MOST_GROUPS = 64;
 
 // Babylon's node materials rename every "influence" in this code, so no other name may contain that word.
 // Some passes have used the position or lack the normal by now, so the morph is folded into the matrix: a turn that takes
-// the normal to the morphed one, and a shift that takes the vertex to its morphed place.
+// the normal to the morphed one, scaled to its length since outlines show that, and a shift that takes the vertex to its
+// morphed place.
 const GLSL = `
 #ifdef BONETEXTURE
 #ifdef THIN_INSTANCES
@@ -55,7 +56,7 @@ suppleNormal += (suppleBends * suppleWeights[column]).xyz;
 }
 vec3 suppleFrom = suppleBase[1].xyz;
 vec3 suppleHalf = normalize(suppleFrom + normalize(suppleNormal) * 0.9999);
-mat3 suppleTurn = (mat3(1.0) - 2.0 * mat3(suppleHalf * suppleHalf.x, suppleHalf * suppleHalf.y, suppleHalf * suppleHalf.z)) * (mat3(1.0) - 2.0 * mat3(suppleFrom * suppleFrom.x, suppleFrom * suppleFrom.y, suppleFrom * suppleFrom.z));
+mat3 suppleTurn = length(suppleNormal) * (mat3(1.0) - 2.0 * mat3(suppleHalf * suppleHalf.x, suppleHalf * suppleHalf.y, suppleHalf * suppleHalf.z)) * (mat3(1.0) - 2.0 * mat3(suppleFrom * suppleFrom.x, suppleFrom * suppleFrom.y, suppleFrom * suppleFrom.z));
 suppleSkin = suppleSkin * mat4(vec4(suppleTurn[0], 0.0), vec4(suppleTurn[1], 0.0), vec4(suppleTurn[2], 0.0), vec4(supplePlace - suppleTurn * suppleBase[0].xyz, 1.0));
 }
 mat4 supplePlacement = readMatrixFromRawSampler(boneSampler, suppleMember);
@@ -93,7 +94,7 @@ suppleNormal += (readMatrixFromRawSampler(boneSampler, suppleVertex.x + f32(3 + 
 let suppleFrom = suppleBase[1].xyz;
 let suppleHalf = normalize(suppleFrom + normalize(suppleNormal) * 0.9999);
 let suppleOne = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);
-let suppleTurn = (suppleOne - 2.0 * mat3x3f(suppleHalf * suppleHalf.x, suppleHalf * suppleHalf.y, suppleHalf * suppleHalf.z)) * (suppleOne - 2.0 * mat3x3f(suppleFrom * suppleFrom.x, suppleFrom * suppleFrom.y, suppleFrom * suppleFrom.z));
+let suppleTurn = length(suppleNormal) * (suppleOne - 2.0 * mat3x3f(suppleHalf * suppleHalf.x, suppleHalf * suppleHalf.y, suppleHalf * suppleHalf.z)) * (suppleOne - 2.0 * mat3x3f(suppleFrom * suppleFrom.x, suppleFrom * suppleFrom.y, suppleFrom * suppleFrom.z));
 suppleSkin = suppleSkin * mat4x4f(vec4f(suppleTurn[0], 0.0), vec4f(suppleTurn[1], 0.0), vec4f(suppleTurn[2], 0.0), vec4f(supplePlace - suppleTurn * suppleBase[0].xyz, 1.0));
 }
 var supplePlacement = readMatrixFromRawSampler(boneSampler, suppleMember);

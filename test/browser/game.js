@@ -66,20 +66,28 @@ async function inScene({ api = 'webgl2', size = 1, rightHanded = false, floor = 
       engine.endFrame();
       return read(frame);
     });
-  /** The brightness of each pixel, once every shader is ready. Time stands still meanwhile. */
-  const picture = async () => {
+  /** Draws until `isDone`. Time stands still meanwhile. */
+  const holdUntil = async (isDone) => {
     frameMilliseconds = 0;
-    for (let ready = 0; ready < 3; ready = scene.isReady() ? ready + 1 : 0) {
+    do {
       frames(1);
       await new Promise((resolve) => setTimeout(resolve, 10));
-    }
+    } while (!isDone());
     frameMilliseconds = 1000 / 60;
+  };
+  /** The brightness of each pixel, once every shader is ready. */
+  const picture = async () => {
+    let ready = 0;
+    await holdUntil(() => {
+      ready = scene.isReady() ? ready + 1 : 0;
+      return ready === 3;
+    });
     const pixels = await camera.outputRenderTarget.readPixels();
     return Array.from({ length: SIDE * SIDE }, (_, i) => Math.max(...pixels.subarray(4 * i, 4 * i + 3)));
   };
   const cast = (meshes) => meshes.map((mesh) => shadows.addShadowCaster(mesh, false));
   try {
-    return await play({ engine, scene, camera, world: new SuppleWorld(scene), frames, picture, cast });
+    return await play({ engine, scene, camera, world: new SuppleWorld(scene), frames, holdUntil, picture, cast });
   } finally {
     engine.dispose();
   }
@@ -112,7 +120,7 @@ function middleOf(pixels) {
   return lit.reduce((sum, column) => sum + column, 0) / lit.length;
 }
 
-window.game = {
+export const game = {
   core,
   soak,
   loadCrowd,
@@ -125,3 +133,4 @@ window.game = {
   difference,
   middleOf,
 };
+window.game = game;

@@ -4,13 +4,7 @@ import { launch, open, serveScript } from '../../scripts/chromium.ts';
 import { bakedColumn, bakedCorpus, bakedRiggedColumn } from '../fixtures/baked.js';
 import { describeCorpus } from '../fixtures/files.js';
 import { soak } from '../fixtures/soak.js';
-
-const WEBGPU = [
-  '--enable-unsafe-webgpu',
-  '--use-webgpu-adapter=swiftshader',
-  '--enable-features=Vulkan',
-  '--use-vulkan=swiftshader',
-];
+import { hasWebGpu, NO_WEBGPU, WEBGPU } from './webgpu.js';
 
 let browser, server, page, errors;
 
@@ -154,10 +148,7 @@ describe('a crowd looks as separate characters do, shadows included, in one draw
   ])('%s playing %j with %j', async (url, clips, options) => expectSameCrowd(await compareCrowd(url, clips, options)));
 
   test('in WebGPU', async ({ skip }) => {
-    skip(
-      !(await page.evaluate(async () => Boolean(await navigator.gpu?.requestAdapter()))),
-      'This browser has no WebGPU.',
-    );
+    skip(!(await hasWebGpu(page)), NO_WEBGPU);
     expectSameCrowd(await compareCrowd('rigged.glb', ['wave', 'bend'], { api: 'webgpu' }));
   });
 });

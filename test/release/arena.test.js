@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { serve } from '../../baker/cli/http/server.ts';
@@ -55,6 +55,13 @@ test.concurrent.for([30, 60, 144])(
     expect(Math.max(...finalDeviations.map((deviation) => deviation ?? Infinity))).toBeLessThan(CALM);
   },
 );
+
+test('the example pins the locked Babylon.js, or its types would clash with those of the linked package', () => {
+  const { dependencies } = JSON.parse(readFileSync('examples/arena/package.json', 'utf8'));
+  const { packages } = JSON.parse(readFileSync('package-lock.json', 'utf8'));
+  for (const name of ['@babylonjs/core', '@babylonjs/loaders'])
+    expect(dependencies[name]).toBe(packages[`node_modules/${name}`].version);
+});
 
 test('the demo links to the arena, where keys and touch move the hero', async () => {
   expect(await site.get('index.html')()).toContain('href="arena.html"');

@@ -32,6 +32,8 @@ export class View {
     sun.intensity = 2.3;
     sun.position = sun.direction.scale(-15);
     Object.assign(sun, { shadowFrustumSize: 22, shadowMinZ: 5, shadowMaxZ: 32 });
+    // Or the outline of the hair shows through the helmet.
+    scene.getOutlineRenderer().zOffset = 0;
     this.shadows = new ShadowGenerator(2048, sun);
     Object.assign(this.shadows, { usePercentageCloserFiltering: true, bias: 0.0008, normalBias: 0.015 });
   }

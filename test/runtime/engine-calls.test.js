@@ -11,9 +11,11 @@ import fc from 'fast-check';
 import { loadCrowd } from 'supple/crowd';
 import 'supple/meshopt';
 import { bake } from 'supple/baker';
+import { connectPhysics } from 'supple/havok';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { bakedColumn, bakedFigure, bakedRiggedColumn, SHARED } from '../fixtures/baked.js';
 import { PLACES } from '../fixtures/figure.js';
+import { addGround, enableHavok } from '../fixtures/havok.js';
 import { columnRecipe } from '../fixtures/models.js';
 import { peak } from '../fixtures/motion.js';
 import { nullScene, v3 } from '../fixtures/null-scene.js';
@@ -216,6 +218,8 @@ const CALLS = {
   moveHolder: (_, n, x, { holder }) => holder[n % 2 ? 'scaling' : 'position'].setAll(x),
   moveMember: (_, n, x, { member }) => (n % 2 ? Object.assign(member, { scale: x }) : member.position.setAll(x)),
   time: (_, __, x, { scene }) => Object.assign(scene, { animationTimeScale: x }),
+  connect: (who, n) => connectPhysics(who, { dynamic: n % 2 === 0 }),
+  disposeBody: (_, n, __, { scene }) => choose(scene.getPhysicsEngine().getBodies(), n)?.transformNode.dispose(),
   clone: (who) => who.root.clone('clone'),
   disposePart: (who, n) => partOf(who, n).dispose(),
   disposeGroup: (who, n) => groupOf(who, n)?.dispose(),
@@ -229,6 +233,8 @@ test('no series of engine calls makes a frame throw, or spoils a bystander', asy
   const call = fc.tuple(fc.constantFrom(...Object.keys(CALLS)), fc.nat(1), fc.nat(30), fc.constantFrom(...ODD));
   const property = fc.asyncProperty(fc.array(call, { minLength: 25, maxLength: 50 }), async (calls) => {
     const { scene, world, frames } = nullScene({ characterContacts: true });
+    await enableHavok(scene);
+    addGround(scene);
     const [bystander, ...cast] = await Promise.all([files[0], ...files].map((bytes) => world.load(bytes)));
     bystander.root.position.x = 10;
     const holder = new TransformNode('holder', scene);

@@ -90,6 +90,8 @@ export async function copies(): Promise<void> {
   for (const name of ['Fox.glb', 'Knight.glb', 'spot.json']) {
     const { bytes } = await bake(corpus(name));
     const world = createWorld();
+    // Nothing is drawn, or Babylon's shader state for each mesh would be counted.
+    world.scene.cameras[0].layerMask = 0;
     const container = await LoadAssetContainerAsync(bytes, world.scene, { pluginExtension: '.glb' });
     const models = Array.from({ length: 2 * COPIES }, () => container.instantiateModelsToScene());
     const own = await growthOf(() => world.add(models[world.characters.length]), world);

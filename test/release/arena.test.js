@@ -92,6 +92,7 @@ test('the demo links to the arena, where keys and touch move the hero', async ()
   await page.keyboard.press('Space');
   expect((await moveIn(20))[1]).toBeGreaterThan(0.8);
   await moveIn(40);
+  expect(await page.evaluate(() => game.hero.position.y)).toBeLessThan(0.04);
 
   const devTools = await page.context().newCDPSession(page);
   const touch = (type, ...touchPoints) => devTools.send('Input.dispatchTouchEvent', { type, touchPoints });

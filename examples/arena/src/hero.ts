@@ -38,7 +38,9 @@ export class Hero {
     this.animator = new Animator(character, () => this.onStrikeObservable.notifyObservers());
     const capsule = { capsuleHeight: HEIGHT, capsuleRadius: RADIUS };
     this.controller = new PhysicsCharacterController(new Vector3(0, HEIGHT / 2, 0), capsule, root.getScene());
+    // With the defaults it counts as standing, and stops falling, up to 15 cm above the ground.
     this.controller.keepDistance = 0.01;
+    this.controller.keepContactTolerance = 0.02;
     connectPhysics(character, { controller: this.controller, mass: MASS });
   }
 

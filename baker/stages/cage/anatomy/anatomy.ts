@@ -5,10 +5,10 @@ import type { Arm, Hinge, Leg, TurningJoint } from '../../../../shared/format/tu
 import { type Point3, pointAt } from '../../../base/geometry/points.js';
 import type { Surface } from '../../../model/surface/surface.js';
 import { type Anatomy, hasSpring, type JointKind } from '../../../physics/cage/anatomy.js';
-import { ancestorsOf, type Bone, type BoneTree, centreOf, subtreeOf } from './bone-tree.js';
-import { isNamed } from './ground.js';
-import { APPENDAGE, classifyJoints } from './joint-kinds.js';
+import { ancestorsOf, type Bone, type BoneTree, centreOf, subtreeOf } from './bone.js';
+import { classifyJoints } from './joint-kinds.js';
 import { type Bend, findArms, frontOf, hingeOf, type LegBones, type Limb } from './limbs.js';
+import { nodesAbove } from './node-parents.js';
 import type { Stance } from './stance.js';
 
 /** A rig moves like a creature with this many joints that turn. */
@@ -42,7 +42,7 @@ function jointOf(joints: Bone[], bone: Bone): number {
 /** The joint of each of the rig's nodes. Nodes without flesh go with what is above them, or with the body that they group. */
 function jointsOfNodes({ skeleton }: Surface, joints: Bone[], legs: LegBones[]): number[] {
   const nodeOf = (bone: Bone) => skeleton.bones[bone.index];
-  const lineageOf = (node: number): number[] => (node < 0 ? [] : [node, ...lineageOf(skeleton.parents[node])]);
+  const lineageOf = (node: number) => [node, ...nodesAbove(skeleton, node)];
   const bones = subtreeOf(joints[0]);
   const feet = legs.flatMap(({ foot }) => subtreeOf(foot));
   const lineages = bones.filter((bone) => !feet.includes(bone)).map((bone) => lineageOf(nodeOf(bone)));
@@ -50,7 +50,7 @@ function jointsOfNodes({ skeleton }: Surface, joints: Bone[], legs: LegBones[]):
 
   const nodes: number[] = [];
   for (const [node, parent] of skeleton.parents.entries()) {
-    const bone = bones.find((other) => nodeOf(other) === node);
+    const bone = bones.find((other) => nodeOf(other) === node || other.standsFor.includes(node));
     if (bone) nodes.push(jointOf(joints, bone));
     else if (node === group) nodes.push(0);
     else nodes.push(parent < 0 ? -1 : nodes[parent]);
@@ -115,8 +115,7 @@ export function buildAnatomy(
   { legs, held, ground, summary }: Stance,
   poses: Float64Array[],
 ): Anatomy {
-  const appendages = subtreeOf(root).filter((bone) => isNamed(bone, APPENDAGE) && bone !== root);
-  const arms = findArms(surface, root, [...legs.map(({ top }) => top), ...appendages]);
+  const arms = findArms(surface, root, legs);
   const bends = bendsOf(legs, arms, poses);
   const hinges = new Map<Bone, Hinge>();
   for (const [{ upper, middle }, { hinge, oneWay }] of bends) if (oneWay && upper !== middle) hinges.set(middle, hinge);

@@ -9,32 +9,8 @@ import { boundsOf } from '../../../base/geometry/bounds.js';
 import { type Point3, pointAt } from '../../../base/geometry/points.js';
 import type { Surface } from '../../../model/surface/surface.js';
 import type { Cage } from '../../../physics/cage/cage.js';
-
-/** Lengths are in units of size, and masses are shares of the whole. */
-export interface Bone {
-  index: number;
-  name: string;
-  parent?: Bone;
-  /** Heaviest first. */
-  children: Bone[];
-  pivot: Point3;
-  /** The visible vertices that it moves most, without and with those of props. */
-  flesh: number[];
-  vertices: number[];
-  /** Σ mass × (x, y, z, 1)_i × (x, y, z, 1)_j. */
-  moments: Float64Array;
-  mass: number;
-  /** With all that hangs from it. */
-  carried: number;
-  /** Whether its parent's space is scaled evenly, so that a turn in it is a rotation. */
-  canTurn: boolean;
-}
-
-export interface BoneTree {
-  root: Bone;
-  /** All of the surface's, in its order. Some may lie outside the root's tree. */
-  bones: Bone[];
-}
+import { ancestorsOf, type Bone, type BoneTree, centreOf, subtreeOf } from './bone.js';
+import { findNodeParents } from './node-parents.js';
 
 /** A bone at the top with less mass than this only groups others. */
 const GROUPING_MASS = 0.01;
@@ -45,15 +21,6 @@ const PIVOT_MARGIN = 0.03;
 const PIVOT_REACH = 0.15;
 /** The most by which a scale may differ between axes, as a factor. */
 const EVEN_SCALE = 1.1;
-
-export const subtreeOf = (bone: Bone): Bone[] => [bone, ...bone.children.flatMap(subtreeOf)];
-export const ancestorsOf = (bone: Bone): Bone[] => (bone.parent ? [bone.parent, ...ancestorsOf(bone.parent)] : []);
-
-export function centreOf(bones: Bone[]): Point3 {
-  const mass = bones.reduce((sum, bone) => sum + bone.mass, 0);
-  if (mass === 0) return bones[0].pivot;
-  return [12, 13, 14].map((i) => bones.reduce((sum, { moments }) => sum + moments[i], 0) / mass) as Point3;
-}
 
 function isEvenlyScaled(worlds: Float64Array, at: number): boolean {
   const metric = Float64Array.from({ length: 9 }, (_, i) => {
@@ -78,6 +45,8 @@ function createBones(surface: Surface, cage: Cage, names: string[]): Bone[] {
       moments: new Float64Array(16),
       mass: 0,
       carried: 0,
+      isTwist: false,
+      standsFor: [],
       canTurn: node >= 0 && (skeleton.parents[node] < 0 || isEvenlyScaled(worlds, skeleton.parents[node] * AFFINE)),
     }),
   );
@@ -110,26 +79,23 @@ interface Seam {
 }
 
 /** Links the bones as their nodes are, where the flesh agrees, and returns the tops of the trees, heaviest first. */
-function linkByHierarchy({ skeleton }: Surface, bones: Bone[], seams: Seam[]): Bone[] {
-  for (const bone of bones) {
-    let up = skeleton.parents[skeleton.bones[bone.index]] ?? -1;
-    while (up >= 0 && !skeleton.bones.includes(up)) up = skeleton.parents[up];
-    const parent = up < 0 ? undefined : bones[skeleton.bones.indexOf(up)];
-    const isDetached =
-      parent &&
-      Math.min(parent.mass, bone.mass) > 0 &&
-      vec3.distance(centreOf([bone]), centreOf([parent])) > DETACHED &&
-      vec3.distance(bone.pivot, parent.pivot) > DETACHED &&
-      !seams.some(({ from, to }) => from === bone && to === parent);
-    if (parent && !isDetached) adopt(parent, bone);
-  }
+function linkByHierarchy(parents: Map<Bone, Bone | undefined>, seams: Seam[]): Bone[] {
+  const ownerOf = (bone: Bone) => (bone.isTwist ? parents.get(bone) : bone);
+  const isDetached = (bone: Bone, parent: Bone) =>
+    !bone.isTwist &&
+    Math.min(parent.mass, bone.mass) > 0 &&
+    vec3.distance(centreOf([bone]), centreOf([parent])) > DETACHED &&
+    vec3.distance(bone.pivot, parent.pivot) > DETACHED &&
+    !seams.some(({ from, to }) => ownerOf(from) === bone && ownerOf(to) === parent);
+  for (const [bone, parent] of parents) if (parent && !isDetached(bone, parent)) adopt(parent, bone);
+
   const ungrouped = (bone: Bone): Bone[] => {
     if (bone.mass >= GROUPING_MASS || massOf(bone) < 0.5) return [bone];
     const children = bone.children.splice(0);
     for (const child of children) child.parent = undefined;
     return [...children.flatMap(ungrouped), ...(bone.mass > 0 ? [bone] : [])];
   };
-  return bones
+  return [...parents.keys()]
     .filter(({ parent }) => !parent)
     .flatMap(ungrouped)
     .sort((a, b) => massOf(b) - massOf(a));
@@ -170,7 +136,7 @@ export function buildBoneTree(surface: Surface, cage: Cage, names: string[]): Bo
   const seams = cage.joints.flatMap(({ bones: pair }, joint) =>
     range(2).map((side) => ({ from: bones[pair[side]], to: bones[pair[1 - side]], at: pointAt(places, joint) })),
   );
-  const [root, ...others] = linkByHierarchy(surface, bones, seams);
+  const [root, ...others] = linkByHierarchy(findNodeParents(surface, bones), seams);
   linkByFlesh(root, others, seams);
   for (const bone of bones) {
     bone.carried = massOf(bone);
@@ -178,15 +144,4 @@ export function buildBoneTree(surface: Surface, cage: Cage, names: string[]): Bo
   }
   for (const bone of bones) bone.children.sort((a, b) => b.carried - a.carried);
   return { root, bones };
-}
-
-/** Whether two bones are the left and the right of a pair. */
-export function areTwins(a: Bone, b: Bone): boolean {
-  return (
-    a !== b &&
-    a.parent === b.parent &&
-    Math.abs(a.carried - b.carried) < 0.35 * Math.max(a.carried, b.carried) &&
-    Math.abs(a.pivot[1] - b.pivot[1]) < 0.04 &&
-    Math.abs(subtreeOf(a).length - subtreeOf(b).length) <= 0.3 * subtreeOf(a).length + 1
-  );
 }

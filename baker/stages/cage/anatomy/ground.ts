@@ -3,9 +3,8 @@ import { AFFINE, place } from '../../../../shared/rig/affine.js';
 import { Pose } from '../../../../shared/rig/pose.js';
 import { leastBy, range } from '../../../base/collections.js';
 import { type Point3, pointAt } from '../../../base/geometry/points.js';
-import { wordsOf } from '../../../model/animation/clip-name.js';
 import type { Surface } from '../../../model/surface/surface.js';
-import { type Bone, centreOf } from './bone-tree.js';
+import { type Bone, centreOf, isNamed } from './bone.js';
 import type { ClipPoses } from './clip-poses.js';
 
 // Heights are in units of size, and shares are of the poses in which the model is upright.
@@ -25,8 +24,6 @@ const FOOT = /^(foot|feet|toes?|paw|hoof|leg|heel|ankle)$/;
 const NO_FOOT = /^(tail|fins?|flipper|fluke|wings?)$/;
 const AFLOAT = /^(swim|swimming|fly|flying|flight|hover|hovering|glide|gliding|float|floating)$/;
 const AFOOT = /^(walk|walking|run|running|jog|trot|gallop|crawl|stand|standing|land|landing)$/;
-
-export const isNamed = ({ name }: { name: string }, word: RegExp) => wordsOf(name).some((own) => word.test(own));
 
 export interface Ground {
   height: number;

@@ -2,9 +2,8 @@
 import { vec3 } from 'gl-matrix';
 import type { Surface } from '../../../model/surface/surface.js';
 import type { JointKind } from '../../../physics/cage/anatomy.js';
-import { ancestorsOf, type Bone, subtreeOf } from './bone-tree.js';
-import { isNamed } from './ground.js';
-import { type Limb, tipOf } from './limbs.js';
+import { ancestorsOf, type Bone, isNamed, subtreeOf } from './bone.js';
+import { APPENDAGE, holdsHead, type Limb, tipOf } from './limbs.js';
 import type { Stance } from './stance.js';
 
 /** The parts of a body that have been found. */
@@ -15,11 +14,8 @@ export interface BodyPlan extends Pick<Stance, 'legs' | 'held'> {
   hinges: Bone[];
 }
 
-/** What swings on after the body has settled, and what a game animates for other reasons. */
-export const APPENDAGE =
-  /^(tail|ears?|cape|cloak|coat|hair|ponytail|braid|antenna|skirt|scarf|tentacle|feather|bust|breast)$/;
-const FEATURE = /^(jaw|eyes?|eyelid|lid|brow|eyebrow|lips?|mouth|tongue|teeth|cheek|nose|twist|roll)$/;
-const HEAD = /^(head|neck|face)$/;
+/** What a game animates for other reasons. */
+const FEATURE = /^(jaw|eyes?|eyelid|lid|brow|eyebrow|lips?|mouth|tongue|teeth|cheek|nose)$/;
 /** A bone is a joint if it carries this share of the mass, this far in units of size. The lightest past a count are not. */
 const LEAST_MASS = 0.002;
 const LEAST_LEVER = 0.05;
@@ -34,14 +30,14 @@ const OPTIONAL: JointKind[] = ['trunk', 'appendage', 'fixed'];
 function startsAppendage(bone: Bone, { root, legs, arms }: BodyPlan): boolean {
   if (isNamed(bone, APPENDAGE)) return true;
   const isLight = bone.carried < (bone.parent === root ? TAIL_MASS : EAR_MASS);
-  const isVital = (below: Bone) => [...legs, ...arms].some(({ top }) => top === below) || isNamed(below, HEAD);
-  return isLight && !subtreeOf(bone).some(isVital);
+  const holdsLimb = [...legs, ...arms].some(({ top }) => subtreeOf(bone).includes(top));
+  return isLight && !holdsLimb && !holdsHead(bone);
 }
 
 /** Whether its turn would hardly be seen, or is the game's own. */
 function isSlight(surface: Surface, bone: Bone): boolean {
   const lever = vec3.distance(bone.pivot, tipOf(surface, bone, bone.pivot));
-  return bone.carried < LEAST_MASS || lever < LEAST_LEVER || isNamed(bone, FEATURE);
+  return bone.isTwist || bone.carried < LEAST_MASS || lever < LEAST_LEVER || isNamed(bone, FEATURE);
 }
 
 /** None for a bone that only goes with its parent. */

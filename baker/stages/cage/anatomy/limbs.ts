@@ -5,8 +5,8 @@ import { AFFINE, pullBack, turn } from '../../../../shared/rig/affine.js';
 import { leastBy, range } from '../../../base/collections.js';
 import { type Point3, pointAt } from '../../../base/geometry/points.js';
 import type { Surface } from '../../../model/surface/surface.js';
-import { ancestorsOf, areTwins, type Bone, centreOf, subtreeOf } from './bone-tree.js';
-import { extremesOf, isNamed } from './ground.js';
+import { ancestorsOf, areTwins, type Bone, centreOf, isNamed, pairedAmong, subtreeOf } from './bone.js';
+import { extremesOf } from './ground.js';
 
 export interface Limb {
   /** The bone at which it leaves the trunk; the one that swings it; and its knee or elbow. */
@@ -29,6 +29,10 @@ export interface Bend {
   oneWay: boolean;
 }
 
+/** What swings on after the body has settled. */
+export const APPENDAGE =
+  /^(tail|ears?|cape|cloak|coat|hair|ponytail|braid|antenna|skirt|scarf|tentacle|feather|bust|breast)$/;
+const HEAD = /^(head|neck|face)$/;
 /** Shares of the mass: no limb has more than the first, and a fork of toes has less than the second. */
 const HEAVIEST_LIMB = 0.4;
 const HEAVIEST_FOOT = 0.1;
@@ -42,7 +46,17 @@ const BACKWARD_BEND = 0.45;
 
 const direction = (from: Point3, to: Point3) => vec3.normalize([0, 0, 0], vec3.subtract([0, 0, 0], to, from)) as Point3;
 const chainFrom = (bone: Bone | undefined, isLink: (bone: Bone) => boolean): Bone[] =>
-  bone ? [bone, ...chainFrom(bone.children.find(isLink), isLink)] : [];
+  bone
+    ? [
+        bone,
+        ...chainFrom(
+          bone.children.find((child) => !child.isTwist && isLink(child)),
+          isLink,
+        ),
+      ]
+    : [];
+
+export const holdsHead = (bone: Bone) => subtreeOf(bone).some((below) => isNamed(below, HEAD));
 
 /** The vertex of a subtree's flesh that is furthest from a point. */
 export function tipOf({ positions }: Surface, bone: Bone, from: Point3): Point3 {
@@ -112,13 +126,16 @@ export function findLegs(surface: Surface, root: Bone, contacts: Bone[], withTwi
   return { legs, base: contacts.filter(isTrunk) };
 }
 
-/** Limbs that come in pairs, and are not among `taken`. One of a single bone has that for its elbow. */
-export function findArms(surface: Surface, root: Bone, taken: Bone[]): Limb[] {
+/** Limbs that come in pairs, and are no `legs`. One of a single bone has that for its elbow. */
+export function findArms(surface: Surface, root: Bone, legs: Limb[]): Limb[] {
+  const isAppendage = (bone: Bone) => bone !== root && isNamed(bone, APPENDAGE);
+  const taken = [...legs.map(({ top }) => top), ...subtreeOf(root).filter(isAppendage)];
+  const paired = pairedAmong(subtreeOf(root).filter((bone) => !isAppendage(bone) && !holdsHead(bone)));
   const isArm = (bone: Bone) =>
+    paired.includes(bone) &&
     bone.carried < HEAVIEST_LIMB &&
     !subtreeOf(bone).some((below) => taken.includes(below)) &&
     !ancestorsOf(bone).some((above) => taken.includes(above)) &&
-    Boolean(bone.parent?.children.some((other) => areTwins(bone, other))) &&
     vec3.distance(bone.pivot, tipOf(surface, bone, bone.pivot)) > SHORTEST_ARM;
   return subtreeOf(root)
     .filter((bone) => isArm(bone) && !ancestorsOf(bone).some(isArm))

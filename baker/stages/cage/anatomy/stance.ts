@@ -4,7 +4,7 @@ import type { Recipe } from '../../../model/recipe/schema.js';
 import { lineageOf, type Surface } from '../../../model/surface/surface.js';
 import type { Cage } from '../../../physics/cage/cage.js';
 import { type Pins, SOLE } from '../../../physics/cage/pins.js';
-import { ancestorsOf, type Bone, type BoneTree, subtreeOf } from './bone-tree.js';
+import { ancestorsOf, type Bone, type BoneTree, subtreeOf } from './bone.js';
 import type { ClipPoses } from './clip-poses.js';
 import { findGround } from './ground.js';
 import { findLegs, type LegBones } from './limbs.js';

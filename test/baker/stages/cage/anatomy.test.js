@@ -1,0 +1,102 @@
+// What the baker makes of rigs that are built in other ways than the figure.
+import { vec3 } from 'gl-matrix';
+import { readAsset } from 'supple/core';
+import { describe, expect, test } from 'vitest';
+import { bake } from '../../../fixtures/baked.js';
+import { BONES, boxRig, figureRecipe, PLACES } from '../../../fixtures/figure.js';
+import { twins } from '../../../fixtures/hit-sweep.js';
+import { FRAME, peak } from '../../../fixtures/motion.js';
+import { drawPose, io, originOf } from '../../../fixtures/player.js';
+
+/** Bakes a rig, and gives its limbs as the names of their joints' bones. */
+async function bakeRig(source, changes = {}) {
+  const { bytes, report } = await bake(await figureRecipe({ rank: 8, cage: { resolution: 16 }, ...changes }, source));
+  const { json } = await io.binaryToJSON(bytes);
+  const { nodes, bones, turns } = json.extensions.SUPPLE_dynamics.rig;
+  const nameOf = (joint) => json.nodes[nodes[bones[turns.joints[joint].bone]]].name;
+  return {
+    bytes,
+    report,
+    arms: turns.arms.map(({ shoulder, elbow }) => [shoulder, elbow].map(nameOf).join(' ')).sort(),
+    legs: turns.legs.map(({ hip, knee, foot }) => [hip, knee, foot].map(nameOf).join(' ')).sort(),
+  };
+}
+
+/** After a hit: the poses of the twin and of the body in each frame, and the furthest that the vertex at a place goes. */
+async function hit({ bytes }, point, direction) {
+  const asset = readAsset(bytes);
+  const { simulation, body, poses } = await twins(asset, await io.readBinary(bytes));
+  body.hit(point, direction);
+  const frames = Array.from({ length: 20 }, () => {
+    simulation.advance(FRAME);
+    return poses();
+  });
+  const rest = drawPose(frames[0][0]);
+  const giveAt = (place) => {
+    const distances = rest.map((vertex) => vec3.distance(vertex, place));
+    const nearest = distances.indexOf(Math.min(...distances));
+    return peak(frames.map(([, pose]) => vec3.distance(drawPose(pose)[nearest], rest[nearest]))) / asset.size;
+  };
+  return { frames, giveAt };
+}
+
+const bothSides = (text) => ['L', 'R'].map((side) => text.replaceAll('#', side));
+const isSegment = (name) => /^(arm|forearm|thigh|shin)\./.test(name);
+
+describe('twist bones', () => {
+  test.each([
+    ['named so', (name) => name, (name) => `${name} twist`, ''],
+    ["Rigify's", (name) => `DEF-${name.replace(/^arm/, 'upper_arm')}`, (name) => `${name}.001`, 'DEF-'],
+  ])('in the chain, %s, are not taken for elbows', async (_, rename, twistOf, prefix) => {
+    const bones = BONES.flatMap(([name, parent, from, to, half]) => {
+      const above = parent && (isSegment(parent) ? twistOf(rename(parent)) : rename(parent));
+      if (!isSegment(name)) return [[rename(name), above, from, to, half]];
+      const middle = vec3.lerp([], from, to, 0.5);
+      return [
+        [rename(name), above, from, middle, half],
+        [twistOf(rename(name)), rename(name), middle, to, half],
+      ];
+    });
+    const { arms } = await bakeRig(boxRig(bones).document);
+    expect(arms).toEqual(bothSides(`${rename('arm.#')} ${prefix}forearm.#`));
+  });
+
+  test.each([0, 0.3])('that carry all of a limb, from %d of the way down, turn its own nodes', async (start) => {
+    const bones = BONES.flatMap(([name, parent, from, to, half]) => {
+      if (!isSegment(name)) return [[name, parent, from, to, half]];
+      return [
+        [name, parent, from, to, 0],
+        [`${name} twist`, name, vec3.lerp([], from, to, start), to, half],
+      ];
+    });
+    const baked = await bakeRig(boxRig(bones).document);
+    expect(baked.legs).toEqual(bothSides('thigh.# twist shin.# twist foot.#'));
+    expect(baked.arms).toEqual(bothSides('arm.# twist forearm.# twist'));
+
+    const { frames } = await hit(baked, PLACES.head, [0, -1, 0]);
+    const originIn = (pose, name) =>
+      originOf(
+        pose,
+        [...pose.keys()].find((node) => node.getName() === name),
+      );
+    const kneeAhead = frames.map(([still, moved]) => originIn(moved, 'shin.L')[2] - originIn(still, 'shin.L')[2]);
+    expect(peak(kneeAhead)).toBeGreaterThan(0.03);
+    for (const [still, moved] of frames) {
+      const lengthIn = (pose) => vec3.distance(originIn(pose, 'thigh.L'), originIn(pose, 'shin.L'));
+      expect(lengthIn(moved)).toBeCloseTo(lengthIn(still), 4);
+    }
+  });
+});
+
+const BIRD = [
+  ['body', undefined, [0, 0.45, -0.1], [0, 0.45, 0.1], 0.12],
+  ['bone', 'body', [0, 0.48, 0.22], [0, 0.48, 0.62], 0.05],
+  ...[1, -1].flatMap((x, side) => [
+    [`wing.${'LR'[side]}`, 'body', [0.13 * x, 0.48, 0], [0.55 * x, 0.48, 0], 0.05],
+    [`leg.${'LR'[side]}`, 'body', [0.08 * x, 0.3, 0], [0.08 * x, 0.03, 0], 0.03],
+  ]),
+];
+
+test('a neck as heavy as a wing is no arm', async () => {
+  expect((await bakeRig(boxRig(BIRD).document)).arms).toEqual(bothSides('wing.# wing.#'));
+});

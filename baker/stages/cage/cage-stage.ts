@@ -11,7 +11,7 @@ import { DEFAULT_RANK } from '../../physics/reduced/basis.js';
 import type { StageContext } from '../../physics/stage-context.js';
 import type { Source } from '../read/result.js';
 import { chooseCage } from './choose-cage.js';
-import { holdRig, showsByBones } from './hold-rig.js';
+import { holdRig, materialOf, showsByBones } from './hold-rig.js';
 import { regionFactors, regionLogarithms } from './regions.js';
 
 /** The visible vertices that no shell's guide moves, such as those at a flag's pole, if they are the lesser part. */
@@ -37,8 +37,7 @@ export function cageStage(context: StageContext, source: Source): Caged {
   const { pins, anatomy }: Pick<Caged, 'pins' | 'anatomy'> = showsByBones(recipe, source, cage)
     ? holdRig(recipe, source, selector)
     : { pins: choosePins(selector, recipe.pins, volume !== undefined, { still: cage.sheet && stillVertices(source) }) };
-  const isDefault = Object.values(recipe.material ?? {}).every((value) => value === undefined);
-  const material = anatomy && isDefault ? { preset: 'character' as const } : (recipe.material ?? {});
+  const material = materialOf(recipe, anatomy !== undefined);
   const regions = regionLogarithms(selector, recipe.regions);
   const factors = regionFactors(selector, regions);
   const modeCount = Math.max(REPORTED_MODES, recipe.rank ?? DEFAULT_RANK);

@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { nodeName } from '../../model/readers/model.js';
 import { directorOf } from '../../model/recipe/conflicts.js';
-import type { Recipe } from '../../model/recipe/schema.js';
+import type { MaterialRecipe, Recipe } from '../../model/recipe/schema.js';
 import { isRigged } from '../../model/surface/surface.js';
 import type { Cage } from '../../physics/cage/cage.js';
 import type { Caged } from '../../physics/cage/caged.js';
@@ -37,6 +37,12 @@ export function showsByBones({ deform, feet, pins }: Recipe, { surface, clips }:
   return deform !== 'morphs' && !obstacle;
 }
 
+/** The recipe's material. If it gives none, a model whose bones show its motion is a character. */
+export function materialOf({ material = {} }: Recipe, hasBones: boolean): MaterialRecipe {
+  const isDefault = Object.values(material).every((value) => value === undefined);
+  return hasBones && isDefault ? { preset: 'character' } : material;
+}
+
 /** Finds a rigged model's joints and what it stands on, and pins the cage there unless the recipe has pins. */
 export function holdRig(recipe: Recipe, source: Source, selector: Selector): Pick<Caged, 'pins' | 'anatomy'> {
   const { surface, model } = source;
@@ -49,8 +55,11 @@ export function holdRig(recipe: Recipe, source: Source, selector: Selector): Pic
   const stance = given
     ? pinnedStance(surface, selector.cage, tree.root, given)
     : standingStance(recipe, surface, tree, clips);
+  // Scenery would pass for a character's loose flesh. A soft body shares a cage with it, and would be tethered by it.
+  const scenery = materialOf(recipe, true).preset === 'character' ? (tree.scenery?.flesh ?? []) : [];
+  const still = [...stance.soles, ...scenery];
   return {
-    pins: given ?? choosePins(selector, stance.soles.length > 0 ? undefined : [], false, { still: stance.soles }),
+    pins: given ?? choosePins(selector, stance.soles.length > 0 ? undefined : [], false, { still }),
     anatomy: buildAnatomy(
       surface,
       tree,

@@ -101,7 +101,7 @@ export function buildJointSprings(skeleton: Skeleton, anatomy: Anatomy, options:
   const carried = carriedMassesOf(skeleton, anatomy);
   const chainLengths = chainLengthsOf(anatomy);
   const springs = kinds.map((kind, joint) => {
-    const lightness = kind === 'trunk' ? carried[joint] ** LIGHTNESS : 1;
+    const lightness = kind === 'trunk' ? (carried[joint] / carried[0]) ** LIGHTNESS : 1;
     const swing = (PACES[kind] ?? 0) * lightness * frequency;
     return springOf(space, joint, swing ** 2 * chainLengths[joint] ** CHAIN_POWER, options);
   });
@@ -109,7 +109,7 @@ export function buildJointSprings(skeleton: Skeleton, anatomy: Anatomy, options:
 
   // The legs' support takes the root's factor.
   const assemble = (factorOf: (joint: number) => number) => {
-    const sum = addScaled(identity(space.freedoms.length, RIDGE), support, factorOf(0));
+    const sum = addScaled(identity(space.freedoms.length, RIDGE), support, carried[0] * factorOf(0));
     for (const [joint, spring] of springs.entries()) addScaled(sum, spring, factorOf(joint));
     return sum;
   };

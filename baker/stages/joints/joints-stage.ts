@@ -95,7 +95,7 @@ function loosened(anatomy: Anatomy, hasSprings: boolean): Anatomy {
  * the `flesh`, which any other material has alone, are fitted to the joints, and morph targets show what is left.
  */
 export function jointsStage(
-  { recipe }: StageContext,
+  { recipe, warn }: StageContext,
   source: Source,
   caged: Caged,
   posed: Posed,
@@ -108,6 +108,8 @@ export function jointsStage(
   const room = movesByJoints(caged) ? roomForJoints(recipe.rank, fleshFrequencies.length) : 0;
   const edges = room > 0 ? findStretchedEdges(surface, caged.anatomy) : [];
   const modes = room > 0 ? jointModesOf(source, caged, caged.anatomy, edges, room) : undefined;
+  if (modes && caged.material.young !== undefined)
+    warn('"material.young" does not stiffen the joints of a character. Set "material.frequency", such as 2, instead.');
   const order = orderModes(fleshFrequencies, modes?.frequencies ?? []);
 
   const anatomy = flesh ? loosened(caged.anatomy, modes !== undefined) : caged.anatomy;

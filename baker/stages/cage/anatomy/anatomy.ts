@@ -7,7 +7,7 @@ import type { Surface } from '../../../model/surface/surface.js';
 import { type Anatomy, hasSpring, type JointKind } from '../../../physics/cage/anatomy.js';
 import { ancestorsOf, type Bone, type BoneTree, centreOf, subtreeOf } from './bone.js';
 import { classifyJoints } from './joint-kinds.js';
-import { type Bend, findArms, frontOf, hingeOf, type LegBones, type Limb } from './limbs.js';
+import { type Bend, findArms, frontOf, hingeOf, type LegBones, type Limb, meanOf } from './limbs.js';
 import { nodesAbove } from './node-parents.js';
 import type { Stance } from './stance.js';
 
@@ -78,10 +78,6 @@ function trunkOf({ positions }: Surface, low: Point3, { top }: Limb, arms: Limb[
   const distances = ancestorsOf(top).flatMap(({ flesh }) => flesh.map(distanceToAxis));
   const median = distances.sort((a, b) => a - b)[distances.length >> 1];
   return { trunk: [low, high], radius: median ?? 0 };
-}
-
-function meanOf(points: Point3[]): Point3 {
-  return points.reduce((sum, point) => vec3.scaleAndAdd(sum, sum, point, 1 / points.length) as Point3, [0, 0, 0]);
 }
 
 /** Where neither the clips nor the rest pose show it, a knee folds its foot back and an elbow its hand forward. */

@@ -60,7 +60,6 @@ function createBones(surface: Surface, cage: Cage, names: string[]): Bone[] {
       for (let i = 0; i < 16; i++) bones[bone].moments[i] += mass * point[i >> 2] * point[i & 3];
     }
   }
-  for (const bone of bones) bone.mass = bone.moments[15];
   return bones;
 }
 
@@ -117,18 +116,35 @@ function linkByFlesh(root: Bone, tops: Bone[], seams: Seam[]): void {
   }
 }
 
+/** Whether a point lies in the box around some vertices, or nearly. */
+function isWithin(point: Point3, positions: Float64Array, vertices: number[]): boolean {
+  const { low, high } = boundsOf(positions, vertices);
+  return point.every((value, i) => value > low[i] - PIVOT_MARGIN && value < high[i] + PIVOT_MARGIN);
+}
+
 /** Some exporters leave every node's origin at that of the model. Such a bone turns where its flesh is joined. */
 function mendPivot(bone: Bone, { positions }: Surface, seams: Seam[]): void {
   const seam = seams.find(({ from, to }) => from === bone && to === bone.parent);
   if (!seam) return;
-  const { low, high } = boundsOf(positions, [...bone.flesh, ...seam.to.flesh]);
-  const isInside = bone.pivot.every((value, i) => value > low[i] - PIVOT_MARGIN && value < high[i] + PIVOT_MARGIN);
+  const isInside = isWithin(bone.pivot, positions, [...bone.flesh, ...seam.to.flesh]);
   if (bone.flesh.length > 0 && !(isInside && vec3.distance(bone.pivot, seam.at) < PIVOT_REACH)) bone.pivot = seam.at;
 }
 
-/** `names` are those of the surface's bones. */
-export function buildBoneTree(surface: Surface, cage: Cage, names: string[]): BoneTree {
-  const bones = createBones(surface, cage, names);
+/** Whether a point lies in the box of a mesh that no node moves, as the foot of a plant does in its pot. */
+function isInScenery({ positions, parts }: Surface, scenery: Bone, point: Point3): boolean {
+  return parts.some(({ first, count }) => {
+    const vertices = scenery.vertices.filter((vertex) => vertex >= first && vertex < first + count);
+    return isWithin(point, positions, vertices);
+  });
+}
+
+/**
+ * Makes one tree of the `linked` bones, but for those that touch none of it. They share the body's mass among them. The
+ * root is the top of the heaviest part, unless it is `given`.
+ */
+function link(surface: Surface, cage: Cage, bones: Bone[], linked: Bone[], given?: Bone): Bone {
+  const bodyMass = linked.length < bones.length ? linked.reduce((sum, { moments }) => sum + moments[15], 0) : 1;
+  for (const bone of linked) bone.mass = bone.moments[15] / bodyMass;
   const places = interpolate(
     cage.joints.map(({ at }) => at),
     cage.positions,
@@ -136,12 +152,30 @@ export function buildBoneTree(surface: Surface, cage: Cage, names: string[]): Bo
   const seams = cage.joints.flatMap(({ bones: pair }, joint) =>
     range(2).map((side) => ({ from: bones[pair[side]], to: bones[pair[1 - side]], at: pointAt(places, joint) })),
   );
-  const [root, ...others] = linkByHierarchy(findNodeParents(surface, bones), seams);
-  linkByFlesh(root, others, seams);
+  const tops = linkByHierarchy(findNodeParents(surface, linked), seams);
+  const root = given ?? tops[0];
+  linkByFlesh(root, tops, seams);
   for (const bone of bones) {
     bone.carried = massOf(bone);
     mendPivot(bone, surface, seams);
   }
   for (const bone of bones) bone.children.sort((a, b) => b.carried - a.carried);
-  return { root, bones };
+  return root;
+}
+
+/**
+ * `names` are those of the surface's bones. Meshes that no node moves are a bone too. Beside a skinned body they are its
+ * root if it grows from them, and otherwise no part of it.
+ */
+export function buildBoneTree(surface: Surface, cage: Cage, names: string[]): BoneTree {
+  const bones = createBones(surface, cage, names);
+  const scenery = bones.find(({ index }) => surface.skeleton.bones[index] < 0);
+  const body = bones.filter((bone) => bone !== scenery);
+  const isBesideSkin = surface.parts.some(({ skinned }) => skinned) && body.some(({ moments }) => moments[15] > 0);
+  if (!scenery || !isBesideSkin) return { root: link(surface, cage, bones, bones), bones };
+
+  const root = link(surface, cage, bones, body);
+  if (!isInScenery(surface, scenery, root.pivot)) return { root, bones, scenery };
+  const unlinked = createBones(surface, cage, names);
+  return { root: link(surface, cage, unlinked, unlinked, unlinked[scenery.index]), bones: unlinked };
 }

@@ -29,6 +29,8 @@ export interface BoneTree {
   root: Bone;
   /** All of the surface's, in its order. Some may lie outside the root's tree. */
   bones: Bone[];
+  /** The meshes that no node moves, if they only stand beside the body. */
+  scenery?: Bone;
 }
 
 export const subtreeOf = (bone: Bone): Bone[] => [bone, ...bone.children.flatMap(subtreeOf)];

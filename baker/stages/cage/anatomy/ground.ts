@@ -20,7 +20,7 @@ const BEARING = 0.35;
 /** With its middle under this share of its height at rest, a model sits or lies. */
 const UPRIGHT = 0.65;
 
-const FOOT = /^(foot|feet|toes?|paw|hoof|leg|heel|ankle)$/;
+export const FOOT = /^(foot|feet|toes?|paw|hoof|leg|heel|ankle)$/;
 const NO_FOOT = /^(tail|fins?|flipper|fluke|wings?)$/;
 const AFLOAT = /^(swim|swimming|fly|flying|flight|hover|hovering|glide|gliding|float|floating)$/;
 const AFOOT = /^(walk|walking|run|running|jog|trot|gallop|crawl|stand|standing|land|landing)$/;
@@ -56,6 +56,13 @@ function uprightPoses(rest: Float64Array, bones: Bone[], clips: ClipPoses[], res
   const isUpright = (pose: Float64Array) => middleOf(pose) > UPRIGHT * middleOf(rest);
   const choices = [clips.filter(({ loop }) => loop), clips].map((some) => some.flatMap(({ poses }) => poses));
   return [...choices.map((poses) => poses.filter(isUpright)), choices[1]].find(({ length }) => length > 0) ?? [rest];
+}
+
+/** A bird that only flies is afloat, feet and all. One that also has other clips may stand in those. */
+function isAfloat(clips: ClipPoses[], contacts: Bone[]): boolean {
+  const afloat = clips.filter((clip) => isNamed(clip, AFLOAT));
+  if (afloat.length === 0 || clips.some((clip) => isNamed(clip, AFOOT))) return false;
+  return afloat.length === clips.length || !contacts.some((bone) => isNamed(bone, FOOT));
 }
 
 export function findGround(surface: Surface, bones: Bone[], clips: ClipPoses[]): Ground {
@@ -94,7 +101,6 @@ export function findGround(surface: Surface, bones: Bone[], clips: ClipPoses[]):
   const level = levels[levels.length >> 2];
   const isLevelSteady = shareOf(levels, (height) => Math.abs(height - level) < STEADY) >= SHARES.steady;
   const height = contactsAt(restHeight).length === 0 && isLevelSteady ? level : restHeight;
-  const isAfloat = clips.some((clip) => isNamed(clip, AFLOAT)) && !clips.some((clip) => isNamed(clip, AFOOT));
   const contacts = contactsAt(height).map(({ bone }) => bone);
-  return { height, contacts: isAfloat && !contacts.some((bone) => isNamed(bone, FOOT)) ? [] : contacts };
+  return { height, contacts: isAfloat(clips, contacts) ? [] : contacts };
 }

@@ -38,6 +38,8 @@ const HEAVIEST_LIMB = 0.4;
 const HEAVIEST_FOOT = 0.1;
 /** A knee or an elbow leaves at least this share of its limb on either side. */
 const SHORTEST_SEGMENT = 0.22;
+/** A stilt's height, as a share of the leg above it. Then, as shares of that height: its end, and how wide that may be. */
+const STILT = { height: 0.3, end: 0.2, width: 0.4 };
 /** In units of size. */
 const SHORTEST_ARM = 0.12;
 /** Sines: a joint that bends this much shows its axis, and one that also bends this far the other way is no hinge. */
@@ -58,6 +60,10 @@ const chainFrom = (bone: Bone | undefined, isLink: (bone: Bone) => boolean): Bon
 
 export const holdsHead = (bone: Bone) => subtreeOf(bone).some((below) => isNamed(below, HEAD));
 
+export function meanOf(points: Point3[]): Point3 {
+  return points.reduce((sum, point) => vec3.scaleAndAdd(sum, sum, point, 1 / points.length) as Point3, [0, 0, 0]);
+}
+
 /** The vertex of a subtree's flesh that is furthest from a point. */
 export function tipOf({ positions }: Surface, bone: Bone, from: Point3): Point3 {
   const flesh = subtreeOf(bone).flatMap((below) => below.flesh);
@@ -68,34 +74,47 @@ export function tipOf({ positions }: Surface, bone: Bone, from: Point3): Point3 
   );
 }
 
+/**
+ * The point on which a leg's last bone stands, if that is long and thin, as a spider's is. To hold such a stilt whole, as
+ * a foot is held, would stiffen the leg.
+ */
+function pointOfStilt(chain: Bone[], sole: Point3[]): Point3 | undefined {
+  const lowest = leastBy(sole, ([, height]) => height);
+  const height = chain[chain.length - 1].pivot[1] - lowest[1];
+  const above = chain.slice(1).reduce((sum, bone, i) => sum + vec3.distance(bone.pivot, chain[i].pivot), 0);
+  if (!(height > STILT.height * above)) return undefined;
+  const end = sole.filter((point) => point[1] < lowest[1] + STILT.end * height);
+  const isThin = end.every((point) => vec3.distance(point, lowest) < STILT.width * height);
+  return isThin ? meanOf(end) : undefined;
+}
+
+/** `contact` is the place in the `chain` of the first bone that touches the ground. */
 function legOf(surface: Surface, top: Bone, chain: Bone[], contact: number): LegBones {
-  const last = Math.max(contact, Math.min(2, chain.length - 1));
   const soleOf = (bone: Bone) => {
-    const points = extremesOf(
-      surface.positions,
-      subtreeOf(bone).flatMap(({ flesh }) => flesh),
-    );
-    return points.length > 0 ? points : [bone.pivot];
+    const flesh = subtreeOf(bone).flatMap((below) => below.flesh);
+    return flesh.length > 0 ? extremesOf(surface.positions, flesh) : [bone.pivot];
   };
-  const sole = soleOf(chain[last]);
-  const lowest = Math.min(...sole.map(([, height]) => height));
-  const end = last >= 2 ? chain[last].pivot : (centreOf(subtreeOf(chain[last])).with(1, lowest) as Point3);
+  const last = Math.max(contact, Math.min(2, chain.length - 1));
+  const foot = chain[last];
+  const sole = soleOf(foot);
   // A bone that goes sideways from the spine to the hip is part of the trunk.
   const first = last >= 3 && direction(chain[0].pivot, chain[1].pivot)[1] > -0.4 ? 1 : 0;
   const upper = chain[first];
+  const point = last >= 2 && upper.canTurn && foot.canTurn && pointOfStilt(chain.slice(first, last + 1), sole);
+  if (point) return { top, upper, middle: foot, foot, end: point, sole };
+
+  const lowest = Math.min(...sole.map(([, height]) => height));
+  const end = last >= 2 ? foot.pivot : (centreOf(subtreeOf(foot)).with(1, lowest) as Point3);
   const shorter = (knee: Bone) => Math.min(vec3.distance(knee.pivot, upper.pivot), vec3.distance(knee.pivot, end));
   const middle = leastBy(chain.slice(first + 1, Math.max(2, last)), (knee) => -shorter(knee));
-  if (
-    last === 1 &&
-    upper.canTurn &&
-    (isNamed(middle, /^(foot|paw|hoof)$/) || shorter(middle) < SHORTEST_SEGMENT * vec3.distance(upper.pivot, end))
-  )
-    return { top, upper, middle: upper, foot: middle, end: middle.pivot, sole };
-  if (middle?.canTurn && upper.canTurn && shorter(middle) > SHORTEST_SEGMENT * vec3.distance(upper.pivot, end))
-    return { top, upper, middle, foot: chain[last], end, sole };
-  // Under an uneven scale no knee can bend, so only the foot is held.
-  const foot = upper.canTurn ? top : chain[last];
-  return { top, upper: foot, middle: foot, foot, end, sole: soleOf(foot) };
+  const isKnee = middle && shorter(middle) > SHORTEST_SEGMENT * vec3.distance(upper.pivot, end);
+  if (last === 1 && upper.canTurn && (!isKnee || isNamed(middle, /^(foot|paw|hoof)$/)))
+    return { top, upper, middle: upper, foot, end: foot.pivot, sole };
+  if (isKnee && middle.canTurn && upper.canTurn) return { top, upper, middle, foot, end, sole };
+
+  // A leg of one piece is held whole. Under an uneven scale no knee can bend, so only the foot is held.
+  const held = upper.canTurn ? top : foot;
+  return { top, upper: held, middle: held, foot: held, end, sole: soleOf(held) };
 }
 
 /** The legs that end in some `contacts`, and those contacts that belong to the trunk. */

@@ -1,12 +1,13 @@
+import { vec3 } from 'gl-matrix';
 import { InputError } from '../../../base/errors.js';
 import { quote, suggest } from '../../../base/wording.js';
 import type { Recipe } from '../../../model/recipe/schema.js';
 import { lineageOf, type Surface } from '../../../model/surface/surface.js';
 import type { Cage } from '../../../physics/cage/cage.js';
 import { type Pins, SOLE } from '../../../physics/cage/pins.js';
-import { ancestorsOf, type Bone, type BoneTree, subtreeOf } from './bone.js';
+import { ancestorsOf, type Bone, type BoneTree, centreOf, isNamed, pairedAmong, subtreeOf } from './bone.js';
 import type { ClipPoses } from './clip-poses.js';
-import { findGround } from './ground.js';
+import { FOOT, findGround } from './ground.js';
 import { findLegs, type LegBones } from './limbs.js';
 
 /** What holds a rigged model. */
@@ -25,8 +26,11 @@ export interface Stance {
 /** Shares of a bone's mass: pins on so much hold its end, and on the second they hold all of it. */
 const TOUCHED = 0.1;
 const COVERED = 0.6;
+/** A body lies on the ground if this share of its mass touches that, and its ends slope down by less than this sine. */
+const LYING = { mass: 0.5, slope: 0.3 };
 
 const listed = (bones: Bone[]) => bones.map(({ name }) => quote(name)).join(', ');
+const hasNamedFoot = ({ top }: LegBones) => subtreeOf(top).some((bone) => isNamed(bone, FOOT));
 const withAncestors = (bones: Bone[]) => [...new Set(bones.flatMap((bone) => [bone, ...ancestorsOf(bone)]))];
 
 /** The lowest of the flesh of each group of bones. */
@@ -61,6 +65,31 @@ function namedFeet(names: string[], surface: Surface, bones: Bone[]): Bone[] {
   });
 }
 
+/** Whether it lies along the ground, as a snake does, so that what looked like `legs` are its two ends. */
+function isLying(legs: LegBones[], contacts: Bone[]): boolean {
+  const isLevel = ({ top }: LegBones) => {
+    const reach = vec3.subtract([0, 0, 0], centreOf(subtreeOf(top)), top.pivot);
+    return -reach[1] < LYING.slope * vec3.length(reach);
+  };
+  const touching = contacts.reduce((sum, { mass }) => sum + mass, 0);
+  const areEnds = legs.length > 0 && legs.length <= 2 && legs.every((leg) => isLevel(leg) && !hasNamedFoot(leg));
+  return areEnds && touching > LYING.mass;
+}
+
+/** A single limb on the ground beside pairs of legs is a tail, or an elephant's trunk. */
+function withoutTail(legs: LegBones[]): LegBones[] {
+  const single = legs.filter(({ top }) => !pairedAmong(top.parent?.children ?? []).includes(top));
+  const isTail = legs.length >= 3 && single.length === 1 && !hasNamedFoot(single[0]);
+  return isTail ? legs.filter((leg) => leg !== single[0]) : legs;
+}
+
+/** What the clips stand on: legs, or else bones of the trunk. A belly that brushes the ground between legs holds nothing. */
+function guessSupport(surface: Surface, root: Bone, contacts: Bone[]): { legs: LegBones[]; base: Bone[] } {
+  const { legs, base } = findLegs(surface, root, contacts, true);
+  if (isLying(legs, contacts)) return { legs: [], base: [] };
+  return { legs: withoutTail(legs), base: legs.length > 0 ? [] : base };
+}
+
 /** From the recipe's `feet`, else from the clips. */
 export function standingStance(
   { feet }: Pick<Recipe, 'feet'>,
@@ -69,18 +98,17 @@ export function standingStance(
   clips: ClipPoses[],
 ): Stance {
   const ground = findGround(surface, subtreeOf(root), clips);
-  const contacts = feet ? namedFeet(feet, surface, bones) : ground.contacts;
-  const { legs, base } = findLegs(surface, root, contacts, !feet);
-  // A belly that brushes the ground between the legs holds nothing.
-  const resting = legs.length > 0 && !feet ? [] : base;
-  const standing = [...legs.map(({ foot }) => foot), ...resting];
+  const { legs, base } = feet
+    ? findLegs(surface, root, namedFeet(feet, surface, bones), false)
+    : guessSupport(surface, root, ground.contacts);
+  const standing = [...legs.map(({ foot }) => foot), ...base];
   const what =
-    standing.length > 0 ? `stands on ${listed(standing)}` : 'stands on nothing, as a swimmer or a flyer does';
+    standing.length > 0 ? `stands on ${listed(standing)}` : 'stands on nothing, as a swimmer, a flyer or a snake does';
   return {
     legs,
-    held: withAncestors(resting),
+    held: withAncestors(base),
     ground: ground.height,
-    soles: solesOf(surface, [...legs.map(({ foot }) => subtreeOf(foot)), resting]),
+    soles: solesOf(surface, [...legs.map(({ foot }) => subtreeOf(foot)), base]),
     summary: feet ? `${what}, as "feet" says` : `${what}; "feet" in a recipe overrules that`,
   };
 }
@@ -96,7 +124,9 @@ export function pinnedStance(surface: Surface, cage: Cage, root: Bone, { given: 
   }
   const shareOf = ({ index }: Bone) => (sums.get(index)?.[0] ?? 0) / (sums.get(index)?.[1] || 1);
   const most = Math.max(...subtreeOf(root).map(shareOf));
-  const contacts = subtreeOf(root).filter((bone) => shareOf(bone) > Math.min(TOUCHED, most / 2));
+  // The cage is coarse, so pins on the hips also take the tops of the thighs. That does not plant the feet.
+  const isSpill = (bone: Bone) => shareOf(bone) < COVERED && bone.parent && shareOf(bone.parent) > shareOf(bone);
+  const contacts = subtreeOf(root).filter((bone) => shareOf(bone) > Math.min(TOUCHED, most / 2) && !isSpill(bone));
   const { legs, base } = findLegs(surface, root, contacts, false);
   const rigid = legs.filter(({ upper, foot }) => upper !== foot && shareOf(upper) > COVERED);
   // A pinned vertex must not move at all, so any bone that has a share in it is held, unless a leg makes up for it.

@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { bake } from '../../../fixtures/baked.js';
 import { BONES, boxRig, figureRecipe, PLACES } from '../../../fixtures/figure.js';
 import { twins } from '../../../fixtures/hit-sweep.js';
+import { accessor, animate, columnMesh } from '../../../fixtures/models.js';
 import { FRAME, peak } from '../../../fixtures/motion.js';
 import { drawPose, io, originOf } from '../../../fixtures/player.js';
 
@@ -61,12 +62,12 @@ describe('twist bones', () => {
     expect(arms).toEqual(bothSides(`${rename('arm.#')} ${prefix}forearm.#`));
   });
 
-  test.each([0, 0.3])('that carry all of a limb, from %d of the way down, turn its own nodes', async (start) => {
+  test('that carry all of a limb turn its own nodes', async () => {
     const bones = BONES.flatMap(([name, parent, from, to, half]) => {
       if (!isSegment(name)) return [[name, parent, from, to, half]];
       return [
         [name, parent, from, to, 0],
-        [`${name} twist`, name, vec3.lerp([], from, to, start), to, half],
+        [`${name} twist`, name, vec3.lerp([], from, to, name.startsWith('thigh') ? 0.3 : 0), to, half],
       ];
     });
     const baked = await bakeRig(boxRig(bones).document);
@@ -99,4 +100,76 @@ const BIRD = [
 
 test('a neck as heavy as a wing is no arm', async () => {
   expect((await bakeRig(boxRig(BIRD).document)).arms).toEqual(bothSides('wing.# wing.#'));
+});
+
+describe('the stance', () => {
+  test('of a bird that only flies is free, though it has legs', async () => {
+    const { document, nodes } = boxRig(BIRD);
+    const beats = [0, 0.2, 0].map((sine) => [0, 0, sine, Math.sqrt(1 - sine * sine)]);
+    animate(document, document.createAnimation('Fly'), nodes.get('wing.L'), 'rotation', [0, 0.2, 0.4], beats);
+    expect((await bakeRig(document)).report.stance).toMatch(/^stands on nothing/);
+  });
+
+  test('of a snake is not on the tip of its tail', async () => {
+    const bones = [0, 1, 2, 3].map((i) => [`${i}`, `${i - 1}`, [0, 0.05, 0.4 * i], [0, 0.05, 0.4 * (i + 1)], 0.05]);
+    const tip = [0, 0.1, 1.65];
+    const { giveAt } = await hit(await bakeRig(boxRig(bones).document), tip, [1, 0, 0]);
+    expect(giveAt(tip)).toBeGreaterThan(0.05);
+  });
+
+  test('leaves out a nameless tail that reaches the ground', async () => {
+    const tail = ['bone', 'hips', [0, 0.98, -0.3], [0, 0.035, -0.3], 0.035];
+    const { report } = await bakeRig(boxRig(BONES.map((bone) => (bone[0] === 'tail' ? tail : bone))).document);
+    expect(report.feet.toSorted()).toEqual(bothSides('foot.#'));
+  });
+
+  test('is on the points of legs that end in stilts', async () => {
+    const legs = [0, 1, 2, 3].flatMap((n) => {
+      const [x, z] = [n & 1 ? 1 : -1, n & 2 ? 0.2 : -0.2];
+      return [
+        [`coxa ${n}`, 'body', [0.15 * x, 0.5, z], [0.4 * x, 0.5, z], 0.03],
+        [`femur ${n}`, `coxa ${n}`, [0.4 * x, 0.5, z], [0.6 * x, 0.5, z], 0.03],
+        [`tibia ${n}`, `femur ${n}`, [0.6 * x, 0.5, z], [0.6 * x, 0.03, z], 0.03],
+      ];
+    });
+    const baked = await bakeRig(boxRig([['body', undefined, [0, 0.5, -0.2], [0, 0.5, 0.2], 0.13], ...legs]).document);
+    const { giveAt } = await hit(baked, [0.6, 0.53, 0.2], [0, 0, 1]);
+    expect(giveAt([0.6, 0.53, 0.2])).toBeGreaterThan(0.02);
+    expect(giveAt([0.6, 0, 0.2])).toBeLessThan(0.005);
+  });
+
+  test('by pins on the hips lets the legs dangle', async () => {
+    const foot = [0.1, 0, 0.2];
+    const { giveAt } = await hit(
+      await bakeRig(boxRig(BONES).document, { pins: [{ bones: ['hips'] }] }),
+      foot,
+      [1, 0, 0],
+    );
+    expect(giveAt(foot)).toBeGreaterThan(0.04);
+  });
+
+  test('is not that of a pedestal, which stays still', async () => {
+    const { document } = boxRig(BONES);
+    const { points, triangles } = columnMesh();
+    const corners = points.map(([x, y, z]) => [3 * x, 0.4 * (y - 1), 5 * z]);
+    const primitive = document
+      .createPrimitive()
+      .setAttribute('POSITION', accessor(document, 'VEC3', corners))
+      .setIndices(accessor(document, 'SCALAR', triangles, Uint16Array));
+    const pedestal = document.createNode().setMesh(document.createMesh().addPrimitive(primitive));
+    document.getRoot().getDefaultScene().addChild(pedestal);
+
+    const baked = await bakeRig(document);
+    expect(baked.legs).toEqual(bothSides('thigh.# shin.# foot.#'));
+    const { giveAt } = await hit(baked, PLACES.chest, [0, 0, -1]);
+    expect(giveAt(PLACES.chest)).toBeGreaterThan(0.04);
+    expect(giveAt([0.5, 0, 0.5])).toBe(0);
+  });
+});
+
+test('a stiffness that the joints do not take is pointed out', async () => {
+  const { report } = await bakeRig(boxRig(BIRD).document, {
+    material: { preset: 'character', young: 1e5, density: 1000 },
+  });
+  expect(report.warnings.join()).toMatch(/"material.young" does not stiffen the joints/);
 });

@@ -40,8 +40,7 @@ test.concurrent.for([30, 60, 144])(
     expect(counts.defeats).toBeGreaterThan(4);
     for (const kind of ['hero', 'enemy', 'crate']) {
       expect(peaks[kind], kind).toBeGreaterThan(0.03);
-      // The runtime allows a swing of about half the size, which a crate does reach.
-      expect(peaks[kind], kind).toBeLessThan(0.65);
+      expect(peaks[kind], kind).toBeLessThan(0.5);
     }
 
     expect(complaints).toEqual([]);

@@ -29,7 +29,7 @@ export async function loadCrates(world: SuppleWorld, file: LoadSource, view: Vie
     const strike = (direction: Vector3) => {
       // Above the middle of the near side, so that it tumbles.
       const point = body.getObjectCenterWorld().subtract(direction.scale(0.3)).addInPlaceFromFloats(0, 0.1, 0);
-      character.hit(point, direction, { strength: 2 });
+      character.hit(point, direction);
       body.applyImpulse(direction.add(Vector3.UpReadOnly).scale(KICK * character.mass), point);
     };
     crates.push({ character, strike });

@@ -195,7 +195,8 @@ describe('the joints', () => {
   test('let a tail swing on, where a head settles', async () => {
     const overshootOf = async (name) => {
       const { body, frames, along } = await stage();
-      body.hit(PLACES[name], [1, 0, 0]);
+      // An impulse shows the joints' own damping, where a hit is shaped to settle.
+      body.applyImpulse([0.02, 0, 0], PLACES[name]);
       const path = frames(60, (...both) => along(name, 0)(...both) - along('hips', 0)(...both));
       return -Math.min(...path) / peak(path);
     };

@@ -43,7 +43,7 @@ async function walkers(bytes: Uint8Array, count: number, characterContacts: bool
     world.scene.render();
     return performance.now() - start;
   };
-  return { frame, met };
+  return { world, frame, met };
 }
 
 export async function contacts(): Promise<void> {
@@ -56,9 +56,12 @@ export async function contacts(): Promise<void> {
       await walkers(bytes, count, true, 0),
       await walkers(bytes, count, true),
     ];
-    // They take turns, since the machine's pace drifts.
-    const rounds = Array.from({ length: 240 }, () => runs.map(({ frame }) => frame())).slice(120);
-    const [off, found, felt] = runs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[60]);
+    // They take turns, since the machine's pace drifts. A turn is some frames, so that each finds its own data in the cache.
+    const rounds = Array.from({ length: 24 }, () => runs.map(({ frame }) => Array.from({ length: 10 }, frame))).slice(
+      12,
+    );
+    const [off, found, felt] = runs.map((_, i) => rounds.flatMap((round) => round[i]).sort((a, b) => a - b)[60]);
+    for (const { world } of runs) world.scene.dispose();
     rows.push({
       Members: String(count),
       'Bumps a second': runs[2].met.count / 4,

@@ -27,8 +27,7 @@ export function toNumbers(name: string, vector: Point, out = new Float64Array(3)
 /** Whether it is finite and can be inverted. */
 export function isRegular(matrix: Matrix): boolean {
   const { m } = matrix;
-  const determinant =
-    m[0] * (m[5] * m[10] - m[6] * m[9]) - m[1] * (m[4] * m[10] - m[6] * m[8]) + m[2] * (m[4] * m[9] - m[5] * m[8]);
+  const determinant = matrix.determinant();
   return determinant !== 0 && Number.isFinite(determinant + m[3] + m[7] + m[11] + m[12] + m[13] + m[14] + m[15]);
 }
 

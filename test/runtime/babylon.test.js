@@ -1,18 +1,13 @@
-import { readFileSync } from 'node:fs';
 import { ImportMeshAsync, LoadAssetContainerAsync } from '@babylonjs/core/Loading/sceneLoader.js';
 import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { PhysicsMotionType } from '@babylonjs/core/Physics/v2/IPhysicsEnginePlugin.js';
-import { HavokPlugin } from '@babylonjs/core/Physics/v2/Plugins/havokPlugin.js';
-import { PhysicsBody } from '@babylonjs/core/Physics/v2/physicsBody.js';
 import { PhysicsShapeCapsule, PhysicsShapeSphere } from '@babylonjs/core/Physics/v2/physicsShape.js';
-import '@babylonjs/core/Physics/joinedPhysicsEngineComponent.js';
-import '@babylonjs/core/Physics/v2/physicsEngineComponent.js';
-import HavokPhysics from '@babylonjs/havok';
 import { loadCrowd } from 'supple/crowd';
 import { connectPhysics } from 'supple/havok';
 import { describe, expect, test } from 'vitest';
 import { bakedColumn, bakedRiggedColumn } from '../fixtures/baked.js';
+import { addBody, enableHavok } from '../fixtures/havok.js';
 import { lone, peak } from '../fixtures/motion.js';
 import { nullScene, v3 } from '../fixtures/null-scene.js';
 
@@ -194,13 +189,10 @@ test('a world goes on from a snapshot as it did the first time, in the middle of
 describe('with Havok', () => {
   async function throwBall(connect) {
     const game = await withCharacter();
-    const wasmBinary = readFileSync('node_modules/@babylonjs/havok/lib/esm/HavokPhysics.wasm');
-    game.scene.enablePhysics(v3(), new HavokPlugin(true, await HavokPhysics({ wasmBinary })));
+    await enableHavok(game.scene, v3());
     const link = connect(game);
-    const node = new TransformNode('ball', game.scene);
-    node.position.set(0, 0.8, -1);
-    const ball = new PhysicsBody(node, PhysicsMotionType.DYNAMIC, false, game.scene);
-    ball.shape = Object.assign(new PhysicsShapeSphere(v3(), 0.08, game.scene), { material: { restitution: 0.5 } });
+    const sphere = Object.assign(new PhysicsShapeSphere(v3(), 0.08, game.scene), { material: { restitution: 0.5 } });
+    const ball = addBody(game.scene, v3(0, 0.8, -1), sphere);
     ball.setMassProperties({ mass: 0.1 });
     ball.setLinearVelocity(v3(0, 0, 3));
     const top = game.marker(v3(0, 1));
@@ -220,8 +212,12 @@ describe('with Havok', () => {
 
   test("the game's own capsule passes its collisions on", async () => {
     const { leans, link } = await throwBall(({ scene, character }) => {
-      const body = new PhysicsBody(new TransformNode('capsule', scene), PhysicsMotionType.ANIMATED, false, scene);
-      body.shape = new PhysicsShapeCapsule(v3(), v3(0, 1), 0.12, scene);
+      const body = addBody(
+        scene,
+        v3(),
+        new PhysicsShapeCapsule(v3(), v3(0, 1), 0.12, scene),
+        PhysicsMotionType.ANIMATED,
+      );
       return connectPhysics(character, { body });
     });
     expect(leans.find((lean) => Math.abs(lean) > 0.01)).toBeGreaterThan(0);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../../base/limits.js';
 import { directorFields } from './director-schema.js';
+import { qualityLimits } from './limits-schema.js';
 import { names, positive, selection, vector } from './selection-schema.js';
 
 const followThrough = z.number().min(0).max(4).describe('Scales the secondary motion: 0 is none, 1 the default.');
@@ -214,15 +215,7 @@ export const recipeSchema = z
       })
       .optional(),
     tolerance: z.number().positive().max(1).default(0.005).describe('The largest key error, as a share of size.'),
-    limits: z
-      .strictObject({
-        keyError: positive.optional().describe('As a share of size.'),
-        replayError: positive.optional().describe('As a share of size.'),
-        volumeChange: positive.optional().describe('As a share of the volume at rest.'),
-        bytes: positive.optional().describe('Of the baked file.'),
-      })
-      .optional()
-      .describe('A bake that passes any of these fails with exit code 3.'),
+    limits: qualityLimits.optional().describe('A bake that passes any of these fails with exit code 3.'),
     poses: z.record(z.string(), pose).optional(),
     clips: z.record(z.string(), clip).optional().describe('By default every animation of the model.'),
     otherClips: z.boolean().optional().describe('Whether animations that "clips" does not use are baked too.'),

@@ -1,10 +1,9 @@
 import { blamingModel } from '../../base/errors.js';
 import { isLoop } from '../../model/animation/looping.js';
-import { soleRoot } from '../../model/animation/root-motion.js';
 import { readModel } from '../../model/readers/model.js';
 import { resolveClips } from '../../model/recipe/clips.js';
-import { readSurface } from '../../model/surface/surface.js';
 import type { StageContext } from '../../physics/stage-context.js';
+import { characterSurface } from './character-surface.js';
 import { prepareShell } from './prepare-shell.js';
 import type { Source } from './result.js';
 
@@ -21,7 +20,7 @@ export async function readStage({
         path || windows || (recipe.pins?.length === 0 && (method === 'simulate' || method === 'rest-shape')),
     );
     const shell = prepareShell(recipe, model);
-    const surface = readSurface(model.document, recipe.exclude?.meshes, flies ? soleRoot(model.document) : undefined);
+    const surface = characterSurface({ recipe, warn }, model, flies);
     const clips = resolveClips(recipe, model.document, (animation) => isLoop(surface, animation), warn);
     return { model, surface, clips, shell };
   });

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { vec3 } from 'gl-matrix';
+import { vec2, vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
 import { settled } from '../../scripts/chromium.ts';
@@ -35,7 +35,12 @@ describeCorpus('the studio, by mouse alone', () => {
         ['Optimized', 'PD', 'Spline'].map((name) => expect.stringMatching(`^${name}\neffort`)),
       );
       await hand.press('Play');
-      await push(hand, await hand.pixelOf([0.3, 0.1, 0.4]));
+      const flank = await hand.pixelOf([0.3, 0.1, 0.4]);
+      await push(hand, flank);
+      // Now the character is there at once, with no frame between the three figures and it.
+      await hand.press('Motion');
+      await hand.press('Play');
+      expect(vec2.distance(await hand.pixelOf([0.3, 0.1, 0.4]), flank)).toBeLessThan(2);
       await hand.press('Export');
       expect(await hand.notices()).toEqual([expect.stringMatching(/^Saved spot.json, and wrote/)]);
       await expectSameBake(at, 'spot');

@@ -85,10 +85,15 @@ export class Viewport {
 
   /** Shows a figure for each label, the main one first. `reach` is how many sizes wide each one's motion is. */
   arrange(labels: string[], reach = 1): void {
-    for (const [i, { mesh }] of this.figures.entries()) mesh.setEnabled(i < labels.length);
+    for (const [i, { mesh }] of this.figures.entries()) {
+      mesh.setEnabled(i < labels.length);
+      // One that is hidden is not lined up again, and `project` still goes by it.
+      mesh.position.setAll(0);
+    }
     this.labels = labels.map((label) => element('span', {}, label));
     byId('labels').replaceChildren(...this.labels);
     this.fit(reach + 0.8 * SPACING * Math.max(0, labels.length - 1));
+    this.line();
     this.redraw();
   }
 

@@ -7,6 +7,7 @@ import { BakeError, InputError, messageOf } from '../../base/errors.js';
 import { decodeText, readBytes, resolveBeside } from '../../base/files/read.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import { quote } from '../../base/wording.js';
+import { keepRawFields } from './raw-fields.js';
 
 const DRACO = 'KHR_draco_mesh_compression';
 const MESHOPT = ['EXT_meshopt_compression', 'KHR_meshopt_compression'];
@@ -97,6 +98,7 @@ export async function readGltf(bytes: Uint8Array, path: string, warn: (message: 
     loadResources(container, path);
     const io = createIo().registerDependencies(await loadDecoders(container.json.extensionsUsed ?? []));
     const document = await io.readJSON(container);
+    keepRawFields(document, container.json, [DRACO]);
     for (const extension of document.getRoot().listExtensionsUsed()) {
       if ([DRACO, ...MESHOPT].includes(extension.extensionName)) extension.dispose();
     }

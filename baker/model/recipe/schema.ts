@@ -208,6 +208,14 @@ export const recipeSchema = z
       .describe('What shows the motion. By default "bones" for a rigged model.'),
     regions: z.array(region).optional().describe('Softer and stiffer parts. Later ones override earlier ones.'),
     followThrough: followThrough.default(1),
+    include: z
+      .strictObject({
+        meshes: z
+          .array(z.string())
+          .optional()
+          .describe('Nodes or meshes of the body, whatever the bake takes them for.'),
+      })
+      .optional(),
     exclude: z
       .strictObject({
         meshes: z.array(z.string()).optional().describe('Nodes or meshes that stay in the file as they are.'),

@@ -3,6 +3,7 @@ import '@babylonjs/core/Engines/WebGPU/Extensions/engine.multiRender.js';
 import '@babylonjs/core/Rendering/depthRendererSceneComponent.js';
 import '@babylonjs/core/Rendering/geometryBufferRendererSceneComponent.js';
 import '@babylonjs/core/Rendering/outlineRenderer.js';
+import '@babylonjs/core/Rendering/prePassRendererSceneComponent.js';
 import { GPUPicker } from '@babylonjs/core/Collisions/gpuPicker.js';
 import { FrameGraph } from '@babylonjs/core/FrameGraph/frameGraph.js';
 import { FrameGraphObjectRendererTask } from '@babylonjs/core/FrameGraph/Tasks/Rendering/objectRendererTask.js';
@@ -15,6 +16,7 @@ import { MorphTargetsBlock } from '@babylonjs/core/Materials/Node/Blocks/Vertex/
 import { NodeMaterial } from '@babylonjs/core/Materials/Node/nodeMaterial.js';
 import { StandardMaterial } from '@babylonjs/core/Materials/standardMaterial.js';
 import { Color3 } from '@babylonjs/core/Maths/math.color.js';
+import { MotionBlurPostProcess } from '@babylonjs/core/PostProcesses/motionBlurPostProcess.js';
 import { GeometryBufferRenderer } from '@babylonjs/core/Rendering/geometryBufferRenderer.js';
 import { game } from './game.js';
 
@@ -46,6 +48,18 @@ async function loadTwins({ world, frames }, url) {
       frames(1);
       eachActor((actor, _, x) => actor.applyImpulse(game.v3(force), game.v3(x, 0.7)));
       frames(4);
+    },
+    /** Moves each aside and on in a clip, for one frame. */
+    move(clip, distance, seconds) {
+      for (const share of [0, 1]) {
+        eachActor((actor, i, x) => {
+          actor.inertia = 0;
+          (actor.root ?? actor).position.x = x + share * distance * (i + 1);
+          actor.play(clip, { time: 0.1 * (i + 1) + share * seconds, speed: 0 });
+          if (share === 0) actor.reset();
+        });
+        frames(1);
+      }
     },
     /** What `read` gives with only the characters shown, and with only the crowd. */
     async both(read) {
@@ -109,6 +123,7 @@ Object.assign(game, {
   GlowLayer,
   GPUPicker,
   HighlightLayer,
+  MotionBlurPostProcess,
   StandardMaterial,
   compare,
   loadTwins,

@@ -80,7 +80,7 @@ describe.each(['webgl2', 'webgpu'])('in %s, a crowd that is hit as it plays matc
           results['in the depth renderer'] = compare(await read(depth.getDepthMap(), 0.002), undefined, 4);
           scene.disableDepthRenderer(camera);
 
-          const buffer = scene.enableGeometryBufferRenderer();
+          let buffer = scene.enableGeometryBufferRenderer();
           buffer.enablePosition = true;
           const textureOf = (type) => buffer.getGBuffer().textures[buffer.getTextureIndex(type)];
           const { NORMAL_TEXTURE_TYPE, POSITION_TEXTURE_TYPE } = game.GeometryBufferRenderer;
@@ -112,6 +112,40 @@ describe.each(['webgl2', 'webgpu'])('in %s, a crowd that is hit as it plays matc
           results['for a GPUPicker, whose thin instance index is that of the member'] = compare(picks);
           picker.dispose();
 
+          // Babylon leaves morph targets out of a separate character's motion vectors, so this clip has none.
+          twins.move('bend', 0, 0);
+          for (const mesh of twins.separate) mesh.morphTargetManager.getTarget(0).influence = 0;
+          const readMotion = (textureAt, clip, seconds) =>
+            twins.both(async () => {
+              await picture();
+              twins.move(clip, 0.03, seconds);
+              const pixels = await textureAt().readPixels();
+              // Red and green hold the cube root of the share of the picture; a clear difference is a pixel, two steps of a byte.
+              const range = pixels instanceof Float32Array ? 1 : 255;
+              const decode = (value) => 12 * 200 * ((2 * value) / range - 1) ** 3;
+              return Array.from(pixels, (value, i) => (i % 4 < 2 && pixels[i | 3] ? decode(value) : 0));
+            });
+          buffer = scene.enableGeometryBufferRenderer();
+          buffer.enableVelocity = true;
+          results["in the geometry buffer's motion vectors"] = compare(
+            await readMotion(() => textureOf(game.GeometryBufferRenderer.VELOCITY_TEXTURE_TYPE), 'bend', 0.1),
+            undefined,
+            4,
+          );
+          scene.disableGeometryBufferRenderer();
+
+          // Here Babylon takes a separate character's motion from its rest shape, so the pose is still, and near that.
+          const blur = new game.MotionBlurPostProcess('blur', scene, 1, camera);
+          const prepass = scene.prePassRenderer;
+          const targetOf = () => camera.outputRenderTarget._prePassRenderTarget ?? prepass.getRenderTarget();
+          results["in the prepass's motion vectors"] = compare(
+            await readMotion(() => targetOf().textures[prepass.getIndex(2)], 'wave', 0),
+            undefined,
+            4,
+          );
+          blur.dispose(camera);
+          scene.disablePrePassRenderer();
+
           // Babylon gives meshes that share a node material the morph weights of the first.
           for (const mesh of twins.meshes) mesh.material = game.skinnedNodeMaterial(scene);
           results['with a node material'] = compare(await twins.both(picture));
@@ -130,6 +164,8 @@ describe.each(['webgl2', 'webgpu'])('in %s, a crowd that is hit as it plays matc
     'in the depth renderer',
     "in the geometry buffer's normals",
     "in the geometry buffer's positions",
+    "in the geometry buffer's motion vectors",
+    "in the prepass's motion vectors",
     'for a GPUPicker, whose thin instance index is that of the member',
   ])('%s', (name, { skip }) => {
     skip(!passes, NO_WEBGPU);

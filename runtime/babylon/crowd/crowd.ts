@@ -41,6 +41,8 @@ export class SuppleCrowd {
   /** Matrices in a member's record, and members that the texture has room for. */
   private readonly record: number;
   private capacity = 0;
+  /** Matrices from one member to the next: two records while motion vectors need that of the last frame. */
+  private stride = 0;
   private disposed = false;
 
   /** @internal */
@@ -133,6 +135,7 @@ export class SuppleCrowd {
   /** @internal After it has. */
   writeScene(): void {
     const { list } = this;
+    if (this.container.scene.needsPreviousWorldMatrices !== this.stride > this.record) this.reserve(this.capacity);
     low.setAll(Infinity);
     high.setAll(-Infinity);
     for (let n = 0; n < list.length; n++) {
@@ -140,10 +143,15 @@ export class SuppleCrowd {
       const radius = sphereOf(state, point);
       low.minimizeInPlaceFromFloats(point.x - radius, point.y - radius, point.z - radius);
       high.maximizeInPlaceFromFloats(point.x + radius, point.y + radius, point.z + radius);
+      const { drawnAt } = list[n];
+      // Members only ever move down the list, so no record is written over before it is kept.
+      if (drawnAt >= 0) this.keepRecord(drawnAt, n);
       this.writeRecord(n);
+      if (drawnAt < 0) this.keepRecord(n, n);
+      list[n].drawnAt = n;
       list[n].sockets?.update();
     }
-    this.texture.upload(list.length * this.record);
+    this.texture.upload(list.length * this.stride);
     for (const mesh of this.meshes) {
       mesh.isVisible = list.length > 0;
       if (list.length === 0) continue;
@@ -152,10 +160,21 @@ export class SuppleCrowd {
     }
   }
 
+  /** Makes the record in one place the last frame's of the member in another. */
+  private keepRecord(from: number, to: number): void {
+    const { stride, record } = this;
+    if (stride === record) return;
+    this.texture.members.copyWithin(
+      MATRIX * (stride * to + record),
+      MATRIX * stride * from,
+      MATRIX * (stride * from + record),
+    );
+  }
+
   private writeRecord(n: number): void {
     const { state } = this.list[n].body;
     const data = this.texture.members;
-    const first = MATRIX * this.record * n;
+    const first = MATRIX * this.stride * n;
     writeMatrix(state.placement.toWorld, 0, data, first);
     this.weights.write(state, data, first + MATRIX * this.record - this.weights.length);
     if (!state.tables.rigged) return;
@@ -171,15 +190,22 @@ export class SuppleCrowd {
 
   private reserve(capacity: number): void {
     const { texture, record } = this;
-    texture.reserve(capacity * record);
-    this.capacity = capacity;
+    const stride = this.container.scene.needsPreviousWorldMatrices ? 2 * record : record;
+    texture.reserve(capacity * stride);
+    [this.capacity, this.stride] = [capacity, stride];
     const instances = new Float32Array(MATRIX * capacity);
     for (let n = 0; n < capacity; n++) {
-      Matrix.Translation(ADDRESS_UNIT * (texture.firstMember + n * record), 0, 0).copyToArray(instances, MATRIX * n);
+      const [now, before] = [0, stride - record].map((offset) => texture.firstMember + n * stride + offset);
+      Matrix.Translation(ADDRESS_UNIT * now, ADDRESS_UNIT * before, 0).copyToArray(instances, MATRIX * n);
       for (let i = 0; i < record - this.weights.length / MATRIX; i++)
-        texture.members.set(Matrix.IdentityReadOnly.m, MATRIX * (n * record + i));
+        texture.members.set(Matrix.IdentityReadOnly.m, MATRIX * (n * stride + i));
     }
-    for (const mesh of this.meshes) mesh.thinInstanceSetBuffer('matrix', instances, MATRIX, true);
+    for (const member of this.list) member.drawnAt = -1;
+    for (const mesh of this.meshes) {
+      mesh.thinInstanceSetBuffer('matrix', instances, MATRIX, true);
+      // Babylon's own copy would not grow with the crowd.
+      if (stride > record) mesh.thinInstanceSetBuffer('previousMatrix', instances, MATRIX, true);
+    }
   }
 
   private readonly forget = (member: CrowdMember): void => {

@@ -79,7 +79,7 @@ export class MatrixTexture extends Skeleton {
   }
 
   override getTransformMatrices(): Float32Array {
-    return NO_MATRICES;
+    return NEGATED_IDENTITY;
   }
 
   override prepare(): void {}
@@ -90,4 +90,5 @@ export class MatrixTexture extends Skeleton {
   }
 }
 
-const NO_MATRICES = new Float32Array(MATRIX);
+/** The geometry buffer takes this for the last frame's only bone. Times a vertex's weight of -1, it changes nothing. */
+const NEGATED_IDENTITY = new Float32Array(MATRIX).map((_, i) => (i % 5 === 0 ? -1 : 0));

@@ -14,6 +14,8 @@ export class CrowdMember extends Actor {
   scale = 1;
   /** @internal Made when something is first attached. */
   sockets: Sockets | undefined;
+  /** @internal Its place among the members when it was last drawn, or -1 if it has jumped since. */
+  drawnAt = -1;
 
   /** @internal `mirror` is -1 in a left-handed scene, where the loader would mirror x. */
   constructor(
@@ -58,6 +60,16 @@ export class CrowdMember extends Actor {
 
   seek(time: number): void {
     this.body.seek(time);
+  }
+
+  override teleport(): void {
+    super.teleport();
+    this.drawnAt = -1;
+  }
+
+  override reset(): void {
+    super.reset();
+    this.drawnAt = -1;
   }
 
   /** As `SuppleCharacter.attach`. The node is an ordinary one, and is drawn by itself. */

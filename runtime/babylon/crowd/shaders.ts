@@ -2,16 +2,19 @@
 // only for thin instances whose first bone weight is negative, as that of no real skin is.
 //
 // All that it reads is in the bone texture, as 4 × 4 matrices by number.
-//   matricesIndices: where the vertex's record starts; its groups of four morph targets; where their weights start in a
-//     member's record; its influences
-//   world3.x: where the member's record starts, times `ADDRESS_UNIT`. The instance's matrix holds nothing else.
+//   matricesWeights: -1; where the vertex's record starts
+//   matricesIndices: 0; its groups of four morph targets; where their weights start in a member's record; its influences
+//   world3.xy: where the member's record starts, and where that of its last frame does, times `ADDRESS_UNIT`. The
+//     instance's matrix holds nothing else.
 // A vertex's record:
 //   up to eight pairs of a carrier's number and its weight
 //   with morph targets: its position and normal; then for each group, four position deltas and four normal deltas
 // A carrier: the map from the mesh to the asset's space at rest, whose first column ends with its bone's number.
 // A member's record: its placement; each bone's matrix; then morph weights, sixteen to a matrix.
 import '@babylonjs/core/Shaders/ShadersInclude/bonesVertex.js';
+import '@babylonjs/core/Shaders/ShadersInclude/prePassVertex.js';
 import '@babylonjs/core/ShadersWGSL/ShadersInclude/bonesVertex.js';
+import '@babylonjs/core/ShadersWGSL/ShadersInclude/prePassVertex.js';
 import { ShaderStore } from '@babylonjs/core/Engines/shaderStore.js';
 
 /** A power of two, so that it is exact, and small, so that taking it out of the position again loses nothing. */
@@ -23,12 +26,12 @@ export const MOST_GROUPS = 64;
 // Some passes have used the position or lack the normal by now, so the morph is folded into the matrix: a turn that takes
 // the normal to the morphed one, scaled to its length since outlines show that, and a shift that takes the vertex to its
 // morphed place.
-const GLSL = `
+const glsl = (record: 'x' | 'y', use: (matrix: string) => string) => `
 #ifdef BONETEXTURE
 #ifdef THIN_INSTANCES
 if (matricesWeights.x < 0.0) {
-float suppleMember = floor(world3.x * ${1 / ADDRESS_UNIT}.0 + 0.5);
-mat4 supplePairs = readMatrixFromRawSampler(boneSampler, matricesIndices.x);
+float suppleMember = floor(world3.${record} * ${1 / ADDRESS_UNIT}.0 + 0.5);
+mat4 supplePairs = readMatrixFromRawSampler(boneSampler, matricesWeights.y);
 mat4 suppleSkin = mat4(0.0);
 for (int n = 0; n < ${MOST_INFLUENCES}; n++) {
 if (float(n) >= matricesIndices.w) { break; }
@@ -39,7 +42,7 @@ suppleRest[0].w = 0.0;
 suppleSkin += supplePair.y * suppleBone * suppleRest;
 }
 if (matricesIndices.y > 0.0) {
-mat4 suppleBase = readMatrixFromRawSampler(boneSampler, matricesIndices.x + 1.0);
+mat4 suppleBase = readMatrixFromRawSampler(boneSampler, matricesWeights.y + 1.0);
 vec3 supplePlace = suppleBase[0].xyz;
 vec3 suppleNormal = suppleBase[1].xyz;
 for (int block = 0; block < ${MOST_GROUPS / 4}; block++) {
@@ -48,8 +51,8 @@ mat4 suppleWeights = readMatrixFromRawSampler(boneSampler, suppleMember + matric
 for (int column = 0; column < 4; column++) {
 float suppleGroup = float(4 * block + column);
 if (suppleGroup >= matricesIndices.y) { break; }
-mat4 suppleMoves = readMatrixFromRawSampler(boneSampler, matricesIndices.x + 2.0 + 2.0 * suppleGroup);
-mat4 suppleBends = readMatrixFromRawSampler(boneSampler, matricesIndices.x + 3.0 + 2.0 * suppleGroup);
+mat4 suppleMoves = readMatrixFromRawSampler(boneSampler, matricesWeights.y + 2.0 + 2.0 * suppleGroup);
+mat4 suppleBends = readMatrixFromRawSampler(boneSampler, matricesWeights.y + 3.0 + 2.0 * suppleGroup);
 supplePlace += (suppleMoves * suppleWeights[column]).xyz;
 suppleNormal += (suppleBends * suppleWeights[column]).xyz;
 }
@@ -60,19 +63,19 @@ mat3 suppleTurn = length(suppleNormal) * (mat3(1.0) - 2.0 * mat3(suppleHalf * su
 suppleSkin = suppleSkin * mat4(vec4(suppleTurn[0], 0.0), vec4(suppleTurn[1], 0.0), vec4(suppleTurn[2], 0.0), vec4(supplePlace - suppleTurn * suppleBase[0].xyz, 1.0));
 }
 mat4 supplePlacement = readMatrixFromRawSampler(boneSampler, suppleMember);
-supplePlacement[3].x -= world3.x;
-influence = supplePlacement * suppleSkin;
+supplePlacement[3].xy -= world3.xy;
+${use('supplePlacement * suppleSkin')}
 }
 #endif
 #endif
 `;
 
-const WGSL = `
+const wgsl: typeof glsl = (record, use) => `
 #ifdef BONETEXTURE
 #ifdef THIN_INSTANCES
 if (vertexInputs.matricesWeights.x < 0.0) {
-let suppleVertex = vertexInputs.matricesIndices;
-let suppleMember = round(vertexInputs.world3.x * ${1 / ADDRESS_UNIT}.0);
+let suppleVertex = vec4f(vertexInputs.matricesWeights.y, vertexInputs.matricesIndices.yzw);
+let suppleMember = round(vertexInputs.world3.${record} * ${1 / ADDRESS_UNIT}.0);
 var supplePairs = readMatrixFromRawSampler(boneSampler, suppleVertex.x);
 var suppleSkin = mat4x4f();
 for (var n = 0; f32(n) < suppleVertex.w; n++) {
@@ -98,24 +101,48 @@ let suppleTurn = length(suppleNormal) * (suppleOne - 2.0 * mat3x3f(suppleHalf * 
 suppleSkin = suppleSkin * mat4x4f(vec4f(suppleTurn[0], 0.0), vec4f(suppleTurn[1], 0.0), vec4f(suppleTurn[2], 0.0), vec4f(supplePlace - suppleTurn * suppleBase[0].xyz, 1.0));
 }
 var supplePlacement = readMatrixFromRawSampler(boneSampler, suppleMember);
-supplePlacement[3].x -= vertexInputs.world3.x;
-influence = supplePlacement * suppleSkin;
+supplePlacement[3] -= vec4f(vertexInputs.world3.xy, 0.0, 0.0);
+${use('supplePlacement * suppleSkin')}
 }
 #endif
 #endif
 `;
 
+const LANGUAGES = [
+  { store: ShaderStore.IncludesShadersStore, skin: glsl, outputs: '', scene: '', vector: 'vec4' },
+  {
+    store: ShaderStore.IncludesShadersStoreWGSL,
+    skin: wgsl,
+    outputs: 'vertexOutputs.',
+    scene: 'scene.',
+    vector: 'vec4f',
+  },
+];
 const LAST_LINE = 'finalWorld=finalWorld*influence;';
 
 /** Adds the code, once. Throws if this version of Babylon.js has no place for it. */
 export function installCrowdShaders(): void {
-  for (const [store, code] of [
-    [ShaderStore.IncludesShadersStore, GLSL],
-    [ShaderStore.IncludesShadersStoreWGSL, WGSL],
-  ] as const) {
+  for (const { store, skin, outputs, scene, vector } of LANGUAGES) {
     if (!store.bonesVertex.includes(LAST_LINE))
       throw new Error('Crowds do not know the bone shader of this Babylon.js. Update Supple.');
-    if (!store.bonesVertex.includes('suppleMember'))
-      store.bonesVertex = store.bonesVertex.replace(LAST_LINE, code + LAST_LINE);
+    if (store.bonesVertex.includes('suppleMember')) continue;
+    // The geometry buffer works out its motion vectors later, from this matrix; see `MatrixTexture` for its bones.
+    store.bonesVertex = store.bonesVertex.replace(
+      LAST_LINE,
+      `${skin('x', (matrix) => `influence = ${matrix};`)}
+#if defined(VELOCITY) || defined(VELOCITY_LINEAR)
+${skin('y', (matrix) => `finalPreviousWorld = finalPreviousWorld * ${matrix};`)}
+#endif
+${LAST_LINE}`,
+    );
+    // Materials have worked theirs out without the bones.
+    const setPositions = (matrix: string) =>
+      `${outputs}vCurrentPosition = ${scene}viewProjection * worldPos;
+${outputs}vPreviousPosition = ${scene}previousViewProjection * finalPreviousWorld * ${matrix} * ${vector}(positionUpdated, 1.0);`;
+    store.prePassVertex += `
+#if defined(PREPASS_VELOCITY) || defined(PREPASS_VELOCITY_LINEAR)
+${skin('y', setPositions)}
+#endif
+`;
   }
 }

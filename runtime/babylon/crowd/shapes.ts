@@ -122,17 +122,13 @@ export function packShapes(meshes: Mesh[], parts: Parts, weights: MorphWeights, 
         list.flatMap(([carrier, weight]) => [carriers.get(carrier) ?? 0, weight]),
         MATRIX * record,
       );
-      return [record, groups[m], firstWeights + moving.first, list.length];
+      return [0, groups[m], firstWeights + moving.first, list.length];
     });
+    const records = influences[m].flatMap((_, vertex) => [-1, first + vertex * lengths[m], 0, 0]);
     first += influences[m].length * lengths[m];
     for (const kind of ['matricesIndicesExtra', 'matricesWeightsExtra']) mesh.removeVerticesData(kind);
     mesh.setVerticesData('matricesIndices', addresses, false, 4);
-    mesh.setVerticesData(
-      'matricesWeights',
-      addresses.map(() => -1),
-      false,
-      4,
-    );
+    mesh.setVerticesData('matricesWeights', records, false, 4);
     fitVertexBuffers(mesh);
   }
   return data;

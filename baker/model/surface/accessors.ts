@@ -4,7 +4,7 @@ import type { Track } from '../../../shared/rig/track.js';
 /** All of an accessor's numbers, with normalized integers decoded. */
 export function numbersOf(accessor: Accessor | null | undefined): Float64Array {
   if (!accessor) return new Float64Array(0);
-  if (!accessor.getNormalized()) return Float64Array.from(accessor.getArray() ?? []);
+  if (!accessor.getNormalized()) return new Float64Array(accessor.getArray() ?? []);
   const width = accessor.getElementSize();
   const values = new Float64Array(accessor.getCount() * width);
   const element = new Array<number>(width).fill(0);

@@ -36,7 +36,42 @@ export function trianglesOf(primitive: Primitive, count: number): number[] {
   return triangles;
 }
 
-const worldOf = (node: Node) => fromColumns(node.getWorldMatrix(), new Float64Array(AFFINE));
+export const vertexCountOf = (primitive: Primitive) => primitive.getAttribute('POSITION')?.getCount() ?? 0;
+
+/** How many triangles `trianglesOf` would give, without making them. */
+export function triangleCountOf(primitive: Primitive): number {
+  const corners = vertexCountOf(primitive) && (primitive.getIndices()?.getCount() ?? vertexCountOf(primitive));
+  const mode = primitive.getMode();
+  if (mode === Primitive.Mode.TRIANGLES) return Math.floor(corners / 3);
+  return mode === Primitive.Mode.TRIANGLE_STRIP || mode === Primitive.Mode.TRIANGLE_FAN ? Math.max(0, corners - 2) : 0;
+}
+
+/** From a node's space to the scene's. `parent` stands in for the scene, for a node that is outside it. */
+export function worldOf(node: Node, parent?: Node): Float64Array {
+  const world = fromColumns(node.getWorldMatrix(), new Float64Array(AFFINE));
+  if (parent) chain(worldOf(parent), 0, world, 0, world, 0);
+  return world;
+}
+
+/** For each joint of a node's skin: from the mesh's space to the scene's, at rest. */
+export function jointMatricesOf(node: Node): Float64Array[] {
+  const inverses = numbersOf(node.getSkin()?.getInverseBindMatrices());
+  return (node.getSkin()?.listJoints() ?? []).map((joint, j) => {
+    const matrix =
+      inverses.length > 0 ? fromColumns(inverses.subarray(16 * j), new Float64Array(AFFINE)) : IDENTITY.slice();
+    chain(worldOf(joint), 0, matrix, 0, matrix, 0);
+    return matrix;
+  });
+}
+
+/** Each of a primitive's sets of joints and weights, four numbers a vertex. */
+export function skinSetsOf(primitive: Primitive): Float64Array[][] {
+  const sets: Float64Array[][] = [];
+  while (primitive.getAttribute(`JOINTS_${sets.length}`)) {
+    sets.push(['JOINTS', 'WEIGHTS'].map((name) => numbersOf(primitive.getAttribute(`${name}_${sets.length}`))));
+  }
+  return sets;
+}
 
 /** Every set of joints and weights is used. */
 function readSkinning(
@@ -46,17 +81,8 @@ function readSkinning(
 ): Pick<PlacedPrimitive, 'influences' | 'toScene'> | undefined {
   const joints = node.getSkin()?.listJoints();
   if (!joints?.length || !primitive.getAttribute('JOINTS_0')) return undefined;
-  const inverses = numbersOf(node.getSkin()?.getInverseBindMatrices());
-  const matrices = joints.map((joint, j) => {
-    const matrix =
-      inverses.length > 0 ? fromColumns(inverses.subarray(16 * j), new Float64Array(AFFINE)) : IDENTITY.slice();
-    chain(worldOf(joint), 0, matrix, 0, matrix, 0);
-    return matrix;
-  });
-  const sets: Float64Array[][] = [];
-  while (primitive.getAttribute(`JOINTS_${sets.length}`)) {
-    sets.push(['JOINTS', 'WEIGHTS'].map((name) => numbersOf(primitive.getAttribute(`${name}_${sets.length}`))));
-  }
+  const matrices = jointMatricesOf(node);
+  const sets = skinSetsOf(primitive);
   const [influences, toScene]: [Influences[], Float64Array[]] = [[], []];
   for (let vertex = 0; vertex < count; vertex++) {
     const weights = new Map<number, number>();
@@ -104,8 +130,13 @@ export function ownTargetCount(holder: Node | Mesh): number {
   return first < 0 ? names.length : first;
 }
 
-/** `carrier` is what moves the primitive if it has no skin. */
-export function placePrimitive(node: Node, primitive: Primitive, carrier: Node | undefined): PlacedPrimitive {
+/** `carrier` is what moves the primitive if it has no skin. `parent` is as for `worldOf`. */
+export function placePrimitive(
+  node: Node,
+  primitive: Primitive,
+  carrier: Node | undefined,
+  parent?: Node,
+): PlacedPrimitive {
   const local = numbersOf(primitive.getAttribute('POSITION'));
   const count = local.length / 3;
   for (const [i, weight] of restWeights(node).entries()) {
@@ -115,7 +146,7 @@ export function placePrimitive(node: Node, primitive: Primitive, carrier: Node |
   const skinning = readSkinning(node, primitive, count);
   const { influences, toScene } = skinning ?? {
     influences: new Array<Influences>(count).fill([{ node: carrier, weight: 1 }]),
-    toScene: new Array<Float64Array>(count).fill(worldOf(node)),
+    toScene: new Array<Float64Array>(count).fill(worldOf(node, parent)),
   };
   const positions = local.map((_, i) => {
     const at = i - (i % 3);

@@ -5,7 +5,7 @@ import { type Frame, TRS_OFFSETS } from '../../../shared/rig/pose.js';
 import { InputError } from '../../base/errors.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import { quote, suggest } from '../../base/wording.js';
-import { type PlacedPrimitive, placePrimitive } from './part.js';
+import { type Influences, type PlacedPrimitive, placePrimitive, triangleCountOf, vertexCountOf } from './part.js';
 
 export interface Part extends PlacedPrimitive {
   /** Its first vertex in the surface. */
@@ -13,6 +13,21 @@ export interface Part extends PlacedPrimitive {
   count: number;
   /** For a rigid prop, such as a sword: the bone whose flesh holds it. */
   holder?: number;
+  /** Whether it is a `Follower`'s. Then it has no triangles. */
+  follows: boolean;
+}
+
+/** A mesh that moves with the flesh around it and adds none, such as a lower level of detail. */
+export interface Follower {
+  node: Node;
+  /** For one outside the scene: the node under which an engine puts it. */
+  parent?: Node;
+}
+
+/** The meshes that make a surface. */
+export interface SurfaceMeshes {
+  body: Node[];
+  followers?: Follower[];
 }
 
 /** Everything visible that deforms, at rest, in units of size from the centre. */
@@ -42,22 +57,53 @@ export function shownScene(document: Document): Scene | undefined {
 
 export const namesOf = (node: Node) => [node.getName(), node.getMesh()?.getName() ?? ''].filter((name) => name !== '');
 
-export function meshNodes(document: Document, excluded: readonly string[]): Node[] {
-  const root = document.getRoot();
-  const tops = shownScene(document)?.listChildren();
-  const shown = root
+export const primitivesOf = (node: Node) => node.getMesh()?.listPrimitives() ?? [];
+
+export const isInstanced = (node: Node) => node.getExtension('EXT_mesh_gpu_instancing') !== null;
+
+/** The nodes with a mesh that a recipe's `field` lists: by a node's or a mesh's name, or as "node 3". */
+export function listedMeshNodes(
+  document: Document,
+  listed: readonly string[],
+  field: 'include' | 'exclude',
+): Set<Node> {
+  const meshes = document
+    .getRoot()
     .listNodes()
-    .filter((node) => node.getMesh() && (!tops || lineageOf(node).some((up) => tops.includes(up))));
-  const known = [...new Set(shown.flatMap(namesOf))];
-  for (const [i, name] of excluded.entries()) {
-    if (!known.includes(name))
-      throw new InputError(`there is no mesh ${quote(name)}. ${suggest(name, known)}`, {
-        path: ['exclude', 'meshes', i],
+    .flatMap((node, index) => (node.getMesh() ? [{ node, names: [...namesOf(node), `node ${index}`] }] : []));
+  return new Set(
+    listed.flatMap((name, i) => {
+      const found = meshes.filter(({ names }) => names.includes(name));
+      if (found.length > 0) return found.map(({ node }) => node);
+      const known = new Set(meshes.flatMap(({ names }) => (names.length > 1 ? names.slice(0, -1) : names)));
+      throw new InputError(`there is no mesh ${quote(name)}. ${suggest(name, [...known])}`, {
+        path: [field, 'meshes', i],
       });
-  }
-  return shown.filter(
-    (node) => !namesOf(node).some((name) => excluded.includes(name)) && !node.getExtension('EXT_mesh_gpu_instancing'),
+    }),
   );
+}
+
+/** The nodes of the scene that have a mesh. */
+export function shownMeshNodes(document: Document): Node[] {
+  const scene = shownScene(document);
+  const tops = new Set(scene?.listChildren());
+  const isShown = (node: Node) => !scene || lineageOf(node).some((up) => tops.has(up));
+  return document
+    .getRoot()
+    .listNodes()
+    .filter((node) => node.getMesh() && isShown(node));
+}
+
+/** The nodes that are joints, or that an animation moves. */
+export function movingNodes(document: Document): Set<Node> {
+  const root = document.getRoot();
+  const channels = root.listAnimations().flatMap((animation) => animation.listChannels());
+  return new Set([
+    ...root.listSkins().flatMap((skin) => skin.listJoints()),
+    ...channels
+      .filter((channel) => Object.hasOwn(TRS_OFFSETS, channel.getTargetPath() ?? ''))
+      .flatMap((channel) => channel.getTargetNode() ?? []),
+  ]);
 }
 
 /** Each place where a mesh is shown deforms in its own way, so it needs morph targets of its own. */
@@ -69,32 +115,46 @@ export function unshareMesh(node: Node): void {
   node.setMesh(copy);
 }
 
-function placeAll(document: Document, nodes: Node[], flying?: Node): PlacedPrimitive[] {
-  const root = document.getRoot();
-  const channels = root.listAnimations().flatMap((animation) => animation.listChannels());
-  const moving = new Set([
-    flying,
-    ...root.listSkins().flatMap((skin) => skin.listJoints()),
-    ...channels
-      .filter((channel) => Object.hasOwn(TRS_OFFSETS, channel.getTargetPath() ?? ''))
-      .map((channel) => channel.getTargetNode()),
-  ]);
-  const primitivesOf = (node: Node) => node.getMesh()?.listPrimitives() ?? [];
-  const countOf = (node: Node) =>
-    primitivesOf(node).reduce((sum, primitive) => sum + (primitive.getAttribute('POSITION')?.getCount() ?? 0), 0);
-  checkLimit(
-    nodes.reduce((sum, node) => sum + countOf(node), 0),
-    LIMITS.vertices,
-    'vertices',
-    'Decimate the model, or leave meshes out.',
-  );
-  return nodes
-    .filter((node) => primitivesOf(node).every((primitive) => primitive.getAttribute('POSITION')))
-    .flatMap((node) => {
-      unshareMesh(node);
-      const carrier = lineageOf(node).find((up) => moving.has(up));
-      return primitivesOf(node).map((primitive) => placePrimitive(node, primitive, carrier));
-    });
+/**
+ * A primitive without positions is never drawn. It cannot take the morph targets that all of a mesh's primitives must
+ * share, so it moves to a mesh of its own, which no node shows.
+ */
+function setAsideUndrawn(document: Document, node: Node): void {
+  const undrawn = primitivesOf(node).filter((primitive) => !primitive.getAttribute('POSITION'));
+  if (undrawn.length === 0) return;
+  const spare = document.createMesh();
+  for (const primitive of undrawn) {
+    node.getMesh()?.removePrimitive(primitive);
+    spare.addPrimitive(primitive);
+  }
+}
+
+export function checkCounts(nodes: Node[]): void {
+  const totalOf = (countOf: typeof vertexCountOf) =>
+    nodes.flatMap(primitivesOf).reduce((sum, primitive) => sum + countOf(primitive), 0);
+  const remedy = 'Decimate the model, or leave meshes out.';
+  checkLimit(totalOf(vertexCountOf), LIMITS.vertices, 'vertices', remedy);
+  checkLimit(totalOf(triangleCountOf), LIMITS.triangles, 'triangles', remedy);
+}
+
+type Placed = Omit<Part, 'first' | 'count' | 'holder'>;
+
+function placeAll(document: Document, { body, followers = [] }: SurfaceMeshes, flying?: Node): Placed[] {
+  const moving = movingNodes(document);
+  const meshes: Follower[] = [...body.map((node) => ({ node })), ...followers];
+  checkCounts(meshes.map(({ node }) => node));
+  return meshes.flatMap(({ node, parent }, i) => {
+    if (!primitivesOf(node).some(vertexCountOf)) return [];
+    unshareMesh(node);
+    setAsideUndrawn(document, node);
+    const follows = i >= body.length;
+    const carrier = [...lineageOf(node), ...lineageOf(parent)].find((up) => up === flying || moving.has(up));
+    return primitivesOf(node).map((primitive) => ({
+      ...placePrimitive(node, primitive, carrier, parent),
+      ...(follows && { triangles: [] }),
+      follows,
+    }));
+  });
 }
 
 function measure(placed: PlacedPrimitive[]): Frame {
@@ -128,12 +188,32 @@ function buildSkeleton(document: Document, carriers: (Node | undefined)[]): Pick
   return { skeleton, rigNodes };
 }
 
-/**
- * Gathers the meshes of the document's scene, but for those whose node or mesh has an `excluded` name. `flying` is a node
- * that no animation moves yet, but one will.
- */
-export function readSurface(document: Document, excluded: readonly string[] = [], flying?: Node): Surface {
-  const placed = placeAll(document, meshNodes(document, excluded), flying);
+/** By the surface's vertices, and anticlockwise from outside under a mirror too. */
+function joinTriangles(parts: Part[]): Uint32Array {
+  const joined = new Uint32Array(parts.reduce((sum, { triangles }) => sum + triangles.length, 0));
+  let at = 0;
+  for (const { first, triangles, toScene } of parts) {
+    for (let i = 0; i < triangles.length; i += 3) {
+      const mirrored = Number(determinant(toScene[triangles[i]], 0) < 0);
+      joined[at++] = first + triangles[i];
+      joined[at++] = first + triangles[i + 1 + mirrored];
+      joined[at++] = first + triangles[i + 2 - mirrored];
+    }
+  }
+  return joined;
+}
+
+/** The surface of all the meshes of the document's scene, but for the `excluded` and the instanced. */
+export function readSurface(document: Document, excluded: readonly string[] = []): Surface {
+  const left = listedMeshNodes(document, excluded, 'exclude');
+  return surfaceOf(document, {
+    body: shownMeshNodes(document).filter((node) => !left.has(node) && !isInstanced(node)),
+  });
+}
+
+/** `flying` is a node that no animation moves yet, but one will. */
+export function surfaceOf(document: Document, meshes: SurfaceMeshes, flying?: Node): Surface {
+  const placed = placeAll(document, meshes, flying);
   const frame = measure(placed);
   const carriersOf = (some: PlacedPrimitive[]) => {
     const found = new Set<Node | undefined>();
@@ -144,34 +224,32 @@ export function readSurface(document: Document, excluded: readonly string[] = []
   const carriers = [undefined, ...document.getRoot().listNodes()].filter((node) => used.has(node));
   const boneOf = new Map(carriers.map((node, bone) => [node, bone]));
   const fleshed = new Set(
-    placed.filter(({ skinned }) => skinned).flatMap(({ influences }) => influences.map(([{ node }]) => node)),
+    placed
+      .filter(({ skinned, follows }) => skinned && !follows)
+      .flatMap(({ influences }) => influences.map(([{ node }]) => node)),
   );
 
   const parts: Part[] = [];
-  const [triangles, flesh]: number[][] = [[], []];
   let first = 0;
   for (const one of placed) {
-    const holder = one.skinned ? undefined : lineageOf(one.node).find((node) => fleshed.has(node));
+    const carrier = one.skinned ? undefined : one.influences[0]?.[0].node;
+    const holder = lineageOf(carrier).find((node) => fleshed.has(node));
     parts.push({ ...one, first, count: one.toScene.length, holder: holder && boneOf.get(holder) });
-    for (let i = 0; i < one.triangles.length; i += 3) {
-      const [a, b, c] = one.triangles.slice(i, i + 3).map((vertex) => first + vertex);
-      const corners = determinant(one.toScene[a - first], 0) < 0 ? [a, c, b] : [a, b, c];
-      triangles.push(...corners);
-      if (!holder) flesh.push(...corners);
-    }
     first += one.toScene.length;
   }
-  checkLimit(triangles.length / 3, LIMITS.triangles, 'triangles', 'Decimate the model, or leave meshes out.');
   const positions = new Float64Array(3 * first);
   for (const part of parts) positions.set(toUnits(part.positions, frame), 3 * part.first);
-  const skin = placed.flatMap(({ influences }) =>
-    influences.map((list) => list.map(({ node, weight }) => ({ bone: boneOf.get(node) ?? 0, weight }))),
+  const bonesOf = (list: Influences) => list.map(({ node, weight }) => ({ bone: boneOf.get(node) ?? 0, weight }));
+  const skin = placed.flatMap(({ influences, skinned }) =>
+    skinned
+      ? influences.map(bonesOf)
+      : new Array<Surface['skin'][number]>(influences.length).fill(bonesOf(influences[0] ?? [])),
   );
   return {
     frame,
     positions,
-    triangles: Uint32Array.from(triangles),
-    flesh: Uint32Array.from(flesh),
+    triangles: joinTriangles(parts),
+    flesh: joinTriangles(parts.filter(({ holder }) => holder === undefined)),
     skin,
     parts,
     ...buildSkeleton(document, carriers),
@@ -185,7 +263,7 @@ export function isRigged({ skeleton, parts }: Surface): boolean {
 
 /** Points of the scene, three numbers each, in units of size from the centre. */
 export function toUnits(points: ArrayLike<number>, { size, centre }: Frame): Float64Array {
-  return Float64Array.from(points, (value, i) => (value - centre[i % 3]) / size);
+  return new Float64Array(points).map((value, i) => (value - centre[i % 3]) / size);
 }
 
 export function fromUnits(

@@ -2,12 +2,14 @@
 
 import { vec3 } from 'gl-matrix';
 import { norm } from '../../../shared/algebra/vector.js';
+import { range } from '../../base/collections.js';
 import { InputError } from '../../base/errors.js';
 import { atVertex, meanOf } from '../../base/geometry/blend.js';
 import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { areaVector } from '../../base/geometry/triangles.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
 import { short } from '../../base/wording.js';
+import { nearestFlesh } from '../../model/surface/nearest-flesh.js';
 import { fromUnits, type Part, type Surface } from '../../model/surface/surface.js';
 import type { Links } from '../elastic/body.js';
 import type { Cage, Joint, Sheet } from './cage.js';
@@ -27,7 +29,7 @@ export function placeName(point: Point3, { frame }: Surface): string {
 function weld(surface: Surface, parts: readonly Part[]) {
   const vertexOf = new Int32Array(surface.skin.length).fill(-1);
   const [known, sources]: [Map<string, number>, number[]] = [new Map(), []];
-  for (const { first, count } of parts) {
+  for (const { first, count } of parts.filter(({ follows }) => !follows)) {
     for (let vertex = first; vertex < first + count; vertex++) {
       const place = pointAt(surface.positions, vertex)
         .map((value) => Math.round(value / SAME_PLACE))
@@ -123,9 +125,19 @@ function jointsOf({ triangles, sources }: Sheet, { skin }: Surface): Joint[] {
   return [...seams.values()].map(({ bones, vertices }) => ({ bones, at: meanOf(vertices.map(atVertex)) }));
 }
 
-/** Vertices of the surface that are not in the sheet ride on nothing. */
+/** Vertices of the surface that are not in the sheet ride on nothing, but a follower's go with the nearest flesh. */
+function embed({ vertexOf }: Sheet, surface: Surface): Cage['embedding'] {
+  const nearest = nearestFlesh(surface);
+  return surface.parts.flatMap(({ first, count, follows }) =>
+    range(count).map((i) => {
+      const vertex = vertexOf[follows ? nearest(first + i) : first + i];
+      return vertex >= 0 ? atVertex(vertex) : { vertices: [], weights: [] };
+    }),
+  );
+}
+
 export function cageOfSheet(sheet: Sheet, surface: Surface): Cage {
-  const { positions, triangles, areas, vertexOf, sources } = sheet;
+  const { positions, triangles, areas, sources } = sheet;
   const count = triangles.length / 3;
   if (count === 0) throw new InputError('the sheet has no triangle with any area. Export it with its faces.');
   checkLimit(sources.length, LIMITS.sheetVertices, 'vertices in a sheet', 'Decimate it, or lower "subdivide".');
@@ -139,7 +151,7 @@ export function cageOfSheet(sheet: Sheet, surface: Surface): Cage {
     thickness: PLATE,
     links: bendingLinks(sheet),
     sheet,
-    embedding: Array.from(vertexOf, (vertex) => (vertex < 0 ? { vertices: [], weights: [] } : atVertex(vertex))),
+    embedding: embed(sheet, surface),
     boneShares: sources.map((vertex) => new Map(surface.skin[vertex].map(({ bone, weight }) => [bone, weight]))),
     joints: jointsOf(sheet, surface),
   };

@@ -12,7 +12,7 @@ import { buildVoxelCage, jointHelperBones } from './voxel-cage.js';
 
 function voxelCageOf(surface: Surface, cache: Cache, resolution?: number): Cage {
   const { frame, positions, triangles, flesh, skin, skeleton } = surface;
-  const parts = surface.parts.map(({ first, count, holder }) => ({ first, count, holder }));
+  const parts = surface.parts.map(({ first, count, holder, follows }) => ({ first, count, holder, follows }));
   const influences = skin.flatMap((list) => [list.length, ...list.flatMap(({ bone, weight }) => [bone, weight])]);
   const inputs = [frame, positions, triangles, flesh, influences, skeleton, parts, resolution];
   return cache.remember('cage', inputs, () => buildVoxelCage(surface, resolution));

@@ -7,6 +7,7 @@ import { meanOf } from '../../base/geometry/blend.js';
 import { boundsOf } from '../../base/geometry/bounds.js';
 import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
 import { checkLimit, LIMITS } from '../../base/limits.js';
+import { nearestFlesh } from '../../model/surface/nearest-flesh.js';
 import type { Surface } from '../../model/surface/surface.js';
 import type { Cage, Joint } from '../../physics/cage/cage.js';
 import { type BoneLayout, connect, groupByBones } from './connect.js';
@@ -69,15 +70,18 @@ function embed(surface: Surface, matter: Matter, cubes: Cubes): Cage['embedding'
   const used = new Set(flesh);
   const stride = Math.ceil(used.size / STRAY_CANDIDATES);
   const candidates = [...used].filter((_, i) => i % stride === 0);
-  return surface.parts.flatMap(({ first, count, holder }) =>
+  const nearest = nearestFlesh(surface);
+  const grainOf = (vertex: number) =>
+    matter.grain(matter.grid.voxelAt(...pointAt(positions, vertex)), skin[vertex][0].bone);
+  return surface.parts.flatMap(({ first, count, holder, follows }) =>
     range(count).map((i) => {
       if (holder !== undefined) return { vertices: [], weights: [] };
       const own = pointAt(positions, first + i);
+      if (follows) return cubes.blendAt(grainOf(nearest(first + i)), own);
       const vertex = used.has(first + i)
         ? first + i
         : leastBy(candidates, (other) => squaredDistance(positions, other, own));
-      const point = pointAt(positions, vertex);
-      return cubes.blendAt(matter.grain(matter.grid.voxelAt(...point), skin[vertex][0].bone), point);
+      return cubes.blendAt(grainOf(vertex), pointAt(positions, vertex));
     }),
   );
 }

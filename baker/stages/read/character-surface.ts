@@ -1,13 +1,23 @@
+import { InputError } from '../../base/errors.js';
 import { soleRoot } from '../../model/animation/root-motion.js';
 import type { SourceModel } from '../../model/readers/model.js';
-import { readSurface, type Surface } from '../../model/surface/surface.js';
+import { type Surface, surfaceOf } from '../../model/surface/surface.js';
 import type { StageContext } from '../../physics/stage-context.js';
+import { findCharacter } from './character/find-character.js';
+import { noticesOf } from './character/notices.js';
 
-/** The surface of the file's character. `flies` says that a clip will move the whole scene. */
+/** The surface of the file's character, with a notice of what else it has. `flies` says that a clip will move the whole scene. */
 export function characterSurface(
-  { recipe }: Pick<StageContext, 'recipe' | 'warn'>,
+  { recipe, warn }: Pick<StageContext, 'recipe' | 'warn'>,
   { document }: SourceModel,
   flies: boolean,
 ): Surface {
-  return readSurface(document, recipe.exclude?.meshes, flies ? soleRoot(document) : undefined);
+  const character = findCharacter(document, recipe);
+  if (character.body.length === 0 && character.instanced.length > 0) {
+    throw new InputError(
+      'all its meshes are instanced (EXT_mesh_gpu_instancing), and instances cannot deform. Export them as ordinary meshes.',
+    );
+  }
+  for (const notice of noticesOf(document, character)) warn(notice);
+  return surfaceOf(document, character, flies ? soleRoot(document) : undefined);
 }

@@ -3,8 +3,9 @@ import { checkLimit, LIMITS } from '../../base/limits.js';
 import { quote, suggest } from '../../base/wording.js';
 import type { SourceModel } from '../../model/readers/model.js';
 import type { Recipe } from '../../model/recipe/schema.js';
-import { trianglesOf } from '../../model/surface/part.js';
-import { meshNodes, namesOf, unshareMesh } from '../../model/surface/surface.js';
+import { triangleCountOf } from '../../model/surface/part.js';
+import { namesOf, primitivesOf, unshareMesh } from '../../model/surface/surface.js';
+import { findCharacter } from './character/find-character.js';
 import type { ShellMeshes } from './result.js';
 import { subdivide } from './subdivide.js';
 
@@ -12,7 +13,8 @@ import { subdivide } from './subdivide.js';
 const TRIANGLES = 1500;
 
 /** Subdivides the model's meshes that shell clips apply to, before anything else reads them. */
-export function prepareShell({ clips = {}, exclude }: Recipe, { document }: SourceModel): ShellMeshes | undefined {
+export function prepareShell(recipe: Recipe, { document }: SourceModel): ShellMeshes | undefined {
+  const { clips = {}, exclude } = recipe;
   const shells = Object.entries(clips).filter(
     ([name, { method }]) => method === 'shell' && !exclude?.clips?.includes(name),
   );
@@ -29,7 +31,7 @@ export function prepareShell({ clips = {}, exclude }: Recipe, { document }: Sour
       },
     );
   }
-  const shown = meshNodes(document, exclude?.meshes ?? []);
+  const shown = findCharacter(document, recipe).body;
   const known = [...new Set(shown.flatMap(namesOf))];
   const unknown = guide?.meshes?.find((mesh) => !known.includes(mesh));
   if (unknown !== undefined)
@@ -38,11 +40,8 @@ export function prepareShell({ clips = {}, exclude }: Recipe, { document }: Sour
     });
   const nodes = shown.filter((node) => !guide?.meshes || namesOf(node).some((own) => guide.meshes?.includes(own)));
   for (const node of nodes) unshareMesh(node);
-  const primitives = nodes.flatMap((node) => node.getMesh()?.listPrimitives() ?? []);
-  const count = primitives.reduce(
-    (sum, primitive) => sum + trianglesOf(primitive, primitive.getAttribute('POSITION')?.getCount() ?? 0).length / 3,
-    0,
-  );
+  const primitives = nodes.flatMap(primitivesOf);
+  const count = primitives.reduce((sum, primitive) => sum + triangleCountOf(primitive), 0);
   const levels =
     asked ?? Math.max(0, Math.min(LIMITS.subdivisions, Math.round(Math.log(TRIANGLES / count) / Math.log(4))));
   try {

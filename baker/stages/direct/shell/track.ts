@@ -73,7 +73,7 @@ export async function runShell(context: StageContext, source: Source, caged: Wor
   const { surface } = source;
   const shell = source.shell as ShellMeshes;
   const parts = surface.parts.filter(({ node }) => shell.nodes.includes(node));
-  const isWhole = caged.cage.sheet && parts.length === surface.parts.length;
+  const isWhole = caged.cage.sheet && surface.parts.every((part) => part.follows || parts.includes(part));
   const cage: Cage = isWhole ? caged.cage : cageOfSheet(sheetOf(surface, parts, context.warn), surface);
   const sheet = cage.sheet as Sheet;
   const timeline = new Timeline(clip);

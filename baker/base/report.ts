@@ -42,9 +42,20 @@ export interface ClipTrace {
   objectives: number[];
 }
 
+/** What hits of strength 1 do to the written file, each on the calm body in its rest pose. */
+export interface HitReport {
+  /** How many places were struck. */
+  places: number;
+  /** The median of how far the struck place goes, and the furthest that any place goes, as shares of size. */
+  give: number;
+  furthest: number;
+  /** The largest share by which edges lengthen or shorten, leaving out the worst 1% of the surface. */
+  stretch: number;
+}
+
 /** One of the recipe's `limits`, for one clip or for the file. */
 export interface LimitCheck {
-  name: 'keyError' | 'replayError' | 'volumeChange' | 'bytes';
+  name: 'keyError' | 'replayError' | 'volumeChange' | 'bytes' | 'hitGive' | 'hitStretch';
   clip?: string;
   value: number;
   limit: number;
@@ -73,6 +84,7 @@ export interface BakeReport {
   /** Seconds for each stage. */
   stages: Record<string, number>;
   clips: ClipReport[];
+  hits: HitReport;
   limits: LimitCheck[];
   warnings: string[];
 }

@@ -19,7 +19,7 @@ import type { Posed } from '../stages/poses/result.js';
 import { readStage } from '../stages/read/read-stage.js';
 import type { Source } from '../stages/read/result.js';
 import { trackStage } from '../stages/track/track-stage.js';
-import { checkQuality } from '../stages/verify/quality-limits.js';
+import { checkQuality, hitWarnings } from '../stages/verify/quality-limits.js';
 import type { VerifiedClip } from '../stages/verify/result.js';
 import { verifyStage } from '../stages/verify/verify-stage.js';
 import { writeStage } from '../stages/write/write-stage.js';
@@ -75,8 +75,8 @@ async function runStages(job: Job, observer?: BakeObserver) {
   const clips = await clock.run('optimize', () => optimizeStage(job, source, caged, posed, reduced, cubic));
   const tracking = await clock.run('track', () => trackStage(cubic, clips));
   const bytes = await clock.run('write', () => writeStage(job, source, caged, reduced, cubic, clips, tracking));
-  const verified = await clock.extend(() => verifyStage(job, source, caged, reduced, clips, bytes));
-  return { bytes, measured: measure(job, caged, cubic, verified), traces: verified.map(({ trace }) => trace) };
+  const { clips: verified, hits } = await clock.extend(() => verifyStage(job, source, caged, reduced, clips, bytes));
+  return { bytes, measured: measure(job, caged, cubic, verified), hits, traces: verified.map(({ trace }) => trace) };
 }
 
 /** The part of the report that is the same whether or not it comes from the cache. */
@@ -102,7 +102,13 @@ type Result = Awaited<ReturnType<typeof runStages>>;
 /** All that the result depends on, beside the files that are read. Limits are checked afterwards. */
 const optionsOf = ({ recipe: { limits: _, $schema: __, ...recipe }, compress }: Job) => [recipe, compress];
 
-function finish(job: Job, { bytes, measured, traces }: Result, log: FileLog, start: number, cached: boolean): Baked {
+function finish(
+  job: Job,
+  { bytes, measured, hits, traces }: Result,
+  log: FileLog,
+  start: number,
+  cached: boolean,
+): Baked {
   const report = {
     cached,
     reused: cached ? [] : [...job.cache.reused].filter((kind) => kind !== 'bake'),
@@ -110,7 +116,9 @@ function finish(job: Job, { bytes, measured, traces }: Result, log: FileLog, sta
     bytes: bytes.length,
     stages: Object.fromEntries(STAGES.map((stage) => [stage, job.clock.seconds[stage] ?? 0])),
     ...measured,
-    limits: checkQuality({ clips: measured.clips, bytes: bytes.length }, job.recipe.limits),
+    hits: hits.report,
+    warnings: [...measured.warnings, ...hitWarnings(hits, job.recipe.limits)],
+    limits: checkQuality({ clips: measured.clips, bytes: bytes.length }, hits, job.recipe.limits),
   };
   const baked = { bytes, report, traces, files: [...log.uses.keys()] };
   const misses = report.limits.flatMap(({ name, failure }) =>

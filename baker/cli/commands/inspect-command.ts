@@ -3,7 +3,9 @@ import { versionOf } from '../../../shared/format/dynamics.js';
 import { InputError } from '../../base/errors.js';
 import { readBytes } from '../../base/files/read.js';
 import { short } from '../../base/wording.js';
+import { hitsOfFile } from '../../stages/verify/hits/file-hits.js';
 import { plain } from '../console/terminal.js';
+import { hitSummary } from '../reports/hit-summary.js';
 
 const SHOWN_FREQUENCIES = 8;
 
@@ -16,7 +18,7 @@ export function openBaked(path: string): { asset: Asset; bytes: Uint8Array } {
   }
 }
 
-export function inspectCommand(path: string, { json }: { json?: boolean }): void {
+export async function inspectCommand(path: string, { json }: { json?: boolean }): Promise<void> {
   const { asset, bytes } = openBaked(path);
   const { size, mass, rank, dynamics } = asset;
   const frequencies = Array.from(dynamics.frequencies, (omega) => omega / (2 * Math.PI));
@@ -36,12 +38,14 @@ export function inspectCommand(path: string, { json }: { json?: boolean }): void
     meshes,
     bones,
     frequencies,
+    hits: await hitsOfFile(asset, bytes, path),
     clips,
   };
   const lines = [
     `${path}: format ${facts.version}, ${short(bytes.length / 1e6)} MB`,
     `size ${short(size)}, mass ${short(mass)} kg, rank ${rank}, ${meshes} deforming mesh${meshes === 1 ? '' : 'es'}, ${bones} bones, ${asset.targets} morph targets`,
     `frequencies (Hz): ${frequencies.slice(0, SHOWN_FREQUENCIES).map(short).join(', ')}`,
+    hitSummary(facts.hits),
     clips.length > 0 ? 'clips:' : 'no clips',
     ...clips.map(({ name, duration, loop, keys }) => {
       const times = keys.length > 0 ? `, keys at ${keys.map(short).join(', ')}` : '';

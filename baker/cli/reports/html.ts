@@ -5,6 +5,7 @@ import { percent, short } from '../../base/wording.js';
 import type { Outcome } from '../batch/run-item.js';
 import { FRAMES } from '../pictures/filmstrip.js';
 import { EDGE } from '../pictures/raster.js';
+import { hitSummary } from './hit-summary.js';
 import { type Markup, markup } from './markup.js';
 
 const STYLE = markup`
@@ -43,7 +44,7 @@ ${source && markup`<img src="${source}" width="${FRAMES * EDGE}" height="${EDGE}
 function assetSection({ item, report, failure, warnings, traces = [], strips = [] }: Outcome, index: number): Markup {
   const facts =
     report &&
-    `${short(report.bytes / 1e6)} MB, rank ${report.rank}, ${report.cage.tetrahedra} tetrahedra, lowest mode ${short(report.frequencies[0])} Hz`;
+    `${short(report.bytes / 1e6)} MB, rank ${report.rank}, ${report.cage.tetrahedra} tetrahedra, lowest mode ${short(report.frequencies[0])} Hz; ${hitSummary(report.hits)}`;
   return markup`<h2 id="asset-${index}">${item.input}</h2>
 ${failure?.message.split('\n').map((line) => markup`<p class="failed">${line}</p>`)}
 ${warnings.map((warning) => markup`<p class="warning">${warning}</p>`)}

@@ -1,4 +1,4 @@
-import { readAsset, Simulation } from '../../../runtime/core/index.js';
+import { type Asset, Simulation } from '../../../runtime/core/index.js';
 import { difference } from '../../../shared/algebra/vector.js';
 import { STEP } from '../../../shared/newmark.js';
 
@@ -18,8 +18,7 @@ export interface Replay {
 }
 
 /** Plays each clip of a written file in the shipped runtime, with sleeping off; a loop twice, to cross its seam. */
-export async function replay(bytes: Uint8Array, clips: readonly ExpectedClip[]): Promise<Replay[]> {
-  const asset = readAsset(bytes);
+export async function replay(asset: Asset, clips: readonly ExpectedClip[]): Promise<Replay[]> {
   const simulation = await Simulation.create({ sleep: false });
   const body = simulation.add(asset);
   return clips.map(({ name, keys }) => {

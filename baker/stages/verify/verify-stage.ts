@@ -1,3 +1,4 @@
+import { type Asset, readAsset } from '../../../runtime/core/index.js';
 import { addScaled } from '../../../shared/algebra/vector.js';
 import { combineMany } from '../../../shared/kernels/dense-kernel.js';
 import { STEP } from '../../../shared/newmark.js';
@@ -13,8 +14,10 @@ import { shapeAt } from '../../physics/statics/curve.js';
 import type { Reduced } from '../basis/result.js';
 import type { PlannedClip } from '../optimize/result.js';
 import type { Source } from '../read/result.js';
+import { judgeHits } from './hit-faults.js';
+import { measureHits } from './hits/measure-hits.js';
 import { replay } from './replay.js';
-import type { VerifiedClip } from './result.js';
+import type { Verified, VerifiedClip } from './result.js';
 
 /** However loose or tight the keys' tolerance, a replay this far off, as a share of size, is unstable. */
 const UNSTABLE = 0.005;
@@ -39,14 +42,13 @@ function adviceFor(clip: PlannedClip, time: number, error: number): string {
   return 'Give the body more time around this key, make the pose milder, raise "rank", or raise "tolerance".';
 }
 
-/** Replays the written file, and throws a `QualityError` if a key is missed or a clip does not hold. */
-export async function verifyStage(
+async function verifyClips(
   context: StageContext,
   source: Source,
   caged: Caged,
   reduced: Reduced,
   clips: PlannedClip[],
-  bytes: Uint8Array,
+  asset: Asset,
 ): Promise<VerifiedClip[]> {
   const { warn } = context;
   const { tolerance } = context.recipe;
@@ -69,7 +71,7 @@ export async function verifyStage(
     }));
     return { name: clip.name, keys };
   });
-  return (await replay(bytes, expected)).map(({ keyErrors, replayError, errors }, i) => {
+  return (await replay(asset, expected)).map(({ keyErrors, replayError, errors }, i) => {
     const clip = clips[i];
     const { name, duration, loop, plan } = clip;
     // A baseline is there to be measured, so it is kept whatever it misses.
@@ -116,4 +118,20 @@ export async function verifyStage(
     const { efforts, objectives } = clip.directed?.trace ?? plan;
     return { report, trace: { errors: thinned(errors), efforts: thinned(efforts), objectives: thinned(objectives) } };
   });
+}
+
+/** Replays the written file, and hits it. Throws a `QualityError` if a key is missed or a clip does not hold. */
+export async function verifyStage(
+  context: StageContext,
+  source: Source,
+  caged: Caged,
+  reduced: Reduced,
+  clips: PlannedClip[],
+  bytes: Uint8Array,
+): Promise<Verified> {
+  const asset = readAsset(bytes);
+  const verified = await verifyClips(context, source, caged, reduced, clips, asset);
+  const hits = await measureHits(asset, source.model.document, source.surface);
+  const { frequencies } = asset.dynamics;
+  return { clips: verified, hits: judgeHits(hits, { recipe: context.recipe, source, caged, frequencies }) };
 }

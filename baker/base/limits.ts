@@ -4,6 +4,7 @@ import { InputError } from './errors.js';
 /** Input past any of these is refused before the work starts. */
 export const LIMITS = {
   fileBytes: 500_000_000,
+  unpackedBytes: 2_000_000_000,
   recipeBytes: 10_000_000,
   vertices: 1_000_000,
   triangles: 2_000_000,

@@ -43,7 +43,7 @@ export function embedDynamics({ json, binary }: Glb, dynamics: Dynamics): Glb {
     binary: whole,
     json: {
       ...json,
-      buffers: [{ byteLength: whole.length }],
+      buffers: [{ ...json.buffers?.[0], byteLength: whole.length }],
       bufferViews: [...views, { buffer: 0, byteOffset, byteLength: count * 4 }],
       extensionsUsed: [...(json.extensionsUsed ?? []), EXTENSION],
       extensions: { ...json.extensions, [EXTENSION]: { ...stored, ...JSON.parse(described) } },

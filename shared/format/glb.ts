@@ -8,6 +8,19 @@ export interface BakerMark {
   original?: number;
 }
 
+export interface ChannelTarget {
+  node?: number;
+  path: string;
+  extensions?: { KHR_animation_pointer?: { pointer?: string } };
+}
+
+/** The node and path that a channel drives, whether it names them itself or through `KHR_animation_pointer`. */
+export function resolveTarget(target: ChannelTarget): ChannelTarget {
+  const pointer = String(target?.extensions?.KHR_animation_pointer?.pointer);
+  const [, node, path] = /^\/nodes\/(\d+)\/(translation|rotation|scale|weights)$/.exec(pointer) ?? [];
+  return path ? { node: Number(node), path } : target;
+}
+
 /** The parts of a glTF document that Supple reads without a glTF library. */
 export interface GltfJson {
   extensions?: Record<string, unknown>;
@@ -20,7 +33,7 @@ export interface GltfJson {
   animations?: {
     name?: string;
     extras?: { supple?: BakerMark };
-    channels: { sampler: number; target: { node?: number; path: string }; extras?: { supple?: BakerMark } }[];
+    channels: { sampler: number; target: ChannelTarget; extras?: { supple?: BakerMark } }[];
     samplers: { input: number; output: number; interpolation?: string }[];
   }[];
 }

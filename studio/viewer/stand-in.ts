@@ -9,7 +9,7 @@ import { findParts, type Parts } from '../../runtime/babylon/parts.js';
 import { RigBinding } from '../../runtime/babylon/rig-binding.js';
 import { catmullRom } from '../../shared/algebra/catmull-rom.js';
 import { morphWeightsOf } from '../../shared/format/dynamics.js';
-import { packGlb, unpackGlb } from '../../shared/format/glb.js';
+import { packGlb, resolveTarget, unpackGlb } from '../../shared/format/glb.js';
 import { JointMap } from '../../shared/rig/joint-map.js';
 import { Pose } from '../../shared/rig/pose.js';
 
@@ -21,13 +21,13 @@ function withoutDynamics(bytes: Uint8Array, asset: Asset): Uint8Array {
   for (const animation of glb.json.animations ?? []) {
     animation.channels = animation.channels.flatMap((channel) => {
       const mark = channel.extras?.supple;
+      const target = resolveTarget(channel.target);
       const isRootMotion =
         !asset.dynamics.rig.turns &&
         animation.extras?.supple &&
-        channel.target.node === asset.nodes[0] &&
+        target.node === asset.nodes[0] &&
         mark?.original === undefined;
-      if (!mark || isRootMotion || (channel.target.path === 'weights' && keepsWeights(channel.target.node)))
-        return [channel];
+      if (!mark || isRootMotion || (target.path === 'weights' && keepsWeights(target.node))) return [channel];
       return mark.original === undefined ? [] : [{ ...channel, sampler: mark.original }];
     });
   }

@@ -34,7 +34,7 @@ function stripOf(poses: Float64Array[], triangles: Uint32Array, paint: Painter):
 
 /** For each clip: a PNG of evenly spaced frames side by side, from its start to its end. */
 export async function filmstrips(bytes: Uint8Array, clips: readonly ClipReport[]): Promise<Uint8Array[]> {
-  const document = await readGltf(bytes, 'the baked file', () => {});
+  const document = await readGltf(bytes, 'the baked file');
   const surface = readSurface(document);
   const [player, paint] = [new SurfacePlayer(surface), painterOf(surface)];
   const animations = document.getRoot().listAnimations();
@@ -52,6 +52,6 @@ export async function filmstrips(bytes: Uint8Array, clips: readonly ClipReport[]
 
 /** A PNG of a model at rest. */
 export async function portrait(bytes: Uint8Array): Promise<Uint8Array> {
-  const surface = readSurface(await readGltf(bytes, 'the model', () => {}));
+  const surface = readSurface(await readGltf(bytes, 'the model'));
   return stripOf([surface.positions], surface.triangles, painterOf(surface));
 }

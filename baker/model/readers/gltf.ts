@@ -1,108 +1,129 @@
 import { type Document, type GLTF, type JSONDocument, Logger, NodeIO, VertexLayout } from '@gltf-transform/core';
-import { ALL_EXTENSIONS } from '@gltf-transform/extensions';
+import {
+  EXTMeshGPUInstancing,
+  KHRDracoMeshCompression,
+  KHRMeshQuantization,
+  KHRNodeVisibility,
+} from '@gltf-transform/extensions';
 import { AssetError } from '../../../shared/format/asset-error.js';
-import { EXTENSION } from '../../../shared/format/dynamics.js';
 import { isGlb, unpackGlb } from '../../../shared/format/glb.js';
 import { BakeError, InputError, messageOf } from '../../base/errors.js';
-import { decodeText, readBytes, resolveBeside } from '../../base/files/read.js';
-import { checkLimit, LIMITS } from '../../base/limits.js';
-import { quote } from '../../base/wording.js';
-import { keepRawFields } from './raw-fields.js';
+import { decodeText } from '../../base/files/read.js';
+import { checkDataSize, meshoptOf, mimeTypeOf, readBuffers, readUri, readViews } from './gltf-data.js';
+import { checkRequiredExtensions, DRACO } from './gltf-extensions.js';
+import { resolvePointers } from './pointers.js';
+import { isObject, keepRawFields } from './raw-fields.js';
+import { type SourceFile, setSourceFile } from './source-file.js';
 
-const DRACO = 'KHR_draco_mesh_compression';
-const MESHOPT = ['EXT_meshopt_compression', 'KHR_meshopt_compression'];
-const GLB_BUFFER = '@glb.bin';
-/** No accessor within the other limits comes near this many elements. */
-const MOST_ELEMENTS = 6 * LIMITS.triangles;
-
+/** It knows only the extensions that the baker works with. Others are copied from the source file. */
 export function createIo(): NodeIO {
   return new NodeIO()
     .setLogger(new Logger(Logger.Verbosity.SILENT))
     .setVertexLayout(VertexLayout.SEPARATE)
-    .registerExtensions(ALL_EXTENSIONS);
+    .registerExtensions([EXTMeshGPUInstancing, KHRDracoMeshCompression, KHRMeshQuantization, KHRNodeVisibility]);
 }
 
-function parseContainer(bytes: Uint8Array): JSONDocument {
+/** What follows the JSON chunk and the binary chunk of a sound GLB. */
+function trailerOf(bytes: Uint8Array, binary: Uint8Array): Uint8Array {
+  const length = new DataView(bytes.buffer, bytes.byteOffset).getUint32(8, true);
+  return bytes.subarray(binary.length > 0 ? binary.byteOffset - bytes.byteOffset + binary.length : length, length);
+}
+
+function parseContainer(bytes: Uint8Array): { json: GLTF.IGLTF; binary: Uint8Array; trailer: Uint8Array } {
   if (isGlb(bytes)) {
     const { json, binary } = unpackGlb(bytes);
-    return { json: json as GLTF.IGLTF, resources: { [GLB_BUFFER]: new Uint8Array(binary) } };
+    return { json: json as GLTF.IGLTF, binary, trailer: trailerOf(bytes, binary) };
   }
   try {
-    return { json: JSON.parse(decodeText(bytes)) ?? {}, resources: {} };
+    return { json: JSON.parse(decodeText(bytes)) ?? {}, binary: new Uint8Array(), trailer: new Uint8Array() };
   } catch {
     throw new InputError('this is not glTF, or it is cut off. Export the model again.');
   }
 }
 
-function decodeUri(uri: string): string {
-  try {
-    return decodeURIComponent(uri);
-  } catch {
+/** The baker's pictures need only a base colour. A texture may name its image in an extension alone. */
+function baseColoursOf({ materials, textures = [] }: GLTF.IGLTF): Pick<GLTF.IGLTF, 'materials' | 'textures'> {
+  const sources = textures.map((texture) =>
+    [texture, ...Object.values(texture.extensions ?? {})].filter(isObject).find(({ source }) => source !== undefined),
+  );
+  return {
+    textures: textures.map(({ sampler }, i) => ({ sampler, source: sources[i]?.source as number })),
+    materials: materials?.map(({ name, pbrMetallicRoughness: { baseColorFactor, baseColorTexture } = {} }) => ({
+      name,
+      pbrMetallicRoughness: {
+        baseColorFactor,
+        baseColorTexture: sources[baseColorTexture?.index ?? -1] && baseColorTexture,
+      },
+    })),
+  };
+}
+
+/** The file as glTF-Transform gets it, with all its data at hand. Each decoded view is a buffer of its own. */
+function readableOf({ json, views, images }: SourceFile, buffers: Uint8Array[]): JSONDocument {
+  const all = [...buffers];
+  const bufferViews = json.bufferViews?.map((view, i) =>
+    meshoptOf(view) ? { ...view, buffer: all.push(views[i]) - 1, byteOffset: 0 } : view,
+  );
+  const resources: JSONDocument['resources'] = {};
+  const uriOf = (bytes: Uint8Array, uri: string) => {
+    resources[uri] = bytes as Uint8Array<ArrayBuffer>;
     return uri;
-  }
+  };
+  return {
+    resources,
+    json: {
+      ...json,
+      ...baseColoursOf(json),
+      extensionsRequired: [],
+      bufferViews,
+      buffers: all.map((bytes, i) => ({ uri: uriOf(bytes, `buffer-${i}`), byteLength: bytes.length })),
+      images: json.images?.map((image, i) => ({
+        uri: uriOf(images[i], `image-${i}`),
+        mimeType: mimeTypeOf(image, images[i]),
+      })),
+    },
+  };
 }
 
-function loadResources({ json, resources }: JSONDocument, path: string): void {
-  for (const { uri } of [...(json.buffers ?? []), ...(json.images ?? [])]) {
-    if (!uri || uri.startsWith('data:')) continue;
-    if (/^[a-z][a-z0-9+.-]+:\/\//i.test(uri)) {
-      throw new InputError(
-        `it refers to ${quote(uri)}, and the baker fetches nothing. Put that file beside the model, or export a .glb.`,
-      );
-    }
-    const remedy = `${path} needs it: put it there, or export one self-contained .glb.`;
-    resources[uri] = new Uint8Array(readBytes(resolveBeside(path, decodeUri(uri)), remedy));
-  }
-  for (const { uri, byteLength, extensions } of json.buffers ?? []) {
-    const length = uri?.startsWith('data:')
-      ? ((uri.length - uri.indexOf(',')) * 3) / 4
-      : resources[uri ?? GLB_BUFFER]?.length;
-    if ((length ?? 0) < byteLength && !MESHOPT.some((name) => extensions?.[name])) {
-      const buffer = uri && !uri.startsWith('data:') ? `its buffer ${quote(uri)}` : 'its buffer';
-      throw new InputError(`${buffer} is missing or cut off. Copy or export the model again.`);
-    }
-  }
+function noteAccessors(document: Document, file: SourceFile): void {
+  const primitives = file.json.meshes?.flatMap((mesh) => mesh.primitives ?? []) ?? [];
+  const decoded = new Set(
+    primitives.flatMap(({ extensions, attributes, indices }) =>
+      extensions?.[DRACO] ? [indices, ...Object.values(attributes)] : [],
+    ),
+  );
+  for (const [index, accessor] of document.getRoot().listAccessors().slice(0, file.json.accessors?.length).entries())
+    file.accessors.set(accessor, { index, stored: decoded.has(index) ? undefined : accessor.getArray() });
 }
 
-function checkHeader(json: GLTF.IGLTF, path: string, warn: (message: string) => void): void {
+async function readDocument(bytes: Uint8Array, path: string): Promise<Document> {
+  const { json, binary, trailer } = parseContainer(bytes);
   if (!/^2\./.test(json.asset?.version ?? ''))
     throw new InputError('this is not glTF 2. Export the model as glTF 2.0.');
-  for (const { count } of json.accessors ?? [])
-    checkLimit(count, MOST_ELEMENTS, 'elements in one accessor', 'Decimate the model.');
-  const known = [EXTENSION, ...ALL_EXTENSIONS.map((extension) => extension.EXTENSION_NAME)];
-  for (const name of json.extensionsUsed?.filter((used) => !known.includes(used)) ?? []) {
-    if (json.extensionsRequired?.includes(name))
-      throw new InputError(`it needs the extension ${quote(name)}, which the baker cannot read. Export it without.`);
-    warn(`${path}  the extension ${quote(name)} is not carried into the baked file.`);
-  }
+  checkDataSize(json);
+  checkRequiredExtensions(json);
+
+  const buffers = readBuffers(json, binary, path);
+  const views = await readViews(json, buffers);
+  const images = (json.images ?? []).map(({ uri, bufferView = -1 }) => (uri ? readUri(uri, path) : views[bufferView]));
+  if (!images.every(Boolean)) throw new InputError('an image has no data. Export the model again.');
+  const file: SourceFile = { json, views, images, trailer, accessors: new Map() };
+
+  const io = createIo();
+  if (json.extensionsUsed?.includes(DRACO))
+    io.registerDependencies({ 'draco3d.decoder': await (await import('draco3dgltf')).default.createDecoderModule() });
+  const document = await io.readJSON(readableOf(file, buffers));
+  noteAccessors(document, file);
+  setSourceFile(document, file);
+  keepRawFields(document, json);
+  resolvePointers(document);
+  return document;
 }
 
-/** The decoders are large, so they load only for a file that needs them. */
-async function loadDecoders(used: readonly string[]): Promise<Record<string, unknown>> {
-  const decoders: Record<string, unknown> = {};
-  if (used.includes(DRACO))
-    decoders['draco3d.decoder'] = await (await import('draco3dgltf')).default.createDecoderModule();
-  if (MESHOPT.some((name) => used.includes(name))) {
-    const { MeshoptDecoder } = await import('meshoptimizer');
-    await MeshoptDecoder.ready;
-    decoders['meshopt.decoder'] = MeshoptDecoder;
-  }
-  return decoders;
-}
-
-/** Reads a .glb or a .gltf with the files that it names. The document comes back without compression. */
-export async function readGltf(bytes: Uint8Array, path: string, warn: (message: string) => void): Promise<Document> {
+/** Reads a .glb, .vrm or .gltf, with the files that it names. The document comes back without compression. */
+export async function readGltf(bytes: Uint8Array, path: string): Promise<Document> {
   try {
-    const container = parseContainer(bytes);
-    checkHeader(container.json, path, warn);
-    loadResources(container, path);
-    const io = createIo().registerDependencies(await loadDecoders(container.json.extensionsUsed ?? []));
-    const document = await io.readJSON(container);
-    keepRawFields(document, container.json, [DRACO]);
-    for (const extension of document.getRoot().listExtensionsUsed()) {
-      if ([DRACO, ...MESHOPT].includes(extension.extensionName)) extension.dispose();
-    }
-    return document;
+    return await readDocument(bytes, path);
   } catch (error) {
     if (error instanceof BakeError) {
       if (!error.place) error.locate(path);

@@ -58,7 +58,7 @@ export async function readModel(path: string, warn: (message: string) => void = 
   const format = sniffFormat(bytes, path);
   const name = basename(path, extname(path)).normalize('NFC');
   if (format === '.glb' || format === '.gltf') {
-    const document = await readGltf(bytes, path, warn);
+    const document = await readGltf(bytes, path);
     unbake(document);
     repair(document);
     nameAnimations(document);

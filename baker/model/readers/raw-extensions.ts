@@ -1,4 +1,4 @@
-// JSON that gltf-transform has no place for, tied to the object that it came with.
+// The JSON that each object of a document was read from, which holds more than glTF-Transform has a place for.
 import {
   type ExtensibleProperty,
   ExtensionProperty,
@@ -15,7 +15,7 @@ export interface JsonObject {
 }
 
 /** The name under which a document holds raw JSON. It is never written to a file. */
-export const RAW_JSON = 'SUPPLE_raw_json';
+const RAW_JSON = 'SUPPLE_raw_json';
 
 interface RawAttributes extends IProperty {
   json: JsonObject;
@@ -50,9 +50,9 @@ export function setRawJson(property: ExtensibleProperty, json: JsonObject): void
   property.setExtension(RAW_JSON, new RawJson(property.getGraph()).setJson(json));
 }
 
-/** The fields that the file gave an object, and that the document does not hold. */
-export function rawJson(property: ExtensibleProperty): JsonObject {
-  return property.getExtension<RawJson>(RAW_JSON)?.getJson() ?? {};
+/** An object as the file has it. One that the baker made has no fields. */
+export function rawJson<T = JsonObject>(property: ExtensibleProperty): Partial<T> {
+  return (property.getExtension<RawJson>(RAW_JSON)?.getJson() ?? {}) as Partial<T>;
 }
 
 /**

@@ -24,22 +24,25 @@ function normalizeWeights(primitive: Primitive): void {
 }
 
 function normalizeNormals(accessor: Accessor | null): void {
-  const normals = accessor?.getArray();
-  for (let i = 0; normals instanceof Float32Array && i < normals.length; i += 3) {
+  const given = accessor?.getArray();
+  if (!(given instanceof Float32Array)) return;
+  // The writer knows a changed accessor by its new array.
+  let normals = given;
+  for (let i = 0; i < normals.length; i += 3) {
     const length = Math.sqrt(normals[i] ** 2 + normals[i + 1] ** 2 + normals[i + 2] ** 2);
     if (Math.abs(length - 1) <= NORMAL_SLACK) continue;
+    if (normals === given) normals = given.slice();
     normals.set(
       length > 0 && length < Infinity ? normals.slice(i, i + 3).map((value) => value / length) : [0, 1, 0],
       i,
     );
   }
+  accessor?.setArray(normals);
 }
 
 export function repair(document: Document): void {
-  for (const primitive of document
-    .getRoot()
-    .listMeshes()
-    .flatMap((mesh) => mesh.listPrimitives())) {
+  const meshes = document.getRoot().listMeshes();
+  for (const primitive of meshes.flatMap((mesh) => mesh.listPrimitives())) {
     normalizeWeights(primitive);
     normalizeNormals(primitive.getAttribute('NORMAL'));
   }

@@ -1,6 +1,7 @@
 import { type Accessor, type Document, PropertyType } from '@gltf-transform/core';
 import type { BakerMark } from '../../../shared/format/glb.js';
 import { ownTargetCount } from '../surface/part.js';
+import { releaseAccessors } from './source-file.js';
 
 function markOf(property: { getExtras(): Record<string, unknown> }): BakerMark | undefined {
   return property.getExtras()?.supple as BakerMark | undefined;
@@ -34,11 +35,10 @@ export function unbake(document: Document): void {
       for (const accessor of target.listAttributes()) released.add(accessor);
       target.dispose();
     }
-    const { targetNames: _, ...extras } = mesh.getExtras();
-    mesh.setWeights(mesh.getWeights().slice(0, own)).setExtras(extras);
+    mesh.setWeights(mesh.getWeights().slice(0, own));
     for (const node of root.listNodes()) if (node.getMesh() === mesh) node.setWeights(node.getWeights().slice(0, own));
   }
-  for (const accessor of released) {
-    if (accessor?.listParents().every((parent) => parent.propertyType === PropertyType.ROOT)) accessor.dispose();
-  }
+  const isUnused = (accessor: Accessor | null): accessor is Accessor =>
+    accessor?.listParents().every((parent) => parent.propertyType === PropertyType.ROOT) ?? false;
+  releaseAccessors(document, [...released].filter(isUnused));
 }

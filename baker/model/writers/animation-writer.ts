@@ -60,7 +60,9 @@ export class AnimationWriter {
     const [earlier, replaced] = [existing?.getExtras().supple as BakerMark | undefined, existing?.getSampler()];
     const mark: BakerMark = earlier ?? (replaced ? { original: this.animation.listSamplers().indexOf(replaced) } : {});
     const channel = existing ?? this.document.createAnimationChannel().setTargetNode(node).setTargetPath(path);
-    this.animation.addChannel(channel.setSampler(sampler).setExtras({ ...channel.getExtras(), supple: mark }));
+    channel.setSampler(sampler).setExtras({ ...channel.getExtras(), supple: mark });
+    // Adding a channel again would move it to the end.
+    if (!existing) this.animation.addChannel(channel);
     // What the baker itself wrote before need not stay.
     if (!earlier || !replaced || this.animation.listChannels().some((other) => other.getSampler() === replaced)) return;
     const accessors = [replaced.getInput(), replaced.getOutput()];

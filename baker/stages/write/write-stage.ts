@@ -15,6 +15,7 @@ import type { Tracking } from '../track/result.js';
 import { addAnimations } from './animations.js';
 import { flightOf } from './flight.js';
 import { writeGlb } from './glb.js';
+import { lossesOf } from './losses.js';
 import { surfaceNormalMaps } from './surface-normals.js';
 
 /** Frames of posed clips to which normals are fitted. */
@@ -48,7 +49,7 @@ function targetsOf({ surface }: Source, caged: Caged, reduced: Reduced, clips: P
 
 /** Adds the bake to the model's document, and packs it. */
 export async function writeStage(
-  { recipe, compress }: StageContext,
+  { recipe, compress, warn }: StageContext,
   source: Source,
   caged: Caged,
   reduced: Reduced,
@@ -122,5 +123,6 @@ export async function writeStage(
       keys: directed?.keyTimes ?? keys.map(({ time }) => time),
     })),
   };
+  for (const loss of lossesOf(document)) warn(`${model.path}  ${loss}`);
   return writeGlb(document, dynamics, compress);
 }

@@ -1,7 +1,7 @@
 import { AssetError, damaged } from '../../../shared/format/asset-error.js';
 import { extractDynamics } from '../../../shared/format/codec.js';
 import { type Clip, clipStep, type Dynamics } from '../../../shared/format/dynamics.js';
-import { type Glb, readAccessor, unpackGlb } from '../../../shared/format/glb.js';
+import { type Glb, readAccessor, resolveTarget, unpackGlb } from '../../../shared/format/glb.js';
 import { applyStencil, newmarkStencil } from '../../../shared/newmark.js';
 import { type NodeTrack, TRS, TRS_OFFSETS } from '../../../shared/rig/pose.js';
 
@@ -35,17 +35,18 @@ export interface PlayableClip extends Clip {
 function readTracks(glb: Glb, clip: Clip, nodes: number[]): ClipTrack[] {
   const { channels = [], samplers = [] } = glb.json.animations?.[clip.animation] ?? {};
   return channels.flatMap((channel) => {
-    const node = nodes.indexOf(channel.target?.node ?? -1);
-    if (node < 0 || !Object.hasOwn(TRS_OFFSETS, channel.target.path)) return [];
+    const target = resolveTarget(channel.target);
+    const node = nodes.indexOf(target?.node ?? -1);
+    if (node < 0 || !Object.hasOwn(TRS_OFFSETS, target.path)) return [];
     const { input, output, interpolation = 'LINEAR' } = samplers[channel.sampler] ?? {};
-    const isRotation = channel.target.path === 'rotation';
+    const isRotation = target.path === 'rotation';
     const width = isRotation ? 4 : 3;
     const times = readAccessor(glb, input, 1);
     const values = readAccessor(glb, output, width);
     if (values.length !== times.length * width * (interpolation === 'CUBICSPLINE' ? 3 : 1)) {
       throw damaged(`the keys and values of "${clip.name}" do not match`);
     }
-    const offset = node * TRS + TRS_OFFSETS[channel.target.path];
+    const offset = node * TRS + TRS_OFFSETS[target.path];
     const mark = channel.extras?.supple;
     const added = Boolean(mark) && mark?.original === undefined;
     return { times, values, width, interpolation, isRotation, offset, added };

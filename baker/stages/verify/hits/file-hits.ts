@@ -6,7 +6,7 @@ import { measureHits } from './measure-hits.js';
 
 /** The figures of a bake's report, measured again on a file of any format. */
 export async function hitsOfFile(asset: Asset, bytes: Uint8Array, path: string): Promise<HitReport> {
-  const document = await readGltf(bytes, path, () => {});
+  const document = await readGltf(bytes, path);
   const all = document.getRoot().listNodes();
   const { meshes, unmorphed = [] } = asset.dynamics;
   const baked = new Set([...meshes.map(({ node }) => node), ...unmorphed].map((index) => all[index]));

@@ -19,6 +19,12 @@ export function suggest(name: string, known: readonly string[]): string {
   return `Use one of ${known.slice(0, LISTED_NAMES).map(quote).join(', ')}${more}.`;
 }
 
+/** The first of some items, and how many more there are. */
+export function listed(items: readonly string[]): string {
+  const more = items.length > LISTED_NAMES ? ` and ${items.length - LISTED_NAMES} more` : '';
+  return items.slice(0, LISTED_NAMES).join(', ') + more;
+}
+
 /** Three significant digits. */
 export function short(value: number): string {
   return String(Number(value.toPrecision(3)));

@@ -14,6 +14,10 @@ function parsePath(text: string): string {
   throw new InvalidArgumentError('Give a path.');
 }
 
+function parsePaths(text: string, earlier: string[] = []): string[] {
+  return [...earlier, parsePath(text)];
+}
+
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('Give a number from 0 to 65535.');
@@ -45,6 +49,7 @@ function createProgram(studioCommand: StudioCommand): Command {
     .description('bake models, with defaults, or recipes')
     .argument('<input...>', '.glb, .gltf, .obj, .veg or .node models, .json recipes, folders or globs')
     .requiredOption('-o, --output <path>', 'a .glb file, or a folder', parsePath)
+    .option('--animations <path...>', 'glTF files, folders or globs whose clips are baked onto each model', parsePaths)
     .option('--report <file>', 'write measurements as JSON', parsePath)
     .option('--junit <file>', 'write the outcome as JUnit XML', parsePath)
     .option('--html <file>', "write one page with each clip's frames and plots", parsePath)
@@ -76,6 +81,7 @@ function createProgram(studioCommand: StudioCommand): Command {
     .description("write a commented recipe with a model's clips and bones")
     .argument('<model>')
     .option('-o, --output <file>', 'by default beside the model', parsePath)
+    .option('--animations <path...>', 'glTF files, folders or globs with clips for the model', parsePaths)
     .action(initCommand);
 
   program

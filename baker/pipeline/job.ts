@@ -1,12 +1,12 @@
 import { availableParallelism } from 'node:os';
-import { basename, dirname, extname, join } from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, relative, sep } from 'node:path';
 import { Cache, type CacheStore } from '../base/cache/cache.js';
 import { BakeError } from '../base/errors.js';
 import { readText, resolveBeside } from '../base/files/read.js';
 import { LIMITS } from '../base/limits.js';
 import { type Progress, StageClock, type StopSignal } from '../base/progress.js';
 import { checkRecipe, type LocatedRecipe, parseRecipe } from '../model/recipe/parse-recipe.js';
-import type { RecipeInput } from '../model/recipe/schema.js';
+import { animationsOf, type Recipe, type RecipeInput } from '../model/recipe/schema.js';
 import { SolverCache } from '../physics/elastic/solver-cache.js';
 import type { StageContext } from '../physics/stage-context.js';
 import { TaskRunner } from './task-runner.js';
@@ -14,6 +14,8 @@ import { TaskRunner } from './task-runner.js';
 export interface BakeOptions {
   /** For a recipe given as an object: the folder that its paths are relative to. By default the working folder. */
   folder?: string;
+  /** Files of clips, beside the recipe's `animations`: paths or globs, from the working folder. */
+  animations?: string[];
   /** Compresses the meshes with meshopt. */
   compress?: boolean;
   /** A folder in which results are kept, whole and by stage. */
@@ -52,6 +54,16 @@ function openRecipe(input: string | RecipeInput, text?: string): LocatedRecipe {
   return parseRecipe(text ?? readText(input, undefined, LIMITS.recipeBytes), input);
 }
 
+/** A path from the working folder, as a recipe in `folder` would have it. */
+export function pathFrom(folder: string, path: string): string {
+  return relative(folder, path.replaceAll('\\', '/')).replaceAll(sep, '/') || '.';
+}
+
+function withAnimations(recipe: Recipe, folder: string, paths: string[] = []): Recipe {
+  const added = paths.map((path) => (isAbsolute(path) ? path : pathFrom(folder, path)));
+  return added.length > 0 ? { ...recipe, animations: [...animationsOf(recipe), ...added] } : recipe;
+}
+
 /** @internal For a model with defaults, a recipe file, or a recipe given as an object. */
 export function openJob(input: string | RecipeInput, options: JobOptions = {}): Job {
   const { onProgress, signal, compress = false, threads = availableParallelism() } = options;
@@ -63,8 +75,10 @@ export function openJob(input: string | RecipeInput, options: JobOptions = {}): 
   const solvers = new SolverCache();
   const tasks = new TaskRunner(threads, cache, () => clock.yield());
   const resolve = (reference: string) => resolveBeside(join(folder, 'recipe'), reference);
+  const { recipe, placeOf } = openRecipe(input, options.text);
   return {
-    ...openRecipe(input, options.text),
+    recipe: withAnimations(recipe, folder, options.animations),
+    placeOf,
     folder,
     resolve,
     compress,

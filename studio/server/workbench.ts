@@ -22,12 +22,12 @@ export interface StudioContext {
 }
 
 /** All that a recipe's surface depends on, beside files. */
-function shapeIdOf({ model, include, exclude, pins, clips = {} }: Recipe): string {
+function shapeIdOf({ model, animations, include, exclude, pins, clips = {} }: Recipe): string {
   const special = Object.values(clips).flatMap((clip) => {
     const { method, path, source, subdivide, guide } = clip;
     return directorOf(clip) || path ? [[directorOf(clip), method, !path, source, subdivide, guide?.meshes]] : [];
   });
-  return digestOf(model, include, exclude, special, special.length > 0 && pins?.length === 0);
+  return digestOf(model, animations, include, exclude, special, special.length > 0 && pins?.length === 0);
 }
 
 /** The same for its cage, pins and material. */

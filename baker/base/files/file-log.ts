@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFileSync, statSync } from 'node:fs';
 import { digestOf } from '../digest.js';
 import { LIMITS } from '../limits.js';
+import { gltfNamesMatching, isPattern } from './patterns.js';
 
 export interface FileUse {
   path: string;
@@ -12,14 +13,21 @@ export interface FileUse {
 }
 
 const ABSENT = 'absent';
+const LISTING = 'matches ';
 const logs = new AsyncLocalStorage<FileLog>();
+
+/** A pattern stands for the list of the files that it matches. */
+function listingOf(path: string): string {
+  const names = isPattern(path) ? gltfNamesMatching(path) : [];
+  return names.length > 0 ? LISTING + digestOf(names) : ABSENT;
+}
 
 export function stampOf(path: string): string {
   try {
     const { mtimeMs, ctimeMs, size } = statSync(path);
     return `${mtimeMs} ${ctimeMs} ${size}`;
   } catch {
-    return ABSENT;
+    return listingOf(path);
   }
 }
 
@@ -40,9 +48,16 @@ export class FileLog {
 
   /** `stamp` must be from before the bytes were read. */
   note(path: string, stamp: string, bytes?: Uint8Array): FileUse {
-    const use = { path, stamp, content: bytes ? digestOf(bytes) : stamp === ABSENT ? ABSENT : 'unreadable' };
+    const isFile = stamp !== ABSENT && !stamp.startsWith(LISTING);
+    const use = { path, stamp, content: bytes ? digestOf(bytes) : isFile ? 'unreadable' : stamp };
     if (!this.uses.has(path)) this.uses.set(path, use);
     return use;
+  }
+
+  /** Adds what another log has noted. */
+  include(other: FileLog): void {
+    for (const [path, use] of other.uses) if (!this.uses.has(path)) this.uses.set(path, use);
+    for (const path of other.absolute) this.absolute.add(path);
   }
 
   /** Reads a file only to note it. */

@@ -3,10 +3,13 @@ import { basename, extname, join, resolve } from 'node:path';
 import jsonc, { type ParseError } from 'jsonc-parser';
 import { globSync, isDynamicPattern } from 'tinyglobby';
 import { InputError } from '../../base/errors.js';
+import { matchesOf, SEARCH } from '../../base/files/patterns.js';
 import { readText, resolveBeside } from '../../base/files/read.js';
 import { LIMITS } from '../../base/limits.js';
+import { listed } from '../../base/wording.js';
 import { mendPaths } from '../../model/recipe/parse-recipe.js';
 import { isRecipePath } from '../../pipeline/job.js';
+import { clipFilesOf, holdsOnlyClips } from './clip-inputs.js';
 
 export interface BatchInput {
   path: string;
@@ -16,7 +19,6 @@ export interface BatchInput {
 }
 
 const MODELS = ['.glb', '.gltf', '.obj', '.veg', '.node', '.ele'];
-const SEARCH = { ignore: ['**/node_modules/**'], expandDirectories: false };
 
 /** Loosely, so that a mistyped recipe is still taken for one and its bake says what is wrong. */
 const MODEL_FIELD = /\bmodel["']?\s*:/i;
@@ -56,6 +58,31 @@ export function filesNamedBy(recipe: string): string[] {
   );
 }
 
+/** The files that a recipe takes clips from. */
+function clipFilesNamedBy(recipe: string): string[] {
+  const { animations } = jsonc.parse(recipeText(recipe) ?? '', [], { allowTrailingComma: true }) ?? {};
+  const references = [animations].flat().filter((reference) => typeof reference === 'string' && reference !== '');
+  return clipFilesOf(references.map((reference) => resolveBeside(recipe, reference)));
+}
+
+/**
+ * Leaves out the files of clips among several inputs: those of their recipes, those in `given`, and any without a mesh.
+ * If nothing else is there they stay, so that their bakes say what they are.
+ */
+export function withoutClipFiles(inputs: BatchInput[], given: string[]): BatchInput[] {
+  if (inputs.length < 2) return inputs;
+  const recipes = inputs.filter(({ path }) => isRecipePath(path) && existsSync(path));
+  const named = new Set([...clipFilesOf(given), ...recipes.flatMap(({ path }) => clipFilesNamedBy(path))]);
+  const models = inputs.filter(({ path }) => !holdsOnlyClips(path));
+  const unnamed = models.filter(({ path }) => !named.has(resolve(path)));
+  const [first, ...others] = unnamed.length > 0 ? unnamed : models;
+  if (!first) return inputs;
+  const stray = inputs.filter((input) => !models.includes(input) && !named.has(resolve(input.path)));
+  if (stray.length === 0) return [first, ...others];
+  const notice = `clips with no mesh are passed over: ${listed(stray.map(({ name }) => name))}. To bake them onto a model, name them in "animations" or after --animations.`;
+  return [{ ...first, warning: [first.warning, notice].filter(Boolean).join(' Also, ') }, ...others];
+}
+
 /** JSON of a model's own name may have been meant as its recipe. */
 function withWarning(input: BatchInput): BatchInput {
   const twin = input.path.replace(/\.\w+$/, '.json');
@@ -72,18 +99,6 @@ function inFolder(folder: string): BatchInput[] {
   return found
     .filter(({ path }) => !used.has(resolve(path)) && !used.has(resolve(path.replace(/\.node$/i, '.ele'))))
     .map(withWarning);
-}
-
-/** The folders that a pattern starts with are names, even with brackets in them, as in "Art (old)". */
-function matchesOf(pattern: string): string[] {
-  const steps = pattern.split('/');
-  const folderOf = (count: number) => `${steps.slice(0, count).join('/')}/`;
-  const depth = Math.max(
-    0,
-    steps.findLastIndex((_, count) => count > 0 && existsSync(folderOf(count))),
-  );
-  const cwd = depth > 0 ? folderOf(depth) : '.';
-  return globSync(steps.slice(depth).join('/'), { ...SEARCH, cwd }).map((name) => join(cwd, name));
 }
 
 /** The inputs that one argument stands for. A file that is missing stays, so that its bake says so. */

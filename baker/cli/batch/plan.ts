@@ -2,7 +2,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { digestOf } from '../../base/digest.js';
 import { UsageError } from '../console/exit-codes.js';
-import { expand, isBakeable } from './inputs.js';
+import { expand, isBakeable, withoutClipFiles } from './inputs.js';
 
 export interface BatchItem {
   input: string;
@@ -33,18 +33,23 @@ function shardOf(name: string, count: number): number {
   return 1 + (Number.parseInt(digestOf(folded(name)).slice(0, 12), 16) % count);
 }
 
-/** `others` are further files that the run writes, by their flags. Throws unless all outputs are distinct. */
+/**
+ * `others` are further files that the run writes, by their flags, and `animations` the paths of that flag. Throws unless
+ * all outputs are distinct.
+ */
 export function planBatch(
   given: string[],
   output: string,
   others: Record<string, string | undefined>,
   shard?: Shard,
+  animations: string[] = [],
 ): BatchItem[] {
   const isFolder = /[\\/]$/.test(output) || statSync(identityOf(output), { throwIfNoEntry: false })?.isDirectory();
   const isFile = !isFolder && extname(output).toLowerCase() === '.glb';
   if (!isFolder && extname(output).toLowerCase() === '.gltf')
     throw new UsageError('a baked file is a .glb. Give -o that ending.');
-  const inputs = new Map(given.flatMap(expand).map((input) => [`${identityOf(input.path)}\n${input.name}`, input]));
+  const found = withoutClipFiles(given.flatMap(expand), animations);
+  const inputs = new Map(found.map((input) => [`${identityOf(input.path)}\n${input.name}`, input]));
   if (isFile && inputs.size > 1) throw new UsageError('several inputs need a folder for -o, not one file.');
   const items = [...inputs.values()].map(({ path, name, warning }) => {
     const baked = `${name.slice(0, name.length - extname(name).length).replace(/\.supple$/i, '')}.supple.glb`;

@@ -13,6 +13,7 @@ import { say } from '../console/terminal.js';
 
 export interface BakeFlags {
   output: string;
+  animations?: string[];
   report?: string;
   junit?: string;
   html?: string;
@@ -99,9 +100,10 @@ async function watch(
 
 /** One input that fails does not stop the others. Bad input outranks a missed limit in the exit code. */
 export async function bakeCommand(inputs: string[], flags: BakeFlags): Promise<number> {
-  const { output, report, junit, html, shard, compress, jobs = availableParallelism() } = flags;
-  const options = { compress, cache: flags.cache ?? (flags.watch ? WATCH_CACHE : undefined) };
-  const plan = () => planBatch(inputs, output, { '--report': report, '--junit': junit, '--html': html }, shard);
+  const { output, report, junit, html, shard, animations, compress, jobs = availableParallelism() } = flags;
+  const options = { animations, compress, cache: flags.cache ?? (flags.watch ? WATCH_CACHE : undefined) };
+  const plan = () =>
+    planBatch(inputs, output, { '--report': report, '--junit': junit, '--html': html }, shard, animations);
   const run = (items: BatchItem[]) =>
     runBatch(
       items.map((item) => ({ ...item, options, pictures: html !== undefined })),

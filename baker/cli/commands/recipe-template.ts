@@ -24,7 +24,12 @@ function listed(title: string, names: string[]): string[] {
 }
 
 /** A commented recipe that bakes as the model alone does, with the model's own names and sizes in its examples. */
-export function recipeTemplate({ model, surface, clips }: Source, modelPath: string, schemaPath?: string): string {
+export function recipeTemplate(
+  { model, surface, clips }: Source,
+  modelPath: string,
+  schemaPath?: string,
+  animations?: string[],
+): string {
   const { size, centre } = surface.frame;
   const bounds = boundsOf(surface.positions, surface.triangles);
   const round = (value: number) => Number(value.toFixed(Math.max(0, 3 - Math.floor(Math.log10(size)))));
@@ -45,6 +50,8 @@ export function recipeTemplate({ model, surface, clips }: Source, modelPath: str
     '{',
     ...(schemaPath ? [`  "$schema": ${literal(schemaPath)},`] : []),
     `  "model": ${literal(modelPath)},`,
+    ...(animations ? [`  "animations": ${literal(animations)},`] : []),
+    ...(!animations && isRigged(surface) ? ['  // "animations": ["clips/*.glb"], // Clips from other files.'] : []),
     `  // It spans ${literal(low)} to ${literal(high)}.`,
     ...listed('Bones', bones),
     ...listed('Meshes', meshes),
@@ -68,6 +75,7 @@ export function recipeTemplate({ model, surface, clips }: Source, modelPath: str
     ...clipLines,
     '    // "bounce": { "duration": 1, "loop": true, "keys": [{ "time": 0, "pose": "rest" }, { "time": 0.5, "pose": "squash" }] },',
     '  },',
+    ...(animations ? ['  // Clips of files that are added later are baked too.', '  "otherClips": true,'] : []),
     '}',
   ].join('\n')}\n`;
 }

@@ -100,10 +100,15 @@ export function checkRecipe(data: unknown): Recipe {
 
 /** Windows paths are pasted with single backslashes, which JSON would take for escapes. */
 export function mendPaths(text: string): string {
-  return text.replace(/("(?:model|file|mesh)"\s*:\s*")([^"\r\n]*)"/g, (_, field: string, path: string) => {
+  const mend = (_: string, field: string, path: string) => {
     const mended = path.replace(/\\\\|\\\/|\\(?!u[0-9a-fA-F]{4})/g, '/');
     return `${field}${mended}"${' '.repeat(path.length - mended.length)}`;
-  });
+  };
+  return text
+    .replace(/("(?:model|file|mesh|animations)"\s*:\s*")([^"\r\n]*)"/g, mend)
+    .replace(/("animations"\s*:\s*\[)((?:"[^"\r\n]*"|[^"\]])*)/g, (_, field: string, list: string) => {
+      return field + list.replace(/(")([^"\r\n]*)"/g, mend);
+    });
 }
 
 /** A repeated field would silently replace the first, and `__proto__` would vanish. */

@@ -175,6 +175,12 @@ export const recipeSchema = z
   .strictObject({
     $schema: z.string().optional(),
     model: z.string().min(1).describe('A .glb, .gltf, .obj, .veg or TetGen .node file, relative to the recipe.'),
+    animations: z
+      .union([z.string().min(1), z.array(z.string().min(1)).max(10_000)], {
+        error: 'must be a path or a glob in quotes, or a list of them',
+      })
+      .optional()
+      .describe('Other glTF files, by path, folder or glob, whose clips are baked onto the model.'),
     rank: z.int().min(1).max(LIMITS.rank).optional().describe('The size of the basis; 24 unless the keys need more.'),
     basis: z
       .strictObject({
@@ -240,6 +246,8 @@ export type MeshPose = z.output<typeof meshPose>;
 export type KeyRecipe = z.output<typeof key>;
 export type ClipRecipe = z.output<typeof clip>;
 export type MaterialRecipe = z.output<typeof material>;
+
+export const animationsOf = ({ animations = [] }: Pick<Recipe, 'animations'>) => [animations].flat();
 
 export function recipeJsonSchema(): object {
   return z.toJSONSchema(recipeSchema, { io: 'input', target: 'draft-7' });

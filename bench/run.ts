@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { bakes } from './bakes.js';
 import { batch } from './batch.js';
+import { clips } from './clips.js';
 import { contacts, copies } from './crowded.js';
 import { directors, shells } from './directors.js';
 import { frames } from './frames.js';
@@ -18,6 +19,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   copies,
   size,
   bakes,
+  clips,
   scenes,
   unreduced,
   growth,

@@ -14,12 +14,14 @@ export function corpus(name: string): string {
 
 const BAKE = `
   import { bake } from 'supple/baker';
-  const { report } = await bake(process.argv[1]);
-  console.log(JSON.stringify({ ...report, seconds: process.uptime(), megabytes: process.resourceUsage().maxRSS / 1000 }));`;
+  const { report } = await bake(process.argv[1], { cache: process.argv[2] });
+  const { user, system } = process.cpuUsage();
+  console.log(JSON.stringify({ ...report, cpuSeconds: (user + system) / 1e6, seconds: process.uptime(), megabytes: process.resourceUsage().maxRSS / 1000 }));`;
 
 /** Each bake has a process of its own, so that its peak memory is its own. */
-export function measureBake(path: string): BakeReport & { megabytes: number } {
-  return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', BAKE, path], { encoding: 'utf8' }));
+export function measureBake(path: string, cache?: string): BakeReport & { megabytes: number; cpuSeconds: number } {
+  const args = ['--input-type=module', '-e', BAKE, path, ...(cache ? [cache] : [])];
+  return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
 }
 
 export async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {

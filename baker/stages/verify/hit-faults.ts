@@ -12,6 +12,8 @@ import type { HitVerdict, VerifiedHits } from './result.js';
 
 /** A punch that gives less than a tap should, as a share of size, is not seen. */
 const LEAST_GIVE = 0.015;
+/** But where most of the surface moves, and some of it this far, the hit shows elsewhere, as in flapping ears. */
+const SEEN_ELSEWHERE = 0.1;
 const MOST_STRETCH = 0.5;
 /** With so much of the surface still, and whole meshes among it, what moves is a small part of a scene. */
 const MOST_STILL_AREA = 0.9;
@@ -75,7 +77,9 @@ function causeOfStretch({ recipe, caged }: HitContext): string {
 function judgeGive(hits: MeasuredHits, context: HitContext): HitVerdict {
   const figure = `a hit moves its place by ${percent(hits.report.give)} of size`;
   const cause = causeOfStillness(hits, context);
-  if (!(hits.report.give >= LEAST_GIVE)) return { figure, cause, warning: `it hardly moves: ${figure}. ${cause}` };
+  const showsElsewhere = hits.report.furthest > SEEN_ELSEWHERE && hits.stillArea < 0.5;
+  if (!(hits.report.give >= LEAST_GIVE || showsElsewhere))
+    return { figure, cause, warning: `it hardly moves: ${figure}. ${cause}` };
   const scenery = sceneryAdvice(hits, context, MOST_STILL_AREA);
   return { figure, cause, warning: scenery && `hits are sized for a whole scene, of which little moves. ${scenery}` };
 }

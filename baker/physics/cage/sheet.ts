@@ -14,8 +14,11 @@ import { fromUnits, type Part, type Surface } from '../../model/surface/surface.
 import type { Links } from '../elastic/body.js';
 import type { Cage, Joint, Sheet } from './cage.js';
 
-/** In units of size: vertices this near are one, and a triangle with less than the square as its area is none. */
-const SAME_PLACE = 2e-7;
+/** In units of size: vertices this near are one, and a triangle with no more area than this is none. */
+export const SAME_PLACE = 2e-7;
+export const LEAST_AREA = 1e3 * SAME_PLACE ** 2;
+/** More cannot be within the limit: a sheet has about two for each vertex, or four if both its sides are given. */
+export const MOST_SHEET_TRIANGLES = 4 * LIMITS.sheetVertices;
 /** In the game a sheet bends as a plate of this thickness does, as a share of size. A thinner one would lock in a basis. */
 export const PLATE = 0.03;
 
@@ -24,6 +27,10 @@ export function placeName(point: Point3, { frame }: Surface): string {
   return `(${fromUnits(point, frame)
     .map((value) => short(Number((value / frame.size).toFixed(6)) * frame.size))
     .join(', ')})`;
+}
+
+export function checkSheetVertices(count: number, remedy = 'Decimate it.'): void {
+  checkLimit(count, LIMITS.sheetVertices, 'vertices in a sheet', remedy);
 }
 
 function weld(surface: Surface, parts: readonly Part[]) {
@@ -54,7 +61,7 @@ export function sheetOf(surface: Surface, parts: readonly Part[], warn: (message
     for (let t = 0; 3 * t < own.length; t++) {
       const corners = pointAt(own, t).map((vertex) => vertexOf[first + vertex]) as Point3;
       const [area, name] = [norm(areaVector(positions, ...corners)) / 2, corners.toSorted((a, b) => a - b).join()];
-      if (!(area > 1e3 * SAME_PLACE ** 2) || seen.has(name)) continue;
+      if (!(area > LEAST_AREA) || seen.has(name)) continue;
       seen.add(name);
       triangles.push(...corners);
       for (const [i, vertex] of corners.entries()) {
@@ -140,7 +147,7 @@ export function cageOfSheet(sheet: Sheet, surface: Surface): Cage {
   const { positions, triangles, areas, sources } = sheet;
   const count = triangles.length / 3;
   if (count === 0) throw new InputError('the sheet has no triangle with any area. Export it with its faces.');
-  checkLimit(sources.length, LIMITS.sheetVertices, 'vertices in a sheet', 'Decimate it, or lower "subdivide".');
+  checkSheetVertices(sources.length);
   return {
     positions,
     tetrahedra: Uint32Array.from({ length: 4 * count }, (_, i) => triangles[3 * (i >> 2) + ((i & 3) % 3)]),

@@ -6,11 +6,12 @@ import { InputError } from '../../base/errors.js';
 import { meanOf } from '../../base/geometry/blend.js';
 import { boundsOf } from '../../base/geometry/bounds.js';
 import { type Point3, pointAt, squaredDistance } from '../../base/geometry/points.js';
-import { checkLimit, LIMITS } from '../../base/limits.js';
+import { LIMITS } from '../../base/limits.js';
 import { nearestFlesh } from '../../model/surface/nearest-flesh.js';
 import type { Surface } from '../../model/surface/surface.js';
 import type { Cage, Joint } from '../../physics/cage/cage.js';
 import { type BoneLayout, connect, groupByBones } from './connect.js';
+import { countCells } from './count-cells.js';
 import { Cubes } from './cubes.js';
 import { Grid } from './grid.js';
 import type { Matter } from './matter.js';
@@ -86,30 +87,33 @@ function embed(surface: Surface, matter: Matter, cubes: Cubes): Cage['embedding'
   );
 }
 
+function automaticResolution({ voxels, grid }: Matter): number {
+  const trialCells = new Set(voxels.map((voxel) => grid.cellOf(voxel))).size;
+  return clamp(Math.round(TRIAL_RESOLUTION * (CELLS / trialCells) ** (1 / GROWTH)), 8, FINEST_AUTOMATIC);
+}
+
+function gridOf({ positions, flesh }: Surface, resolution: number): Grid {
+  const bounds = boundsOf(positions, flesh);
+  return new Grid(bounds, Math.max(0.01, Math.sqrt(squaredDistance(bounds.low, 0, bounds.high))) / resolution);
+}
+
+/** The tetrahedra of a cage that is not built yet. Limbs that share a cell will each add a cube to it. */
+export function countTetrahedra(surface: Surface, resolution: number): number {
+  if (surface.flesh.length === 0) return 0;
+  return 5 * countCells(gridOf(surface, resolution), surface, LIMITS.tetrahedra / 5);
+}
+
 /** A cage of cubes, five tetrahedra each, around any triangle soup. `resolution` is cells along the diagonal. */
 export function buildVoxelCage(surface: Surface, resolution?: number): Cage {
   if (surface.flesh.length === 0)
     throw new InputError('the model has no triangles of its own to deform. Export it with its meshes, as faces.');
-  const bounds = boundsOf(surface.positions, surface.flesh);
   const winding = windingNumbers(surface.positions, surface.flesh);
-  const diagonal = Math.max(0.01, Math.sqrt(squaredDistance(bounds.low, 0, bounds.high)));
-  const fill = (cells: number) => voxelize(new Grid(bounds, diagonal / cells), surface, winding);
-  const trial = fill(TRIAL_RESOLUTION);
-  const trialCells = new Set(trial.voxels.map((voxel) => trial.grid.cellOf(voxel))).size;
-  const automatic = clamp(Math.round(TRIAL_RESOLUTION * (CELLS / trialCells) ** (1 / GROWTH)), 8, FINEST_AUTOMATIC);
-  const remedy = 'Lower "cage.resolution".';
-  checkLimit(
-    5 * trialCells * ((resolution ?? automatic) / TRIAL_RESOLUTION) ** GROWTH,
-    LIMITS.tetrahedra,
-    'tetrahedra (estimated)',
-    remedy,
-  );
+  const fill = (cells: number) => voxelize(gridOf(surface, cells), surface, winding);
 
-  const matter = fill(resolution ?? automatic);
+  const matter = fill(resolution ?? automaticResolution(fill(TRIAL_RESOLUTION)));
   connect(matter, layOutBones(surface, matter));
   const cubes = new Cubes(matter);
   const cage = { ...cubes.toSolid(), embedding: embed(surface, matter, cubes), joints: findJoints(matter, cubes) };
-  checkLimit(cage.young.length, LIMITS.tetrahedra, 'tetrahedra', remedy);
   attachProps(cage, surface, matter.grid.cell);
   jointHelperBones(cage, surface);
   return cage;

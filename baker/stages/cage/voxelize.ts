@@ -7,9 +7,9 @@ import type { Grid } from './grid.js';
 import { Matter } from './matter.js';
 
 /** Samples of a triangle are this many voxels apart. */
-const SPACING = 0.45;
+export const SPACING = 0.45;
 /** Above one half, so that neither side of an open sheet counts as inside. */
-const INSIDE = 0.6;
+export const INSIDE = 0.6;
 
 export type SkinnedTriangles = Pick<Surface, 'positions' | 'flesh' | 'skin'>;
 

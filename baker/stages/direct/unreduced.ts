@@ -2,10 +2,7 @@
 
 import { addScaled, difference, dot } from '../../../shared/algebra/vector.js';
 import { longestVector } from '../../../shared/rig/probe-skin.js';
-import { InputError } from '../../base/errors.js';
 import { interpolate } from '../../base/geometry/blend.js';
-import { LIMITS } from '../../base/limits.js';
-import { quote } from '../../base/wording.js';
 import { frameTimes } from '../../model/animation/frame-times.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import { guideKeys } from '../../model/recipe/guide-keys.js';
@@ -28,12 +25,6 @@ const GUIDE_TOLERANCE = 1e-6;
 /** A keyed clip's problem in the full space, the path along its curve, and the goal that `meetKeys` takes. */
 export async function unreducedProblemOf(context: StageContext, source: Source, caged: WorkingBody, clip: ClipSpec) {
   const { solver, cage, damping } = caged;
-  if (solver.body.mu.length > LIMITS.unreducedTetrahedra) {
-    throw new InputError(
-      `clip ${quote(clip.name)} is "unreduced", which is for at most ${LIMITS.unreducedTetrahedra} tetrahedra, and the cage has ${solver.body.mu.length}. Lower "cage.resolution", or use another optimizer.`,
-      { path: ['clips', clip.name, 'optimizer'] },
-    );
-  }
   const names = clip.keys.map(({ pose }) => pose);
   const poses = await solvePoses(context, source, caged, names);
   const keys = guideKeys(clip).map(({ time, pose }) => ({ time, pose: poses.get(pose) as StaticPose }));

@@ -1,12 +1,13 @@
 import { InputError } from '../../base/errors.js';
-import { checkLimit, LIMITS } from '../../base/limits.js';
+import { LIMITS } from '../../base/limits.js';
 import { quote, suggest } from '../../base/wording.js';
 import type { SourceModel } from '../../model/readers/model.js';
 import type { Recipe } from '../../model/recipe/schema.js';
-import { triangleCountOf } from '../../model/surface/part.js';
-import { namesOf, primitivesOf, unshareMesh } from '../../model/surface/surface.js';
+import { namesOf, unshareMesh } from '../../model/surface/surface.js';
+import { checkSheetVertices } from '../../physics/cage/sheet.js';
 import { findCharacter } from './character/find-character.js';
 import type { ShellMeshes } from './result.js';
+import { countSheetVertices, triangleCountIn } from './sheet-size.js';
 import { subdivide } from './subdivide.js';
 
 /** A guide without `subdivide` is split until it has about this many triangles. */
@@ -39,15 +40,14 @@ export function prepareShell(recipe: Recipe, { document }: SourceModel): ShellMe
       path: ['clips', name, 'guide', 'meshes'],
     });
   const nodes = shown.filter((node) => !guide?.meshes || namesOf(node).some((own) => guide.meshes?.includes(own)));
-  for (const node of nodes) unshareMesh(node);
-  const primitives = nodes.flatMap(primitivesOf);
-  const count = primitives.reduce((sum, primitive) => sum + triangleCountOf(primitive), 0);
+  const count = triangleCountIn(nodes);
   const levels =
     asked ?? Math.max(0, Math.min(LIMITS.subdivisions, Math.round(Math.log(TRIANGLES / count) / Math.log(4))));
   try {
-    checkLimit((count * 4 ** levels) / 2, LIMITS.sheetVertices, 'vertices in a sheet', 'Lower "subdivide".');
+    checkSheetVertices(countSheetVertices(nodes, levels), levels > 0 ? 'Lower "subdivide".' : undefined);
   } catch (error) {
     throw new InputError((error as InputError).reason, { path: ['clips', name, 'subdivide'] });
   }
+  for (const node of nodes) unshareMesh(node);
   return { nodes, levels, refinements: subdivide(document, nodes, levels) };
 }

@@ -25,7 +25,8 @@ function readBeam() {
   const points = range(mesh.positions.length / 3).map((vertex) => pointAt(mesh.positions, vertex));
   const pinned = parseVertexList(readFileSync(corpus('beam3.bou'), 'utf8'), 'pins').map((number) => number - 1);
   const tetrahedra = range(mesh.tetrahedra.length / 4).map((t) => [...mesh.tetrahedra.subarray(4 * t, 4 * t + 4)]);
-  return { points, pinned, tetrahedra, triangles: boundaryOf(mesh).groups[0].corners.map(({ position }) => position) };
+  const [{ corners }] = boundaryOf(mesh).groups;
+  return { points, pinned, tetrahedra, triangles: range(corners.length).map((i) => corners.position(i)) };
 }
 
 /** Far enough apart that no two bodies touch. */

@@ -9,6 +9,7 @@ export const LIMITS = {
   vertices: 1_000_000,
   triangles: 2_000_000,
   polygonCorners: 10_000,
+  lineLength: 16_000_000,
   tetrahedra: 300_000,
   resolution: 128,
   rank: MAX_RANK,

@@ -47,7 +47,7 @@ function createProgram(studioCommand: StudioCommand): Command {
   program
     .command('bake')
     .description('bake models, with defaults, or recipes')
-    .argument('<input...>', '.glb, .gltf, .obj, .veg or .node models, .json recipes, folders or globs')
+    .argument('<input...>', '.glb, .gltf, .vrm, .obj, .veg or .node models, .json recipes, folders or globs')
     .requiredOption('-o, --output <path>', 'a .glb file, or a folder', parsePath)
     .option('--animations <path...>', 'glTF files, folders or globs whose clips are baked onto each model', parsePaths)
     .option('--report <file>', 'write measurements as JSON', parsePath)

@@ -39,3 +39,14 @@ describeCorpus('all that was in a file is still there, and means the same', () =
     expect(await validationErrors(bytes)).toEqual([]);
   });
 });
+
+describeCorpus("an OBJ's materials keep their colours", () => {
+  test.each(['field/hash.obj', 'field/halo.obj'])('in %s', async (name) => {
+    const [mesh] = (await readModel(corpus(name))).document.getRoot().listMeshes();
+    const colours = mesh.listPrimitives().map((primitive) => primitive.getMaterial().getBaseColorFactor().slice(0, 3));
+    expect(colours).toEqual([
+      [1, 0, 0],
+      [0, 0, 1],
+    ]);
+  });
+});

@@ -14,6 +14,7 @@ export interface FileUse {
 
 const ABSENT = 'absent';
 const LISTING = 'matches ';
+const UNREAD = 'unreadable';
 const logs = new AsyncLocalStorage<FileLog>();
 
 /** A pattern stands for the list of the files that it matches. */
@@ -46,11 +47,11 @@ export class FileLog {
     return logs.run(this, work);
   }
 
-  /** `stamp` must be from before the bytes were read. */
+  /** `stamp` must be from before the bytes were read. A file's first contents stand. */
   note(path: string, stamp: string, bytes?: Uint8Array): FileUse {
     const isFile = stamp !== ABSENT && !stamp.startsWith(LISTING);
-    const use = { path, stamp, content: bytes ? digestOf(bytes) : isFile ? 'unreadable' : stamp };
-    if (!this.uses.has(path)) this.uses.set(path, use);
+    const use = { path, stamp, content: bytes ? digestOf(bytes) : isFile ? UNREAD : stamp };
+    if ((this.uses.get(path)?.content ?? UNREAD) === UNREAD) this.uses.set(path, use);
     return use;
   }
 

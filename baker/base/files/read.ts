@@ -39,32 +39,45 @@ export function resolveBeside(referrer: string, reference: string): string {
   return found;
 }
 
-/** `missing` is the remedy if there is no such file. */
-export function readBytes(path: string, missing = 'Check the path.', limit: number = LIMITS.fileBytes): Uint8Array {
+/** Runs `read` on a file that is there and within the limit. `missing` is the remedy if there is no such file. */
+export function withFile<T>(
+  path: string,
+  read: () => T,
+  missing = 'Check the path.',
+  limit: number = LIMITS.fileBytes,
+): T {
   const fail = (reason: string) => new InputError(reason, { place: path });
   if (!exists(path)) throw fail(`there is no such file. ${missing}`);
   const stats = statSync(path);
   const stamp = stampOf(path);
-  if (!stats.isFile() || stats.size > limit) FileLog.current?.note(path, stamp);
+  FileLog.current?.note(path, stamp);
   if (!stats.isFile()) throw fail('this is not a file. Name the file itself.');
   checkLimit(stats.size, limit, 'bytes', 'Export a smaller file.', path);
-  let bytes: Buffer;
   try {
-    bytes = readFileSync(path);
+    return read();
   } catch (error) {
-    FileLog.current?.note(path, stamp);
     throw fail(`the file cannot be read (${messageOf(error)}). Check its permissions.`);
   }
+}
+
+/** `start` is the file's first bytes. */
+export function refuseLfsPointer(start: Buffer, path: string): void {
+  if (start.toString('latin1', 0, LFS_POINTER.length) !== LFS_POINTER) return;
+  throw new InputError(
+    'this is a Git LFS pointer, not the file itself. Run `git lfs pull`, or turn on LFS in the checkout step.',
+    { place: path },
+  );
+}
+
+export function readBytes(path: string, missing?: string, limit?: number): Uint8Array {
+  const stamp = stampOf(path);
+  const bytes = withFile(path, () => readFileSync(path), missing, limit);
   FileLog.current?.note(path, stamp, bytes);
-  if (bytes.toString('latin1', 0, LFS_POINTER.length) === LFS_POINTER) {
-    throw fail(
-      'this is a Git LFS pointer, not the file itself. Run `git lfs pull`, or turn on LFS in the checkout step.',
-    );
-  }
+  refuseLfsPointer(bytes, path);
   return bytes;
 }
 
-function detectEncoding(bytes: Uint8Array): string {
+export function detectEncoding(bytes: Uint8Array): string {
   if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) return 'utf-16le';
   if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0)) return 'utf-16be';
   return 'utf-8';

@@ -13,6 +13,11 @@ import {
 import { dirname, join } from 'node:path';
 import { InputError, messageOf } from '../errors.js';
 
+/** What Windows says while a virus scanner, an indexer or a game has the file open. */
+const HELD = ['EPERM', 'EACCES', 'EBUSY'];
+/** Milliseconds between tries: about five seconds in all. */
+const PAUSES = [10, 20, 40, 80, 150, 300, 400, 500, 500, 1000, 1000, 1000];
+
 function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
@@ -21,11 +26,37 @@ function isRunning(pid: number): boolean {
   }
 }
 
+function sleep(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/** On any system, since a Windows drive may be shared with it. */
+function renameWhenFree(from: string, to: string): void {
+  for (let tries = 0; ; tries++) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      if (tries === PAUSES.length || !HELD.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      sleep(PAUSES[tries]);
+    }
+  }
+}
+
+/** A temporary file may be held too. A later sweep then takes it. */
+function removeIfFree(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch {
+    // It must not hide the outcome of the write.
+  }
+}
+
 /** Removes what a process that was killed while writing left in a folder. */
 function sweep(folder: string): void {
   for (const name of readdirSync(folder)) {
     const pid = /^\.supple-(\d+)-[\w-]+\.tmp$/.exec(name)?.[1];
-    if (pid && !isRunning(Number(pid))) rmSync(join(folder, name), { force: true });
+    if (pid && !isRunning(Number(pid))) removeIfFree(join(folder, name));
   }
 }
 
@@ -44,13 +75,16 @@ export function writeWhole(path: string, contents: Uint8Array | string, durable 
     } finally {
       closeSync(file);
     }
-    renameSync(temporary, path);
+    renameWhenFree(temporary, path);
   } catch (error) {
-    if (opened) rmSync(temporary, { force: true });
+    if (opened) removeIfFree(temporary);
     const cause = messageOf(error).split(',')[0];
-    throw new InputError(`the file cannot be written (${cause}). Check the path, its permissions and the free space.`, {
-      place: path,
-    });
+    throw new InputError(
+      `the file cannot be written (${cause}). Check the path, its permissions and the free space, and that no program holds it.`,
+      {
+        place: path,
+      },
+    );
   }
 }
 

@@ -18,7 +18,7 @@ export interface BatchInput {
   warning?: string;
 }
 
-const MODELS = ['.glb', '.gltf', '.obj', '.veg', '.node', '.ele'];
+const MODELS = ['.glb', '.gltf', '.vrm', '.obj', '.veg', '.node', '.ele'];
 
 /** Loosely, so that a mistyped recipe is still taken for one and its bake says what is wrong. */
 const MODEL_FIELD = /\bmodel["']?\s*:/i;

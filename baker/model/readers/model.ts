@@ -3,16 +3,18 @@ import type { Node } from '@gltf-transform/core';
 import { Document, type Primitive } from '@gltf-transform/core';
 import { isGlb } from '../../../shared/format/glb.js';
 import { InputError } from '../../base/errors.js';
-import { decodeText, readBytes } from '../../base/files/read.js';
+import { decodeInPieces, piecesOf } from '../../base/files/pieces.js';
+import { readBytes, readText } from '../../base/files/read.js';
 import type { Surface } from '../surface/surface.js';
+import { countBones, countGltf } from './count-gltf.js';
 import { readGltf } from './gltf.js';
 import { readMaterials } from './mtl.js';
-import { parseObj } from './obj.js';
+import { countObj, parseObj } from './obj.js';
 import { addPlainMesh } from './plain-mesh.js';
 import { repair } from './repair.js';
-import { readTetgen } from './tetgen.js';
+import { countTetgen, readTetgen } from './tetgen.js';
 import { unbake } from './unbake.js';
-import { parseVeg } from './veg.js';
+import { countVeg, parseVeg } from './veg.js';
 import { boundaryOf, type VolumeMesh } from './volume-mesh.js';
 
 /** A model of any format, as the glTF document to which the bake is added. */
@@ -52,35 +54,53 @@ function nameAnimations(document: Document): void {
   }
 }
 
-export async function readModel(path: string, warn: (message: string) => void = () => {}): Promise<SourceModel> {
-  const bytes = readBytes(path);
-  if (bytes.length === 0) throw new InputError('the file is empty. Export the model again.', { place: path });
-  const format = sniffFormat(bytes, path);
-  const name = basename(path, extname(path)).normalize('NFC');
-  if (format === '.glb' || format === '.gltf') {
-    const document = await readGltf(bytes, path);
-    unbake(document);
-    repair(document);
-    nameAnimations(document);
-    return { path, document };
-  }
+async function readGltfModel(path: string, excluded?: readonly string[]): Promise<SourceModel> {
+  if (excluded) countGltf(path, excluded);
+  const document = await readGltf(readBytes(path), path);
+  if (excluded) countBones(document, excluded);
+  unbake(document);
+  repair(document);
+  nameAnimations(document);
+  return { path, document };
+}
+
+function readPlainModel(path: string, format: string, warn: (message: string) => void): SourceModel {
   const document = new Document();
+  const name = basename(path, extname(path)).normalize('NFC');
   if (format === '.obj') {
-    const obj = parseObj(decodeText(bytes), path);
-    return {
-      path,
-      document,
-      sources: addPlainMesh(document, obj, name, readMaterials(document, path, obj.libraries, warn)),
-    };
+    countObj(path);
+    const obj = parseObj(decodeInPieces(readBytes(path)), path);
+    const materials = readMaterials(document, path, obj.libraries, warn);
+    return { path, document, sources: addPlainMesh(document, obj, name, materials) };
   }
-  if (['.veg', '.node', '.ele'].includes(format)) {
-    const volume = format === '.veg' ? parseVeg(decodeText(bytes), path) : readTetgen(path);
-    return { path, document, volume, sources: addPlainMesh(document, boundaryOf(volume), name, new Map()) };
+  (format === '.veg' ? countVeg : countTetgen)(path);
+  const volume = format === '.veg' ? parseVeg(readText(path), path) : readTetgen(path);
+  return { path, document, volume, sources: addPlainMesh(document, boundaryOf(volume), name, new Map()) };
+}
+
+/**
+ * A model past the limits is refused before it is built. For a glTF file that takes the `excluded` meshes, which do not
+ * count; without them it is read whole, as for its clips.
+ */
+export async function readModel(
+  path: string,
+  warn: (message: string) => void = () => {},
+  excluded?: readonly string[],
+): Promise<SourceModel> {
+  const [start] = piecesOf(path);
+  try {
+    if (!start) throw new InputError('the file is empty. Export the model again.');
+    const format = sniffFormat(start, path);
+    if (['.glb', '.gltf', '.vrm'].includes(format)) return await readGltfModel(path, excluded);
+    if (['.obj', '.veg', '.node', '.ele'].includes(format)) return readPlainModel(path, format, warn);
+    throw new InputError(
+      EXPORT_ADVICE[format] ??
+        'this kind of file cannot be read. Give a .glb, .gltf, .vrm, .obj, .veg or TetGen .node model, or a .json recipe.',
+    );
+  } catch (error) {
+    if (error instanceof InputError && !error.place && !error.path) error.locate(path);
+    throw error;
   }
-  const advice =
-    EXPORT_ADVICE[format] ??
-    'this kind of file cannot be read. Give a .glb, .gltf, .obj, .veg or TetGen .node model, or a .json recipe.';
-  throw new InputError(advice, { place: path });
 }
 
 /** The name by which a recipe refers to a node. */

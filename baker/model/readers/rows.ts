@@ -2,11 +2,28 @@
 import { checkLimit } from '../../base/limits.js';
 import type { Line } from './lines.js';
 
+/** Checks the count that a table announces in its first line, and the rows that follow. Each stands for `pieces`. */
+export class RowCounter {
+  private rows = -1;
+
+  constructor(
+    private readonly what: string,
+    private readonly limit: number,
+    private readonly pieces = 1,
+  ) {}
+
+  add(line: Line): void {
+    const isHeader = ++this.rows === 0;
+    const count = this.pieces * (isHeader ? line.integer(0) : this.rows);
+    if (count > this.limit)
+      checkLimit(count, this.limit, isHeader ? this.what : `or more ${this.what}`, 'Use a coarser mesh.', line.place);
+  }
+}
+
 /** The rows that follow a line with their count. `header` takes the blame if there is no such line. */
-export function countedRows(header: Pick<Line, 'error'>, lines: Line[], what: string, limit: number): Line[] {
+export function countedRows(header: Pick<Line, 'error'>, lines: Line[], what: string): Line[] {
   if (lines.length === 0) throw header.error(`the ${what} are missing. If the file was cut off, export it again.`);
   const count = lines[0].integer(0);
-  checkLimit(count, limit, what, 'Use a coarser mesh.', lines[0].place);
   if (count > 0 && count === lines.length - 1) return lines.slice(1);
   throw lines[0].error(
     `${count} ${what} are announced, but ${lines.length - 1} follow. If the file was cut off, export it again.`,

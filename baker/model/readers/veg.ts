@@ -1,10 +1,13 @@
 import { InputError } from '../../base/errors.js';
+import { textPiecesOf } from '../../base/files/pieces.js';
 import { readText, resolveBeside } from '../../base/files/read.js';
 import { LIMITS } from '../../base/limits.js';
 import { quote, suggest } from '../../base/wording.js';
-import { LIST_SEPARATOR, type Line, linesOf } from './lines.js';
-import { countedRows, readElementRows, readVertexRows } from './rows.js';
+import { LIST_SEPARATOR, type Line, linesOf, withoutRemark } from './lines.js';
+import { countedRows, RowCounter, readElementRows, readVertexRows } from './rows.js';
 import type { VolumeMaterial, VolumeMesh } from './volume-mesh.js';
+
+type Text = Iterable<string>;
 
 interface Section {
   header: Line;
@@ -17,25 +20,50 @@ const CUBE_TETRAHEDRA = [0, 1, 2, 6, 0, 2, 3, 6, 0, 3, 7, 6, 0, 7, 4, 6, 0, 4, 5
 const ELEMENT_CORNERS: Record<string, number> = { TET: 4, TETS: 4, CUBIC: 8 };
 
 const keywordOf = (line: Line) => line.text.slice(1).trim().split(/\s/)[0].toUpperCase();
-const argumentOf = (line: Line) => line.text.slice(1).trim().slice(keywordOf(line).length).trim();
+const argumentOf = (line: Line) => withoutRemark(line.named).slice(1).trim().slice(keywordOf(line).length).trim();
+
+/** The lines of a file, with those of the files that it includes in their places. `open` gives a file's text. */
+function* allLinesOf(
+  text: Text,
+  file: string,
+  open: (path: string, missing: string) => Text,
+  includes = { count: 0 },
+): Generator<Line> {
+  for (const line of linesOf(text, file, LIST_SEPARATOR)) {
+    if (!line.text.startsWith('*') || keywordOf(line) !== 'INCLUDE') {
+      yield line;
+      continue;
+    }
+    if (++includes.count > MAX_INCLUDES)
+      throw line.error('the files include each other without end. Remove this *INCLUDE.');
+    const included = resolveBeside(file, argumentOf(line).replace(/^"(.*)"$/, '$1'));
+    yield* allLinesOf(open(included, `${line.place} includes it; put it there.`), included, open, includes);
+  }
+}
 
 function readSections(text: string, file: string): Section[] {
   const sections: Section[] = [];
-  let includes = 0;
-  const read = (source: string, path: string) => {
-    for (const line of linesOf(source, path, LIST_SEPARATOR)) {
-      if (!line.text.startsWith('*')) sections.at(-1)?.lines.push(line);
-      else if (keywordOf(line) !== 'INCLUDE') sections.push({ header: line, lines: [] });
-      else {
-        if (++includes > MAX_INCLUDES)
-          throw line.error('the files include each other without end. Remove this *INCLUDE.');
-        const included = resolveBeside(path, argumentOf(line).replace(/^"(.*)"$/, '$1'));
-        read(readText(included, `${line.place} includes it; put it there.`), included);
-      }
-    }
-  };
-  read(text, file);
+  for (const line of allLinesOf(text, file, readText)) {
+    if (line.text.startsWith('*')) sections.push({ header: line, lines: [] });
+    else sections.at(-1)?.lines.push(line);
+  }
   return sections;
+}
+
+/** Refuses a mesh past the limits, without keeping any of it. */
+export function countVeg(file: string): void {
+  let counter: RowCounter | undefined;
+  let keyword = '';
+  for (const line of allLinesOf(textPiecesOf(file), file, textPiecesOf)) {
+    if (line.text.startsWith('*')) {
+      keyword = keywordOf(line);
+      counter = keyword === 'VERTICES' ? new RowCounter('vertices', LIMITS.vertices) : undefined;
+    } else if (counter) counter.add(line);
+    else if (keyword === 'ELEMENTS') {
+      const pieces = line.words[0].toUpperCase() === 'CUBIC' ? CUBE_TETRAHEDRA.length / 4 : 1;
+      counter = new RowCounter('tetrahedra', LIMITS.tetrahedra, pieces);
+    }
+  }
 }
 
 function readMaterial({ header, lines: [line] }: Section): VolumeMaterial {
@@ -66,9 +94,8 @@ function assignMaterials(named: (keyword: string) => Section[], elements: number
   }
   const assigned = new Map<number, VolumeMaterial>();
   for (const line of named('REGION').flatMap(({ lines }) => lines)) {
-    const [set = '', name = ''] = line.text.includes(',')
-      ? line.text.split(',').map((part) => part.trim())
-      : line.words;
+    const text = withoutRemark(line.named);
+    const [set = '', name = ''] = text.split(text.includes(',') ? ',' : LIST_SEPARATOR).map((part) => part.trim());
     const [members, material] = [sets.get(set), materials.get(name)];
     if (!members) throw line.error(`there is no set ${quote(set)}. ${suggest(set, [...sets.keys()])}`);
     if (!material) throw line.error(`there is no material ${quote(name)}. ${suggest(name, [...materials.keys()])}`);
@@ -90,16 +117,14 @@ export function parseVeg(text: string, file: string): VolumeMesh {
     });
   };
   const vertices = only('VERTICES');
-  const { indexOf, ...numbered } = readVertexRows(
-    countedRows(vertices.header, vertices.lines, 'vertices', LIMITS.vertices),
-  );
+  const { indexOf, ...numbered } = readVertexRows(countedRows(vertices.header, vertices.lines, 'vertices'));
   const { header, lines } = only('ELEMENTS');
   const type = lines[0]?.words[0].toUpperCase() ?? '';
   if (!Object.hasOwn(ELEMENT_CORNERS, type))
     throw (lines[0] ?? header).error('the elements must be TET or CUBIC. Export the mesh as one of those.');
   const order = ELEMENT_CORNERS[type] === 8 ? CUBE_TETRAHEDRA : [0, 1, 2, 3];
   const pieces = order.length / 4;
-  const elementRows = countedRows(header, lines.slice(1), 'elements', LIMITS.tetrahedra / pieces);
+  const elementRows = countedRows(header, lines.slice(1), 'elements');
   const materials = assignMaterials(
     named,
     elementRows.map((line) => line.integer(0)),

@@ -1,4 +1,5 @@
 import { cornersOf, signedVolumes } from '../../base/geometry/tetrahedra.js';
+import { CornerList } from './corner-list.js';
 import type { PlainMesh } from './plain-mesh.js';
 
 /** In kg/m³ and Pa. */
@@ -37,7 +38,8 @@ export function boundaryOf({ positions, tetrahedra }: VolumeMesh): PlainMesh {
       if (!faces.delete(key)) faces.set(key, volume < 0 ? vertices.reverse() : vertices);
     }
   }
-  const corners = [...faces.values()].flat().map((position) => ({ position, uv: -1, normal: -1 }));
+  const corners = new CornerList();
+  for (const face of faces.values()) for (const position of face) corners.push(position, -1, -1);
   const groups = corners.length > 0 ? [{ name: '', material: '', corners }] : [];
   return { positions: Array.from(positions), colours: [], uvs: [], normals: [], groups };
 }

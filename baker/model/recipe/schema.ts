@@ -174,7 +174,7 @@ const clip = z.strictObject({
 export const recipeSchema = z
   .strictObject({
     $schema: z.string().optional(),
-    model: z.string().min(1).describe('A .glb, .gltf, .obj, .veg or TetGen .node file, relative to the recipe.'),
+    model: z.string().min(1).describe('A .glb, .gltf, .vrm, .obj, .veg or TetGen .node file, relative to the recipe.'),
     animations: z
       .union([z.string().min(1), z.array(z.string().min(1)).max(10_000)], {
         error: 'must be a path or a glob in quotes, or a list of them',

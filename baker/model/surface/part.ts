@@ -41,7 +41,10 @@ export const vertexCountOf = (primitive: Primitive) => primitive.getAttribute('P
 /** How many triangles `trianglesOf` would give, without making them. */
 export function triangleCountOf(primitive: Primitive): number {
   const corners = vertexCountOf(primitive) && (primitive.getIndices()?.getCount() ?? vertexCountOf(primitive));
-  const mode = primitive.getMode();
+  return triangleCountIn(corners, primitive.getMode());
+}
+
+export function triangleCountIn(corners: number, mode: number): number {
   if (mode === Primitive.Mode.TRIANGLES) return Math.floor(corners / 3);
   return mode === Primitive.Mode.TRIANGLE_STRIP || mode === Primitive.Mode.TRIANGLE_FAN ? Math.max(0, corners - 2) : 0;
 }

@@ -132,9 +132,13 @@ function setAsideUndrawn(document: Document, node: Node): void {
 export function checkCounts(nodes: Node[]): void {
   const totalOf = (countOf: typeof vertexCountOf) =>
     nodes.flatMap(primitivesOf).reduce((sum, primitive) => sum + countOf(primitive), 0);
+  checkSurfaceCounts(totalOf(vertexCountOf), totalOf(triangleCountOf));
+}
+
+export function checkSurfaceCounts(vertices: number, triangles: number): void {
   const remedy = 'Decimate the model, or leave meshes out.';
-  checkLimit(totalOf(vertexCountOf), LIMITS.vertices, 'vertices', remedy);
-  checkLimit(totalOf(triangleCountOf), LIMITS.triangles, 'triangles', remedy);
+  checkLimit(vertices, LIMITS.vertices, 'vertices', remedy);
+  checkLimit(triangles, LIMITS.triangles, 'triangles', remedy);
 }
 
 type Placed = Omit<Part, 'first' | 'count' | 'holder'>;

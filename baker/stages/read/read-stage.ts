@@ -27,7 +27,7 @@ export async function readStage({
   warn,
   cache = new Cache(),
 }: Pick<StageContext, 'recipe' | 'resolve' | 'warn'> & { cache?: Cache }): Promise<Source> {
-  const model = await readModel(resolve(recipe.model), warn);
+  const model = await readModel(resolve(recipe.model), warn, recipe.exclude?.meshes ?? []);
   refuseClipsAlone(model);
   const clipFiles = findClipFiles(animationsOf(recipe), resolve, model.path);
   if (clipFiles.length > 0) await importClips(model, clipFiles, cache, warn);

@@ -42,6 +42,8 @@ const WORDS = [
   '"__proto__"',
 ];
 
+const positionsOf = ({ corners }) => Array.from({ length: corners.length }, (_, i) => corners.position(i));
+
 /** The text with a few spans replaced. */
 function damaged(text) {
   const edit = fc.tuple(
@@ -63,7 +65,7 @@ describe.each([
     parseObj,
     ({ positions, groups }) =>
       positions.every(Number.isFinite) &&
-      groups.every(({ corners }) => corners.every(({ position }) => position >= 0 && 3 * position < positions.length)),
+      groups.flatMap(positionsOf).every((position) => position >= 0 && 3 * position < positions.length),
   ],
   [
     'Vega',
@@ -146,7 +148,7 @@ describe('files as people save them', () => {
 
   test('a concave OBJ polygon keeps its area', () => {
     const { positions, groups } = parseObj('v 0 0 0\nv 2 0 0\nv 2 2 0\nv 1 0.5 0\nv 0 2 0\nf 1 2 3 4 5', 'notch.obj');
-    const flat = groups[0].corners.map(({ position }) => positions.slice(3 * position, 3 * position + 2));
+    const flat = positionsOf(groups[0]).map((position) => positions.slice(3 * position, 3 * position + 2));
     const areas = [0, 3, 6]
       .map((i) => flat.slice(i, i + 3))
       .map(([a, b, c]) => ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2);

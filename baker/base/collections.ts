@@ -14,3 +14,7 @@ export function leastBy<T>(items: Iterable<T>, cost: (item: T) => number): T {
   }
   return best as T;
 }
+
+export function sumOf(numbers: readonly number[]): number {
+  return numbers.reduce((sum, number) => sum + number, 0);
+}

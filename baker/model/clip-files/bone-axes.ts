@@ -1,7 +1,7 @@
 // Two rigs may differ in their rest poses, in the axes of their bones, and in the way that they face. Rest rotations
 // alone do not tell these apart, so the bones' offsets and the clips' own poses decide.
 import { type mat3, quat, vec3 } from 'gl-matrix';
-import { leastBy } from '../../base/collections.js';
+import { leastBy, sumOf } from '../../base/collections.js';
 import { type Alignment, alignPoses } from './align-poses.js';
 import type { Pair, Pairing } from './pairing.js';
 import { chainTo, SCENE } from './rig.js';
@@ -42,8 +42,6 @@ const QUARTER_TURNS = DIRECTIONS.flatMap((x) =>
   ),
 );
 
-const sumOf = (numbers: number[]) => numbers.reduce((sum, number) => sum + number, 0);
-
 function sampleClips({ file, clips }: Pairing): Rotations[] {
   return clips.slice(0, SAMPLED_CLIPS).flatMap((clip) =>
     SAMPLED_SHARES.map((share) => {
@@ -73,8 +71,10 @@ function strainOf({ pairs, ownWorld }: Pairing, poses: Rotations[], axesOf: Rota
 
 /** Whether a bone's children lie along other axes in the two rigs. */
 function hasOtherAxes({ isSameShape }: Pairing, { children }: Pair): boolean {
-  const slack = isSameShape ? OTHER_AXIS.sameShape : OTHER_AXIS.any;
-  return children.some(({ isRigid, offsets }) => isRigid && vec3.angle(...offsets) > slack);
+  return children.some(
+    ({ isRigid, slides, offsets }) =>
+      isRigid && vec3.angle(...offsets) > (isSameShape && !slides ? OTHER_AXIS.sameShape : OTHER_AXIS.any),
+  );
 }
 
 /** Whether local rotations mean the same in both rigs, as in two exports of one skeleton, whatever pose each rests in. */

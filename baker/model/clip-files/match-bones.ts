@@ -1,5 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import { leastBy } from '../../base/collections.js';
+import { digestOf } from '../../base/digest.js';
 import { InputError } from '../../base/errors.js';
 import { listed, quote } from '../../base/wording.js';
 import { chainTo, type Rig } from './rig.js';
@@ -8,6 +9,8 @@ import { holds, type RigClip } from './rig-clip.js';
 /** For a node of the model, the node of the clips' file that it follows. Parents come first. */
 export type Matches = Map<number, number>;
 
+/** Starts the key of a node without a name, which is known by the shape of its branch and by its parent. */
+const NAMELESS = '#';
 const LONGEST_PREFIX = 40;
 const LONGEST_KEY = 200;
 /** Bones whose nearest names a refusal gives. */
@@ -24,9 +27,21 @@ function keyOf(name: string): string {
   return letters.join('').replace(/^mixamorig\d*/, '');
 }
 
+/** For each node, a key that is the same for branches of the same shape. */
+function branchKeys(rig: Rig): string[] {
+  const children = rig.map((): string[] => []);
+  const keys: string[] = [];
+  for (let node = rig.length - 1; node >= 0; node--) {
+    keys[node] = NAMELESS + digestOf(children[node].sort());
+    children[rig[node].parent]?.push(keys[node]);
+  }
+  return keys;
+}
+
 /** A rig's keys: as they are, and without each start that most of its bones share, such as "bip01". */
 function spellingsOf(rig: Rig): string[][] {
-  const keys = rig.map(({ name }) => keyOf(name));
+  const branches = branchKeys(rig);
+  const keys = rig.map(({ name }, node) => keyOf(name) || branches[node]);
   const bones = keys.filter((_, node) => rig[node].isBone).sort();
   // What over half of a sorted list starts with, its middle starts with too.
   const middle = bones[bones.length >> 1] ?? '';
@@ -55,7 +70,7 @@ function commonSpelling(model: Rig, file: Rig): string[][] {
 export function matchBones(model: Rig, file: Rig, clips: RigClip[]): Matches {
   const [own, theirs] = commonSpelling(model, file);
   const free = new Map<string, Set<number>>();
-  for (const [node, key] of theirs.entries()) if (key) free.set(key, (free.get(key) ?? new Set()).add(node));
+  for (const [node, key] of theirs.entries()) free.set(key, (free.get(key) ?? new Set()).add(node));
   const driven = new Set(clips.flatMap(({ tracks }) => [...tracks.keys()]));
   const matches: Matches = new Map();
   const bonesFirst = [...model.keys()].sort((a, b) => Number(model[b].isBone) - Number(model[a].isBone));
@@ -71,6 +86,9 @@ export function matchBones(model: Rig, file: Rig, clips: RigClip[]): Matches {
         driven.has(other),
       ].reduce((cost, agrees) => 2 * cost + Number(!agrees), 0),
     );
+    const isUnderMatch = file[chosen].parent === matches.get(parent);
+    const isTop = !model[parent]?.isBone && model.some((other) => other.parent === node);
+    if (own[node].startsWith(NAMELESS) && !isUnderMatch && !isTop) continue;
     candidates.delete(chosen);
     matches.set(node, chosen);
   }
@@ -108,7 +126,8 @@ export function checkFit(model: Rig, file: Rig, clip: RigClip, matches: Matches)
   const missing = driven.filter((node) => !matched.has(node));
   const found = driven.length - missing.length;
   const bones = model.filter(({ isBone }) => isBone).map(({ name }) => name);
-  if (found < missing.length && 2 * found < bones.length + 1) {
+  if (found < missing.length && 2 * found <= bones.length) {
+    if (bones.length < 2) throw fail('the model has no skeleton. Export it with its rig and its skin.');
     const nearest = missing.slice(0, LISTED).map((node) => {
       const { name } = file[node];
       const near = leastBy(bones, (bone) => distance(keyOf(name), keyOf(bone)) / (keyOf(name) + keyOf(bone)).length);

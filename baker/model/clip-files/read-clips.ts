@@ -1,5 +1,5 @@
 import type { Cache } from '../../base/cache/cache.js';
-import { blamingModel, InputError } from '../../base/errors.js';
+import { blamingModel } from '../../base/errors.js';
 import { FileLog } from '../../base/files/file-log.js';
 import { readBytes } from '../../base/files/read.js';
 import { readModel } from '../readers/model.js';
@@ -34,12 +34,10 @@ async function fitFile(path: string, model: Rig): Promise<FileClips> {
     const animations = document.getRoot().listAnimations();
     const clips = withoutEmptyTakes(animations.map((animation) => rigClipOf(animation, nodes)));
     if (clips.length === 0) return { clips, unmatched: [], absent: [] };
-    if (!model.some(({ name, isBone }) => isBone && name))
-      throw new InputError('the model has no named bones that its clips could move. Give a rigged model.');
     const matches = matchBones(model, file, clips);
     for (const clip of clips) checkFit(model, file, clip, matches);
     return {
-      clips: retarget(pairRigs(model, file, clips, matches)),
+      clips: retarget(pairRigs(model, file, clips, matches)).filter(({ tracks }) => tracks.size > 0),
       unmatched: unmatchedBones(file, clips, matches),
       absent: model.flatMap(({ name, isBone }, node) => (isBone && !matches.has(node) ? [name] : [])),
     };

@@ -8,7 +8,7 @@ import { type BoneAxes, findBoneAxes } from './bone-axes.js';
 import { derive } from './derive-track.js';
 import type { Pair, Pairing } from './pairing.js';
 import { chainTo, type RigNode, unmirrored } from './rig.js';
-import { endOf, holds, type RigClip, type TrackPath, valueAt } from './rig-clip.js';
+import { endOf, type RigClip, type TrackPath, valueAt } from './rig-clip.js';
 import { findStride, type Stride } from './stride.js';
 import { compose, inverse, minus, offsetIn, product, type Transform, turned, UNMOVED } from './transform.js';
 
@@ -23,13 +23,21 @@ function routeOf({ file }: Fit, { other }: Pair, parent: Pair): [number[], numbe
 
 /** Where a pair's offset from its parent would be in the model, if the file's were none. */
 function shiftOf(fit: Fit, pair: Pair, parent: Pair): vec3 {
+  const { hips, scale, ownWorld, otherWorld } = fit;
   const [own, other] = pair.offsets;
-  const kept = vec3.scaleAndAdd([0, 0, 0], own, turned(inverse(fit.axes.get(parent) as quat), other), -fit.scale);
-  if (pair === fit.hips)
-    return vec3.add(kept, kept, turned(inverse(fit.ownWorld(parent.own).rotation), fit.hipsOffset));
-  // A bone keeps its own length. One that slides, in a rig of the same shape, goes just where the clip puts it.
-  const slides = fit.clips.some(({ tracks }) => !holds(tracks.get(pair.other)?.translation));
-  return fit.isSameShape && slides && !pair.isCarrier ? [0, 0, 0] : kept;
+  const kept = vec3.scaleAndAdd([0, 0, 0], own, turned(inverse(fit.axes.get(parent) as quat), other), -scale);
+  // A bone keeps its own length. In a rig of the same shape, one that is free to slide goes just where the clip puts it.
+  if (pair !== hips && (!fit.isSameShape || (pair.isRigid && !pair.slides) || pair.isCarrier)) return kept;
+  if (!parent.isCarrier) return [0, 0, 0];
+
+  // The hips, and beside them such bones as the targets of the feet, rest where the file has them.
+  const fromOwnHips = minus(ownWorld(pair.own).translation, ownWorld(hips.own).translation);
+  const fromOtherHips = turned(
+    fit.facing,
+    minus(otherWorld(pair.other).translation, otherWorld(hips.other).translation),
+  );
+  const inScene = minus(vec3.scaleAndAdd([0, 0, 0], fit.hipsOffset, fromOtherHips, scale), fromOwnHips);
+  return vec3.add(kept, kept, turned(inverse(ownWorld(parent.own).rotation), inScene));
 }
 
 /** The scale of the model's node, for one of the file's: by the same factors on its rest, along its own axes. */
@@ -114,6 +122,10 @@ export function retarget(pairing: Pairing): RigClip[] {
   );
   return fit.clips.map((clip) => ({
     name: clip.name,
-    tracks: new Map(followers.map(({ node, follow }) => [node, follow(clip)])),
+    tracks: new Map(
+      followers
+        .map(({ node, follow }) => [node, follow(clip)] as const)
+        .filter(([, own]) => Object.keys(own).length > 0),
+    ),
   }));
 }

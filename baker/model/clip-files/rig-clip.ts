@@ -23,12 +23,12 @@ export function valueAt(track: Track, time: number): Float64Array {
   return value;
 }
 
-/** Whether all its keys have this value; by default, the first key's. */
-export function holds(track: Track | undefined, value?: ArrayLike<number>): boolean {
+/** Whether all its keys have this value, to within a share of it. By default it is the first key's. */
+export function holds(track: Track | undefined, value?: ArrayLike<number>, share = ROUNDING): boolean {
   if (!track) return true;
   const { values, width, interpolation } = track;
   const held = value ?? valueAt(track, 0);
-  const slack = ROUNDING * maxAbs(held) + 1e-9;
+  const slack = share * maxAbs(held) + 1e-9;
   for (let i = 0; i < values.length; i++) {
     const isTangent = interpolation === 'CUBICSPLINE' && Math.floor(i / width) % 3 !== 1;
     if (Math.abs(values[i] - (isTangent ? 0 : held[i % width])) > slack) return false;

@@ -1,62 +1,80 @@
-import { vec3 } from 'gl-matrix';
-import { leastBy } from '../../base/collections.js';
+import { type quat, vec3 } from 'gl-matrix';
+import { leastBy, sumOf } from '../../base/collections.js';
 import type { BoneAxes } from './bone-axes.js';
 import type { Pair, Pairing } from './pairing.js';
 import { SCENE } from './rig.js';
-import { minus, turned } from './transform.js';
+import { minus, product, turned } from './transform.js';
 
 /** How the file's distances become the model's. */
 export interface Stride {
   /** A factor on every move, so that longer legs take longer steps. */
   scale: number;
-  /** Where the file's hips rest, from where the model's do, in the model's scene. A file may rest in a crouch. */
+  /** Where the model's hips are when the file is at rest, from their own rest, in the scene. A file may rest in a crouch. */
   hipsOffset: vec3;
 }
 
-/** Legs whose drop, as a share of their length, differs by less than this stand alike. */
-const SAME_STAND = 0.03;
-/** The hips' heights give the scale unless the legs' lengths disagree by this factor, as when the origin is no ground. */
-const PLAUSIBLE = 1.5;
-/** Hips that rest further apart than this share of a leg, in the same pose, have different origins. */
+/** Hips that rest further apart than this share of the skeleton's height, in the same pose, have different origins. */
 const OTHER_ORIGIN = 0.25;
+/** A foot is on the ground up to this share of that height. */
+const ANKLE = 0.1;
 
-/** From the hips to the lowest bone below them: the length along the bones, and the height. */
-function measureLeg({ pairs, hips, ownWorld, otherWorld }: Pairing, { facing }: BoneAxes) {
-  const chainOf = (pair: Pair | undefined): Pair[] => (pair && pair !== hips ? [...chainOf(pair.parent), pair] : []);
-  const below = pairs.filter((pair) => pair === hips || chainOf(pair)[0].parent === hips);
-  const foot = leastBy(below, ({ own }) => ownWorld(own).translation[1]);
-  const [ownLength, otherLength] = [0, 1].map((side) =>
-    chainOf(foot).reduce((sum, { offsets }) => sum + vec3.length(offsets[side]), 0),
-  );
-  const ownDrop = minus(ownWorld(hips.own).translation, ownWorld(foot.own).translation)[1];
-  const otherDrop = turned(facing, minus(otherWorld(hips.other).translation, otherWorld(foot.other).translation))[1];
-  const standsAlike = Math.abs(ownDrop / ownLength - otherDrop / otherLength) < SAME_STAND;
-  return { ownLength, otherLength, standsAlike };
+/** The pairs from below the hips down to the one that is lowest in the model. */
+function legOf({ pairs, hips, ownWorld }: Pairing): Pair[] {
+  const chains = new Map<Pair | undefined, Pair[]>([[hips, []]]);
+  for (const pair of pairs) {
+    const above = chains.get(pair.parent);
+    if (above) chains.set(pair, [...above, pair]);
+  }
+  return leastBy(chains.values(), (chain) => ownWorld((chain.at(-1) ?? hips).own).translation[1]);
+}
+
+/** The ratio of the legs' lengths. The pelvis does not swing, and a bone counts as far as it is upright. */
+function legRatio({ ownWorld, lengthRatio }: Pairing, leg: Pair[]): number {
+  const drops = leg.slice(1).map(({ own, offsets }, i) => {
+    const drop = ownWorld(leg[i].own).translation[1] - ownWorld(own).translation[1];
+    return [drop, (drop * vec3.length(offsets[1])) / (vec3.length(offsets[0]) || 1)];
+  });
+  const [own, other] = [0, 1].map((side) => sumOf(drops.map((drop) => drop[side])));
+  return own > 0 && other > 0 ? own / other : lengthRatio;
+}
+
+/** Where the file's hips rest, from the model's. The ground is at the origin of the scenes, or at that of the armatures. */
+function offsetOfHips({ model, file, hips, ownWorld, otherWorld }: Pairing, facing: quat, scale: number): vec3 {
+  const offsets = [
+    [SCENE, SCENE],
+    [model[hips.own].parent, file[hips.other].parent],
+  ].map(([own, other]) => {
+    const theirs = turned(facing, minus(otherWorld(hips.other).translation, otherWorld(other).translation));
+    return minus(vec3.scale(theirs, theirs, scale), minus(ownWorld(hips.own).translation, ownWorld(own).translation));
+  });
+  return leastBy(offsets, (offset) => vec3.length(offset));
+}
+
+/** How far the model's hips rise if its leg takes the pose that the file rests in, and its foot stays on the ground. */
+function riseOnLeg({ hips, ownWorld, otherWorld }: Pairing, { facing, axes }: BoneAxes, leg: Pair[]): number {
+  const rises = leg.map(({ own, offsets }, i) => {
+    const parent = leg[i - 1] ?? hips;
+    const posed = turned(product(facing, otherWorld(parent.other).rotation, axes.get(parent) as quat), offsets[0]);
+    return ownWorld(own).translation[1] - ownWorld(parent.own).translation[1] - posed[1];
+  });
+  return sumOf(rises);
 }
 
 export function findStride(pairing: Pairing, axes: BoneAxes): Stride {
-  const { model, file, hips, ownWorld, otherWorld, lengthRatio, isSameShape } = pairing;
+  const { hips, otherWorld, lengthRatio, isSameShape, height } = pairing;
+  const { facing, restsAlike } = axes;
   if (hips.isCarrier) return { scale: lengthRatio, hipsOffset: [0, 0, 0] };
-  const { ownLength, otherLength, standsAlike } = measureLeg(pairing, axes);
-  const legRatio = isSameShape || !(ownLength * otherLength > 0) ? lengthRatio : ownLength / otherLength;
-
-  // The ground is at the origin of the scenes, or at that of the armatures.
-  const places = [
-    [SCENE, SCENE],
-    [model[hips.own].parent, file[hips.other].parent],
-  ].map(([own, other]) => ({
-    own: minus(ownWorld(hips.own).translation, ownWorld(own).translation),
-    other: turned(axes.facing, minus(otherWorld(hips.other).translation, otherWorld(other).translation)),
-  }));
-  const offsetOf = ({ own, other }: (typeof places)[0]) => minus(vec3.scale([0, 0, 0], other, legRatio), own);
-  const place = leastBy(places, (candidate) => vec3.length(offsetOf(candidate)));
-
-  if (!isSameShape && standsAlike) {
-    const heightRatio = place.own[1] / place.other[1];
-    const isPlausible = heightRatio < PLAUSIBLE * legRatio && legRatio < PLAUSIBLE * heightRatio;
-    return { scale: isPlausible ? heightRatio : legRatio, hipsOffset: [0, 0, 0] };
+  const leg = legOf(pairing);
+  const scale = isSameShape ? lengthRatio : legRatio(pairing, leg);
+  const offset = offsetOfHips(pairing, facing, scale);
+  if (isSameShape || leg.length === 0) {
+    const hasOtherOrigin = restsAlike && vec3.length(offset) > OTHER_ORIGIN * height;
+    return { scale, hipsOffset: hasOtherOrigin ? [0, 0, 0] : offset };
   }
-  const hasOtherOrigin =
-    axes.restsAlike && (standsAlike || ownLength === 0) && vec3.length(offsetOf(place)) > OTHER_ORIGIN * ownLength;
-  return { scale: legRatio, hipsOffset: hasOtherOrigin ? [0, 0, 0] : offsetOf(place) };
+
+  // Hips lie elsewhere in a body of another build, so the foot says how high they are.
+  const rise = riseOnLeg(pairing, axes, leg);
+  if (restsAlike) return { scale, hipsOffset: [0, rise, 0] };
+  const footHeight = scale * turned(facing, otherWorld(leg[leg.length - 1].other).translation)[1];
+  return { scale, hipsOffset: [offset[0], rise + (footHeight > ANKLE * height ? footHeight : 0), offset[2]] };
 }

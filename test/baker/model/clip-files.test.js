@@ -101,6 +101,23 @@ describe('a generated figure moves as with its own clip, to 0.1% of size', () =>
       expect(await missOf(truth, changed(truth, withoutMesh, raiseArms, axes))).toBeLessThan(0.001);
   });
 
+  test('if no bone has a name', async () => {
+    const nameless = changed(
+      truth,
+      renamed(() => ''),
+    );
+    expect(await missOf(nameless, changed(nameless, withoutMesh, inUnits(100)))).toBeLessThan(0.001);
+  });
+
+  test('if its body turns about a root on the ground, and the file rests in a frame of the clip', async () => {
+    const toy = dancer({
+      bones: [['root', undefined, [0, 0, 0], [0, 0, 0], 0], BONES[0].with(1, 'root'), ...BONES.slice(1)],
+    });
+    for (const channel of toy.getRoot().listAnimations()[0].listChannels())
+      if (channel.getTargetPath() === 'translation' && channel.getTargetNode().getName() !== 'root') channel.dispose();
+    expect(await missOf(toy, changed(toy, withoutMesh, restingAt('dance', 0.4)))).toBeLessThan(0.001);
+  });
+
   test('whatever the units and the axes', async () => {
     const angles = fc.array(fc.integer({ min: -180, max: 180 }), { minLength: 48, maxLength: 48 });
     const property = fc.asyncProperty(angles, fc.integer({ min: -3, max: 3 }), async (degrees, power) => {
@@ -155,13 +172,35 @@ describeCorpus('the fox without clips moves as the fox, to 1% of size', () => {
 describe('a rig of another build', () => {
   const placeOf = (world) => mat4.getTranslation([], world);
 
-  test('keeps its own bones, turns them as the clip does, and strides by the height of its hips', async () => {
+  test('keeps its own bones, turns them as the clip does, and strides by the length of its legs', async () => {
     // Legs half as long again, and the same body on top.
     const lift = ([x, y, z]) => [x, y + 0.5 * Math.min(y, 0.98), z];
     const tall = dancer({ bones: BONES.map(([name, up, from, to, half]) => [name, up, lift(from), lift(to), half]) });
     const [model, file] = [dancer(), changed(tall, withoutMesh, inUnits(100))];
     const truth = dancer({ stride: 1 / 1.5 });
     expect(await missOf(truth, file, model)).toBeLessThan(0.001);
+  });
+
+  test('keeps its feet on the ground where its hips lie lower in its body, and the file rests in a crouch', async () => {
+    const crouch = (document) => {
+      // Thigh and shin swing about x by opposite angles, and the hips drop by what the leg loses.
+      const [clip, hips] = [document.createAnimation('crouch'), nodeNamed(document, 'hips')];
+      for (const side of 'LR') {
+        for (const [bone, degrees] of Object.entries({ thigh: -50, shin: 100, foot: -50 })) {
+          const turn = quat.fromEuler([], degrees, 0, 0);
+          animate(document, clip, nodeNamed(document, `${bone}.${side}`), 'rotation', [0, 1], [turn, turn]);
+        }
+      }
+      const place = hips.getTranslation().with(1, 0.98 + 0.1 - worldsAt(document, 'crouch', 0)['foot.L'][13]);
+      animate(document, clip, hips, 'translation', [0, 1], [place, place]);
+    };
+    const lower = (name, [x, y, z]) => [x, name === 'hips' ? 0.4 : y < 0.95 ? 0.1 + (y - 0.1) / 2 : y - 0.4, z / 2];
+    const dwarf = dancer({ bones: BONES.map((bone) => bone.with(2, lower(bone[0], bone[2]))) });
+    for (const rest of [[], [restingAt('crouch', 0)]]) {
+      const file = changed(dancer(), withoutClips, crouch, withoutMesh, ...rest);
+      const { document } = await read(dwarf, { 'crouch.glb': file });
+      expect(Math.abs(worldsAt(document, 'crouch', 0.5)['foot.L'][13] - 0.1)).toBeLessThan(0.005);
+    }
   });
 
   test('takes the turn of a bone that it lacks in the next one, and both rigs are told apart in a line', async () => {
@@ -189,6 +228,14 @@ describe('a rig of another build', () => {
     await expect(read(dancer(), { 'odd.glb': file })).rejects.toThrow(
       /odd\.glb {2}the clip "dance" does not fit the model: 10 of the 14 .*"forearm_bone_L" \(nearest: "forearm\.L"\)/,
     );
+  });
+
+  test('is refused by a model without a skeleton', async () => {
+    const statue = changed(dancer(), (model) => {
+      for (const node of model.getRoot().listNodes()) if (!node.getMesh()) node.dispose();
+      model.getRoot().listSkins()[0].dispose();
+    });
+    await expect(read(statue, { 'run.glb': changed(dancer(), withoutMesh) })).rejects.toThrow(/has no skeleton/);
   });
 
   test('is refused if the same names hang together in another way', async () => {

@@ -58,7 +58,8 @@ function translationSampler(writer: AnimationWriter, times: number[], values: Fl
 export function writeTurns(writer: AnimationWriter, clip: AnimatedClip, input: TurnInput): void {
   const { surface, tolerances } = input;
   const localsAt = localsOf(clip, input);
-  const frames = frameTimesOf(clip);
+  // In single precision, as the keys' times are, so that no frame is solved twice.
+  const frames = frameTimesOf(clip).map(Math.fround);
   const mayGainTracks = !clip.allowed;
   for (const [node, target] of surface.rigNodes.entries()) {
     for (const path of ['translation', 'rotation'] as const) {

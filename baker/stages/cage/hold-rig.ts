@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.js';
+import { typicalClips } from '../../model/animation/typical-clips.js';
 import { nodeName } from '../../model/readers/model.js';
 import { directorOf } from '../../model/recipe/conflicts.js';
 import type { MaterialRecipe, Recipe } from '../../model/recipe/schema.js';
@@ -64,7 +65,7 @@ export function holdRig(recipe: Recipe, source: Source, selector: Selector): Pic
       surface,
       tree,
       stance,
-      clips.flatMap(({ poses }) => poses),
+      sampleClips({ ...source, clips: typicalClips(source.clips) }).flatMap(({ poses }) => poses),
     ),
   };
 }

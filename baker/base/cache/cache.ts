@@ -38,6 +38,8 @@ function folderStore(folder: string): CacheStore {
 export class Cache {
   /** The kinds of entry that were found, and not computed. */
   readonly reused = new Set<string>();
+  /** What this bake computed does not count as found when it meets that again. */
+  private readonly written = new Set<string>();
   private readonly store: CacheStore | undefined;
   private isWritable = true;
 
@@ -48,8 +50,9 @@ export class Cache {
     this.store = typeof place === 'string' ? folderStore(place) : place;
   }
 
+  /** `inputs` may be a function that gives them, which is called only if anything is kept. */
   keyOf(kind: string, inputs: unknown): string {
-    return this.store ? `${kind}-${digestOf(BAKER, inputs)}` : kind;
+    return this.store ? `${kind}-${digestOf(BAKER, typeof inputs === 'function' ? inputs() : inputs)}` : kind;
   }
 
   /** Undefined if there is no such entry, or if it is damaged. */
@@ -60,7 +63,7 @@ export class Cache {
       const payload = stored.subarray(DIGEST_LENGTH);
       if (stored.toString('latin1', 0, DIGEST_LENGTH) !== digestOf(key, payload)) return undefined;
       const value = deserialize(payload);
-      this.reused.add(key.split('-')[0]);
+      if (!this.written.has(key)) this.reused.add(key.split('-')[0]);
       return value;
     } catch {
       return undefined;
@@ -70,6 +73,7 @@ export class Cache {
   /** A cache that cannot be written only costs time, so the bake goes on. */
   set<T>(key: string, value: T): T {
     if (!this.store || !this.isWritable) return value;
+    this.written.add(key);
     const payload = serialize(value);
     try {
       this.store.write(key, Buffer.concat([Buffer.from(digestOf(key, payload)), payload]));

@@ -41,15 +41,13 @@ function forceError(
 
 /** Projects the cage's energy onto the basis, and compresses it to the strains that the file stores. */
 export async function cubicStage(
-  { tasks, solvers }: StageContext,
+  { tasks, solvers, cache }: StageContext,
   { body, damping }: Caged,
   { clips }: Posed,
   { basis, reach, probes }: Reduced,
 ): Promise<Cubic> {
   const { vectors, frequencies } = basis;
   const rank = vectors.length;
-  const gram = await strainGram(tasks, solvers.of(body), vectors);
-  const exactQuartic = symmetrize(gram, rank);
   const passed = clips
     .flatMap((clip) => {
       const curve = mapCurve(clip.curve, (shape) => project(basis, shape));
@@ -60,18 +58,24 @@ export async function cubicStage(
     .filter((z) => z.some(Boolean));
   const stride = Math.ceil(passed.length / MOST_POSES);
   const posed = passed.filter((_, i) => i % stride === 0);
+  const key = cache.keyOf('cubic', [body, damping, basis, reach, probes, posed]);
+  const kept = cache.get<Cubic>(key);
+  if (kept) return kept;
+
+  const gram = await strainGram(tasks, solvers.of(body), vectors);
+  const exactQuartic = symmetrize(gram, rank);
   // A third of the blows are at rest.
   const poses = [...posed, ...Array.from({ length: 1 + (posed.length >> 1) }, () => new Float64Array(rank))];
   const shapes = sampleShapes({ force: new ReducedForce(exactQuartic, rank), frequencies, reach, probes, poses });
   const compressed = compressStrains(gram, frequencies, shapes);
   const quartic = quarticOfForms(compressed.forms, new Float32Array(frequencies));
   const prestressed = isPrestressed(compressed.forms, frequencies, posed);
-  return {
+  return cache.set(key, {
     ...compressed,
     prestressed,
     exactQuartic,
     samples: shapes,
     forceError: forceError(body, basis, new ReducedForce(quartic, rank), shapes),
     equation: { quartic, damping, frequencies },
-  };
+  });
 }

@@ -2,7 +2,6 @@ import type { NodeTrack } from '../../../shared/rig/pose.js';
 import type { ClipSpec } from '../../model/recipe/clips.js';
 import type { Plan } from '../../physics/spacetime/plan-clip.js';
 import type { Curve } from '../../physics/statics/curve.js';
-import type { AuthoredPlan } from './follow-through.js';
 import type { KeyTiming } from './timing-advice.js';
 
 /** What the optimize stage hands on for each clip. */
@@ -13,7 +12,13 @@ export interface PlannedClip extends ClipSpec {
   tracks: NodeTrack[];
   /** The joints' freedoms that its animation shows, if not all; see `drivenJoints`. */
   allowed?: Uint8Array;
-  plan: Plan & Partial<AuthoredPlan>;
+  /** Only a posed clip is sure to have the stiffness at each frame. */
+  plan: Omit<Plan, 'states'> & {
+    states: { position: Float64Array; stiffness?: Float64Array }[];
+    secondaryMotion?: number;
+  };
+  /** For a clip that only follows its animation: a digest of all that its plan depends on. */
+  planKey?: string;
   /** Whether it has keys other than rest. */
   posed: boolean;
   timing?: KeyTiming;

@@ -13,7 +13,7 @@ export function trackStage({ equation }: Cubic, clips: readonly PlannedClip[]): 
   const [rest] = force.linearize([new Float64Array(force.rank)]);
   const table = new GainTable(rest.stiffness, dampingsOf(body, force.rank), lqrWeights, force.rank);
   const clipGains = clips.map(({ posed, plan, loop }) => {
-    const stiffnesses = plan.states.map(({ stiffness }) => stiffness);
+    const stiffnesses = plan.states.flatMap(({ stiffness }) => (stiffness ? [stiffness] : []));
     return posed ? table.addClip(stiffnesses, loop) : [0];
   });
   return { slack: lqrWeights.slack, gains: table.toFloats(), clipGains };

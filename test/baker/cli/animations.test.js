@@ -1,20 +1,13 @@
-import { once } from 'node:events';
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { bake } from 'supple/baker';
 import { readAsset } from 'supple/core';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { planBatch } from '../../../baker/cli/batch/plan.ts';
-import { cli, startCli } from '../../fixtures/cli.js';
-import { changed, dancer, inUnits, renamed, withoutClips, withoutMesh } from '../../fixtures/clip-files.js';
+import { cli } from '../../fixtures/cli.js';
+import { dancer } from '../../fixtures/clip-files.js';
+import { clipFile, hero, SMALL, take } from '../../fixtures/clip-library.js';
 import { folderWith } from '../../fixtures/files.js';
 import { draw, furthest, io, validationErrors } from '../../fixtures/player.js';
-
-const SMALL = { model: 'hero.glb', cage: { resolution: 12 }, rank: 6 };
-const delivered = [withoutMesh, inUnits(100), renamed((name) => `mixamorig:${name}`)];
-const take = (degrees) => dancer({ name: 'mixamo.com', degrees, stride: 0 });
-const clipFile = (degrees) => io.writeBinary(changed(take(degrees), ...delivered));
-const hero = await io.writeBinary(changed(dancer(), withoutClips));
-const clipsIn = (path) => readAsset(readFileSync(path)).clips;
 
 test('a bake with clips from other files is valid, and moves as one with the clips in the model', async () => {
   const path = folderWith({
@@ -82,19 +75,11 @@ test('init writes the paths from its recipe, and lists the clips', async () => {
     expect(text).toContain(line);
 });
 
-test('--animations counts from the working folder, and --watch sees a new file of clips', async () => {
-  const path = folderWith({ 'art/hero.glb': hero, 'art/hero.json': SMALL, 'art/clips/idle.glb': await clipFile(4) });
-  const child = startCli(['bake', 'art', '--animations', 'art/clips/*.glb', '-o', 'out', '--watch'], path());
-  const closed = once(child, 'close');
-  const output = path('out/hero.supple.glb');
-  const holds = (names) => vi.waitFor(() => expect(existsSync(output) && clipsIn(output)).toEqual(names), 60_000);
-  try {
-    await holds(['idle']);
-    writeFileSync(path('art/clips/wave.glb'), await io.writeBinary(take(6)));
-    await holds(['idle', 'wave']);
-    expect(readdirSync(path('out'))).toEqual(['hero.supple.glb']);
-  } finally {
-    child.kill();
-    await closed;
-  }
+test('a kept plan is not used for another body, or with another follow-through', async () => {
+  const path = folderWith({ 'hero.glb': hero, 'sway.glb': await clipFile(8) });
+  const run = (changes, cache) =>
+    bake({ ...SMALL, animations: 'sway.glb', ...changes }, { folder: path(), cache, threads: 1 });
+  await run({}, path('cache'));
+  for (const changes of [{ followThrough: 2 }, { material: { preset: 'character', damping: 0.5 } }, { rank: 5 }])
+    expect(Buffer.compare((await run(changes, path('cache'))).bytes, (await run(changes)).bytes)).toBe(0);
 });

@@ -4,6 +4,7 @@ import { request } from 'node:http';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { decodeLine } from '../../../studio/protocol/wire.ts';
 import { cli, serving } from '../../fixtures/cli.js';
+import { clipFile, hero, SMALL } from '../../fixtures/clip-library.js';
 import { folderWith } from '../../fixtures/files.js';
 import { COARSE, objText, TOP } from '../../fixtures/models.js';
 import { peak } from '../../fixtures/motion.js';
@@ -160,4 +161,20 @@ describe('files', () => {
     const { code, stderr } = await cli(['studio', folderWith()('none.glb')]);
     expect([code, stderr]).toEqual([1, expect.stringMatching(/none.glb {2}there is no such file/)]);
   });
+});
+
+test('the studio shows the clips of other files, and sees one more arrive', async () => {
+  const studio = await started({ 'hero.glb': hero, 'clips/idle.glb': await clipFile(4) }, 'hero.glb');
+  const text = JSON.stringify({ ...SMALL, animations: 'clips/*.glb' });
+  const shown = async (recipe = text) => JSON.stringify(await studio.call('view', { text: recipe, known: [] }));
+  try {
+    expect(await shown(JSON.stringify(SMALL))).not.toContain('"idle"');
+    expect(await shown()).toContain('"idle"');
+    const before = (await studio.call('status')).result.files;
+    writeFileSync(studio.at('clips/wave.glb'), await clipFile(6));
+    expect((await studio.call('status')).result.files).not.toBe(before);
+    expect(await shown()).toContain('"wave"');
+  } finally {
+    await studio.stop();
+  }
 });

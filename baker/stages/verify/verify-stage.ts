@@ -16,7 +16,7 @@ import type { PlannedClip } from '../optimize/result.js';
 import type { Source } from '../read/result.js';
 import { judgeHits } from './hit-faults.js';
 import { measureHits } from './hits/measure-hits.js';
-import { replay } from './replay.js';
+import { keptReplays } from './kept-replays.js';
 import type { Verified, VerifiedClip } from './result.js';
 
 /** However loose or tight the keys' tolerance, a replay this far off, as a share of size, is unstable. */
@@ -55,6 +55,7 @@ async function verifyClips(
   const { visibleBasis, basis } = reduced;
   const selector = selectorOf(context, source, caged);
   const volumeChangeOf = volumeMeter(caged.body);
+  const shapesKey = context.cache.keyOf('shapes', [caged.body, basis.vectors]);
   const atEveryVertex = (change: Float64Array) =>
     longestVector(
       visibleBasis.reduce(
@@ -71,7 +72,7 @@ async function verifyClips(
     }));
     return { name: clip.name, keys };
   });
-  return (await replay(asset, expected)).map(({ keyErrors, replayError, errors }, i) => {
+  return (await keptReplays(context.cache, asset, expected, clips)).map(({ keyErrors, replayError, errors }, i) => {
     const clip = clips[i];
     const { name, duration, loop, plan } = clip;
     // A baseline is there to be measured, so it is kept whatever it misses.
@@ -107,7 +108,9 @@ async function verifyClips(
       loop,
       keyError,
       replayError,
-      volumeChange: volumeChangeOf(combineMany(basis.vectors, positions)),
+      volumeChange: context.cache.remember('volume', [shapesKey, positions], () =>
+        volumeChangeOf(combineMany(basis.vectors, positions)),
+      ),
       effort,
       objective,
       iterations,

@@ -5,6 +5,8 @@ import { dissect, type Front } from './dissection.js';
 
 /** Dissection stops at about this many unknowns, where dense work is cheaper than bookkeeping. */
 const LEAF_UNKNOWNS = 36;
+/** With more nodes, a better order repays its search within a few factorizations. */
+const MANY_NODES = 3000;
 
 /** One front, laid out in the kernel's memory. Its rows are the pivots, padded to a multiple of four, then the border. */
 interface Panel {
@@ -40,17 +42,21 @@ export class SparseCholesky {
   private readonly workAt: number;
   private top = 0;
 
-  /** `coordinates` places each node in space, three numbers each, so that near nodes are the coupled ones. Further nodes are Lagrange multipliers. */
+  /**
+   * `coordinates` places each node in space, three numbers each, so that near nodes are the coupled ones. Further nodes are
+   * Lagrange multipliers. `thin` is as for `dissect`.
+   */
   constructor(
     pattern: Pattern,
     private readonly blockSize: number,
     coordinates: Float64Array,
+    thin = coordinates.length / 3 > MANY_NODES,
   ) {
     this.length = (pattern.starts.length - 1) * blockSize;
     const panelOf = new Map<Front, Panel>();
     const lists = new Map<number, number[]>();
     let [stackTop, stackBytes, workLength] = [0, 0, 0];
-    for (const front of dissect(pattern, coordinates, Math.max(2, LEAF_UNKNOWNS / blockSize))) {
+    for (const front of dissect(pattern, coordinates, Math.max(2, LEAF_UNKNOWNS / blockSize), thin)) {
       const children = front.children.flatMap((child) => panelOf.get(child) ?? []);
       const panel = this.layOut(front, children, pattern, lists);
       panel.updateAt = children[0]?.updateAt ?? stackTop;
@@ -79,7 +85,7 @@ export class SparseCholesky {
       }
       for (const child of children)
         kernel.addUpdate(workAt, size, stackAt + child.updateAt, child.rowsInParentAt, child.border);
-      if (negated.length > 0) negate(work.subarray(0, size * size));
+      if (negated.length > 0) for (let i = 0; i < size; i++) negate(work.subarray(i * size, i * size + i + 1));
       for (let i = ownPivots; i < pivots; i++) work[i * size + i] = 1;
       if (!kernel.eliminate(workAt, size, pivots)) return false;
       kernel.splitFront(workAt, size, pivots, border, factorAt, stackAt + updateAt);

@@ -1,4 +1,5 @@
 import type { Pattern } from './block-matrix.js';
+import { cutCost, ON_CUT, thinSeparator } from './thin-separator.js';
 
 /** Nodes that are eliminated together, after those of its children. */
 export interface Front {
@@ -18,13 +19,16 @@ interface Cut {
 
 /** Where along each axis cuts are tried, as shares of the nodes. */
 const QUANTILES = [0.5, 0.42, 0.58, 0.33, 0.67];
+/** The cuts of smaller parts are not worth thinning. */
+const LEAST_THINNED = 50;
 
 /**
  * A fill-reducing order by nested dissection: planes cut the nodes in two, and those on the cut go last.
  * `coordinates` has three numbers for each node. Returns the fronts, children first. Further nodes of the pattern are
- * multipliers: each comes right after the smallest part that holds all the nodes which it constrains.
+ * multipliers: each comes right after the smallest part that holds all the nodes which it constrains. With `thin`,
+ * cuts leave their planes for the mesh's narrow places, which takes twice as long and saves up to two thirds of the work.
  */
-export function dissect(pattern: Pattern, coordinates: Float64Array, leafSize: number): Front[] {
+export function dissect(pattern: Pattern, coordinates: Float64Array, leafSize: number, thin: boolean): Front[] {
   const count = coordinates.length / 3;
   const side = new Int8Array(pattern.starts.length - 1);
   const waiting = new Set(Array.from({ length: side.length - count }, (_, i) => count + i));
@@ -39,10 +43,20 @@ export function dissect(pattern: Pattern, coordinates: Float64Array, leafSize: n
     return false;
   };
 
+  function thinned({ separator, sides }: Cut, nodes: number[]): Cut {
+    for (const node of separator) side[node] = ON_CUT;
+    for (const node of sides[0]) side[node] = -1;
+    for (const node of sides[1]) side[node] = 1;
+    thinSeparator(pattern, nodes, side);
+    const [below, above, between] = [-1, 1, ON_CUT].map((where) => nodes.filter((node) => side[node] === where));
+    return { separator: between, sides: [below, above], cost: cutCost(between.length, below.length, above.length) };
+  }
+
   function bestCut(nodes: number[]): Cut | undefined {
     let best: Cut | undefined;
     for (let axis = 0; axis < 3; axis++) {
       const sorted = Float64Array.from(nodes, (node) => coordinates[3 * node + axis]).sort();
+      let plane: Cut | undefined;
       for (const level of new Set(QUANTILES.map((share) => sorted[Math.floor(share * nodes.length)]))) {
         if (level === sorted[0]) continue;
         for (const node of nodes) side[node] = coordinates[3 * node + axis] < level ? -1 : 1;
@@ -52,10 +66,12 @@ export function dissect(pattern: Pattern, coordinates: Float64Array, leafSize: n
             if (side[node] === from && touches(node, -from)) cut.separator.push(node);
             else cut.sides[side[node] > 0 ? 1 : 0].push(node);
           }
-          cut.cost = (cut.separator.length + 0.1) / (cut.sides[0].length * cut.sides[1].length);
-          if (cut.cost < (best?.cost ?? Infinity)) best = cut;
+          cut.cost = cutCost(cut.separator.length, cut.sides[0].length, cut.sides[1].length);
+          if (cut.cost < (plane?.cost ?? Infinity)) plane = cut;
         }
       }
+      const cut = plane && thin && nodes.length > LEAST_THINNED ? thinned(plane, nodes) : plane;
+      if (cut && cut.cost < (best?.cost ?? Infinity)) best = cut;
     }
     for (const node of nodes) side[node] = 0;
     return best;

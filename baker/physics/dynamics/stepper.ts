@@ -98,7 +98,7 @@ export class FullSpaceStepper {
         for (let k = 0; at >= 0 && k < 9; k += 4) this.system.values[at + k] += weights[j];
       }
     }
-    this.cholesky = new SparseCholesky(this.system.pattern, 3, positions);
+    this.cholesky = new SparseCholesky(this.system.pattern, 3, positions, true);
   }
 
   /** The next state. Its numbers are not finite if the step failed. */

@@ -1,7 +1,23 @@
 import { addScaled, dot } from '../../../shared/algebra/vector.js';
-import { interpolate } from '../../base/geometry/blend.js';
-import { type BlockMatrix, blockAt } from '../../base/sparse/block-matrix.js';
+import { type Blend, interpolate } from '../../base/geometry/blend.js';
+import { type BlockMatrix, blockAt, type Pattern } from '../../base/sparse/block-matrix.js';
 import { type Attraction, type ElasticBody, weighByMass } from './body.js';
+
+const knownBlocks = new WeakMap<Blend[], { pattern: Pattern; blocks: Int32Array }>();
+
+/** For each point, and each pair of its vertices: their block. It is searched for once, and not at each assembly. */
+function blocksOf(points: Blend[], pattern: Pattern): Int32Array {
+  const known = knownBlocks.get(points);
+  if (known?.pattern === pattern) return known.blocks;
+  const blocks = new Int32Array(points.reduce((sum, { vertices }) => sum + vertices.length ** 2, 0));
+  let pair = 0;
+  for (const { vertices } of points) {
+    for (let a = 0; a < vertices.length; a++)
+      for (let b = 0; b < vertices.length; b++) blocks[pair++] = blockAt(pattern, vertices[a], vertices[b]);
+  }
+  knownBlocks.set(points, { pattern, blocks });
+  return blocks;
+}
 
 /** Returns the springs' energy, and adds its derivatives to those that are given. Pinned vertices get none. */
 export function addAttraction(
@@ -12,18 +28,29 @@ export function addAttraction(
   stiffness?: BlockMatrix,
 ): number {
   const moved = interpolate(points, displacement);
+  const blocks = stiffness && blocksOf(points, stiffness.pattern);
   let energy = 0;
-  for (const [point, { vertices, weights }] of points.entries()) {
-    const gaps = [0, 1, 2].map((axis) => moved[3 * point + axis] - targets[3 * point + axis]);
-    energy += (stiffnesses[point] * (gaps[0] ** 2 + gaps[1] ** 2 + gaps[2] ** 2)) / 2;
-    for (let a = 0; a < vertices.length; a++) {
+  for (let point = 0, pair = 0; point < points.length; point++) {
+    const { vertices, weights } = points[point];
+    const x = moved[3 * point] - targets[3 * point];
+    const y = moved[3 * point + 1] - targets[3 * point + 1];
+    const z = moved[3 * point + 2] - targets[3 * point + 2];
+    energy += (stiffnesses[point] * (x * x + y * y + z * z)) / 2;
+    for (let a = 0; a < vertices.length; a++, pair += vertices.length) {
       if (pinned[vertices[a]]) continue;
       const pull = stiffnesses[point] * weights[a];
-      for (let axis = 0; force && axis < 3; axis++) force[3 * vertices[a] + axis] += pull * gaps[axis];
-      for (let b = 0; stiffness && b < vertices.length; b++) {
+      if (force) {
+        force[3 * vertices[a]] += pull * x;
+        force[3 * vertices[a] + 1] += pull * y;
+        force[3 * vertices[a] + 2] += pull * z;
+      }
+      for (let b = 0; stiffness && blocks && b < vertices.length; b++) {
         if (pinned[vertices[b]]) continue;
-        const block = 9 * blockAt(stiffness.pattern, vertices[a], vertices[b]);
-        for (let i = 0; i < 9; i += 4) stiffness.values[block + i] += pull * weights[b];
+        const at = 9 * blocks[pair + b];
+        const share = pull * weights[b];
+        stiffness.values[at] += share;
+        stiffness.values[at + 4] += share;
+        stiffness.values[at + 8] += share;
       }
     }
   }

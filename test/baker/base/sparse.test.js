@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BlockMatrix, patternOf } from '../../../baker/base/sparse/block-matrix.ts';
 import { SparseCholesky } from '../../../baker/base/sparse/cholesky.ts';
+import { dissect } from '../../../baker/base/sparse/dissection.ts';
 import { lowestEigenpairs } from '../../../baker/base/sparse/lowest-eigenpairs.ts';
 import { solveDefinite } from '../../../shared/algebra/matrix.ts';
 import { dot } from '../../../shared/algebra/vector.ts';
@@ -25,7 +26,7 @@ function randomSystem(count, blockSize, seed) {
     for (const node of [a, b]) matrix.addToDiagonal(node, blockSize);
   }
   for (let node = 0; node < count; node++) matrix.addToDiagonal(node, 0.1);
-  return { matrix, cholesky: new SparseCholesky(matrix.pattern, blockSize, coordinates) };
+  return { matrix, cholesky: new SparseCholesky(matrix.pattern, blockSize, coordinates, seed % 2 === 0) };
 }
 
 function productOf(matrix, vector) {
@@ -61,6 +62,20 @@ test('the factorization solves any definite system, and refuses an indefinite on
     ),
     { seed: 1, numRuns: 40 },
   );
+});
+
+test('a thinned cut finds a narrow place that no plane of the search passes through', () => {
+  // Two grids, 20 nodes high, are joined by one link along a slanted line.
+  const nodes = Array.from({ length: 800 }, (_, node) => [node % 40, Math.floor(node / 40), 0]);
+  const isLeft = (node) => nodes[node][0] < 18 + nodes[node][1] / 5;
+  const links = nodes.flatMap(([x, y], node) => [
+    ...(x < 39 ? [[node, node + 1]] : []),
+    ...(y < 19 ? [[node, node + 40]] : []),
+  ]);
+  const kept = links.filter(([a, b]) => isLeft(a) === isLeft(b) || a === 17);
+  const lastCut = (thin) => dissect(patternOf(800, kept), Float64Array.from(nodes.flat()), 12, thin).at(-1).pivots;
+  expect(lastCut(false).length).toBeGreaterThan(10);
+  expect(lastCut(true)).toHaveLength(1);
 });
 
 test('the eigensolver finds the modes of a chain of springs, each as often as it repeats', () => {

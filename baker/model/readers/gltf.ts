@@ -41,20 +41,23 @@ function parseContainer(bytes: Uint8Array): { json: GLTF.IGLTF; binary: Uint8Arr
   }
 }
 
-/** The baker's pictures need only a base colour. A texture may name its image in an extension alone. */
+/** The baker needs only a base colour, and whether it is seen. A texture may name its image in an extension alone. */
 function baseColoursOf({ materials, textures = [] }: GLTF.IGLTF): Pick<GLTF.IGLTF, 'materials' | 'textures'> {
   const sources = textures.map((texture) =>
     [texture, ...Object.values(texture.extensions ?? {})].filter(isObject).find(({ source }) => source !== undefined),
   );
   return {
     textures: textures.map(({ sampler }, i) => ({ sampler, source: sources[i]?.source as number })),
-    materials: materials?.map(({ name, pbrMetallicRoughness: { baseColorFactor, baseColorTexture } = {} }) => ({
-      name,
-      pbrMetallicRoughness: {
-        baseColorFactor,
-        baseColorTexture: sources[baseColorTexture?.index ?? -1] && baseColorTexture,
-      },
-    })),
+    materials: materials?.map(
+      ({ name, alphaMode, pbrMetallicRoughness: { baseColorFactor, baseColorTexture } = {} }) => ({
+        name,
+        alphaMode,
+        pbrMetallicRoughness: {
+          baseColorFactor,
+          baseColorTexture: sources[baseColorTexture?.index ?? -1] && baseColorTexture,
+        },
+      }),
+    ),
   };
 }
 

@@ -29,6 +29,8 @@ const NEAR = 20 * DEGREE;
 const OTHER_AXIS = { sameShape: 0.5 * DEGREE, any: 25 * DEGREE };
 /** The share of bones that may look so in rigs with the same axes. */
 const ODD_BONES = 0.2;
+/** No pose turns every joint by this much more than another does. */
+const WRUNG = 20 * DEGREE;
 
 const DIRECTIONS = [1, -1].flatMap((sign): vec3[] => [
   [sign, 0, 0],
@@ -69,25 +71,33 @@ function strainOf({ pairs, ownWorld }: Pairing, poses: Rotations[], axesOf: Rota
   return sumOf(angles);
 }
 
-/** Whether a bone's children lie along other axes in the two rigs. */
-function hasOtherAxes({ isSameShape }: Pairing, { children }: Pair): boolean {
-  return children.some(
-    ({ isRigid, slides, offsets }) =>
-      isRigid && vec3.angle(...offsets) > (isSameShape && !slides ? OTHER_AXIS.sameShape : OTHER_AXIS.any),
-  );
+/** Whether a bone's children lie along other axes in the two rigs, and not just in other places. */
+function hasOtherAxes({ isSameShape }: Pairing, { axes }: Alignment, pair: Pair): boolean {
+  const agreeIn = (turn: quat) =>
+    pair.children.every(({ isRigid, slides, offsets: [own, other] }) => {
+      const slack = isSameShape && !slides ? OTHER_AXIS.sameShape : OTHER_AXIS.any;
+      return !isRigid || vec3.angle(turned(turn, own), other) <= slack;
+    });
+  return !agreeIn(NO_TURN) && (!isSameShape || agreeIn(axes.get(pair) as quat));
 }
 
 /** Whether local rotations mean the same in both rigs, as in two exports of one skeleton, whatever pose each rests in. */
-function sharesAxes(pairing: Pairing, { axes, bendSum }: Alignment, poses: Rotations[]): boolean {
+function sharesAxes(pairing: Pairing, alignment: Alignment, poses: Rotations[]): boolean {
+  const { axes, bendSum } = alignment;
   const bones = pairing.pairs.filter(({ children }) => children.some(({ isRigid }) => isRigid));
-  const odd = bones.filter((pair) => hasOtherAxes(pairing, pair));
+  const odd = bones.filter((pair) => hasOtherAxes(pairing, alignment, pair));
   if (odd.length > ODD_BONES * bones.length || (odd.length > 0 && bendSum < DEGREE)) return false;
 
   // Bones may still be rolled about their length. Then the rest rotations differ by far more than the poses do, and
   // the clips would wring the model's joints.
   const restGap = strainOf(pairing, [({ other }) => pairing.otherWorld(other).rotation], () => NO_TURN);
   if (restGap <= 2 * bendSum + DEGREE) return true;
-  return strainOf(pairing, poses, () => NO_TURN) <= strainOf(pairing, poses, (pair) => axes.get(pair) as quat);
+  const [asCopied, asAligned] = [() => NO_TURN, (pair: Pair) => axes.get(pair) as quat].map((axesOf) =>
+    strainOf(pairing, poses, axesOf),
+  );
+  // Nothing shows where the last bone of a limb points, so if only such bones differ, it may well be by their pose.
+  const isAtEndsAlone = bones.every((pair) => angleBetween(axes.get(pair) as quat, NO_TURN) < DEGREE);
+  return asCopied <= asAligned + (isAtEndsAlone ? WRUNG * poses.length * pairing.pairs.length : 0);
 }
 
 /** The turn from the file's scene to the model's: none, unless one lies on its back or faces another way. */
@@ -112,8 +122,8 @@ export function findBoneAxes(pairing: Pairing): BoneAxes {
   const poses = sampleClips(pairing);
   const unturned = alignPoses(pairing);
   const isShared = sharesAxes(pairing, unturned, poses);
-  const axesIn = ({ axes }: Alignment, pair: Pair) =>
-    isShared && !hasOtherAxes(pairing, pair) ? NO_TURN : (axes.get(pair) as quat);
+  const axesIn = (alignment: Alignment, pair: Pair) =>
+    isShared && !hasOtherAxes(pairing, alignment, pair) ? NO_TURN : (alignment.axes.get(pair) as quat);
   const restsAlike = unturned.restBend < ALIKE;
   const facing = facingOf(pairing, axesIn(unturned, hips), restsAlike, poses);
   const aligned = facing === NO_TURN ? unturned : alignPoses(pairing, facing);

@@ -7,10 +7,10 @@ import { quote } from '../../base/wording.js';
 import { type BoneAxes, findBoneAxes } from './bone-axes.js';
 import { derive } from './derive-track.js';
 import type { Pair, Pairing } from './pairing.js';
-import { chainTo, type RigNode, unmirrored } from './rig.js';
-import { endOf, type RigClip, type TrackPath, valueAt } from './rig-clip.js';
+import { chainTo, type RigNode } from './rig.js';
+import { endOf, localAt, placeOf, type RigClip, type TrackPath, valueAt } from './rig-clip.js';
 import { findStride, type Stride } from './stride.js';
-import { compose, inverse, minus, offsetIn, product, type Transform, turned, UNMOVED } from './transform.js';
+import { inverse, minus, offsetIn, product, turned, UNMOVED } from './transform.js';
 
 type Fit = Pairing & BoneAxes & Stride;
 type NodeTracks = Partial<Record<TrackPath, Track>>;
@@ -75,18 +75,11 @@ function followerOf(fit: Fit, pair: Pair, parent: Pair): (clip: RigClip) => Node
   const before = product(toHolder, fromParent);
   const fork = { ...UNMOVED, scale: otherWorld(file[[...up, ...down][0]].parent).scale };
 
-  return ({ tracks }) => {
-    const localAt = (node: number, path: keyof Transform, time: number) => {
-      const track = tracks.get(node)?.[path];
-      return track ? valueAt(track, time) : file[node].rest[path];
-    };
-    const placeAt = (nodes: number[], time: number) =>
-      nodes.reduce((above: Transform, node) => {
-        const [translation, rotation] = [localAt(node, 'translation', time), localAt(node, 'rotation', time)];
-        return compose(above, unmirrored({ translation, rotation, scale: file[node].rest.scale }));
-      }, fork);
+  return (clip) => {
+    const { tracks } = clip;
+    const placeAt = (nodes: number[], time: number) => placeOf(file, clip, nodes, time, fork);
     const rotationAt = (time: number) => {
-      const turnsOf = (nodes: number[]) => nodes.map((node) => localAt(node, 'rotation', time));
+      const turnsOf = (nodes: number[]) => nodes.map((node) => localAt(file, clip, node, 'rotation', time));
       return product(before, ...turnsOf(up).map(inverse).reverse(), ...turnsOf(down), axes);
     };
     const translationAt = (time: number) => {

@@ -4,6 +4,8 @@ import { sampleTrack, type Track } from '../../../shared/rig/track.js';
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { trackOf } from '../surface/accessors.js';
+import { type Rig, unmirrored } from './rig.js';
+import { compose, type Transform, UNMOVED } from './transform.js';
 
 export const PATHS = ['translation', 'rotation', 'scale', 'weights'] as const;
 export type TrackPath = (typeof PATHS)[number];
@@ -21,6 +23,21 @@ export function valueAt(track: Track, time: number): Float64Array {
   const value = new Float64Array(track.width);
   sampleTrack(track, time, value, 0);
   return value;
+}
+
+/** A node's own translation or rotation at a time in a clip. */
+export function localAt(rig: Rig, { tracks }: RigClip, node: number, path: 'translation' | 'rotation', time: number) {
+  const track = tracks.get(node)?.[path];
+  return track ? valueAt(track, time) : rig[node].rest[path];
+}
+
+/** Where the last of a chain of nodes is at a time, under `top`. Scales stay as they are at rest. */
+export function placeOf(rig: Rig, clip: RigClip, chain: number[], time: number, top = UNMOVED): Transform {
+  return chain.reduce((above, node) => {
+    const translation = localAt(rig, clip, node, 'translation', time);
+    const rotation = localAt(rig, clip, node, 'rotation', time);
+    return compose(above, unmirrored({ translation, rotation, scale: rig[node].rest.scale }));
+  }, top);
 }
 
 /** Whether all its keys have this value, to within a share of it. By default it is the first key's. */

@@ -2,7 +2,8 @@ import { type quat, vec3 } from 'gl-matrix';
 import { leastBy, sumOf } from '../../base/collections.js';
 import type { BoneAxes } from './bone-axes.js';
 import type { Pair, Pairing } from './pairing.js';
-import { SCENE } from './rig.js';
+import { chainTo, SCENE } from './rig.js';
+import { placeOf } from './rig-clip.js';
 import { minus, product, turned } from './transform.js';
 
 /** How the file's distances become the model's. */
@@ -13,7 +14,7 @@ export interface Stride {
   hipsOffset: vec3;
 }
 
-/** Hips that rest further apart than this share of the skeleton's height, in the same pose, have different origins. */
+/** Hips that rest and start further apart than this share of the skeleton's height, in the same pose, have different origins. */
 const OTHER_ORIGIN = 0.25;
 /** A foot is on the ground up to this share of that height. */
 const ANKLE = 0.1;
@@ -60,6 +61,16 @@ function riseOnLeg({ hips, ownWorld, otherWorld }: Pairing, { facing, axes }: Bo
   return sumOf(rises);
 }
 
+/** How near the hips come to the model's at the start of any clip, if at rest they are `offset` from them. */
+function nearestStart({ file, clips, hips, otherWorld }: Pairing, facing: quat, scale: number, offset: vec3): number {
+  const gaps = clips.map((clip) => {
+    const start = placeOf(file, clip, chainTo(file, hips.other), 0).translation;
+    const move = turned(facing, minus(start, otherWorld(hips.other).translation));
+    return vec3.length(vec3.scaleAndAdd(move, offset, move, scale));
+  });
+  return Math.min(vec3.length(offset), ...gaps);
+}
+
 export function findStride(pairing: Pairing, axes: BoneAxes): Stride {
   const { hips, otherWorld, lengthRatio, isSameShape, height } = pairing;
   const { facing, restsAlike } = axes;
@@ -68,7 +79,7 @@ export function findStride(pairing: Pairing, axes: BoneAxes): Stride {
   const scale = isSameShape ? lengthRatio : legRatio(pairing, leg);
   const offset = offsetOfHips(pairing, facing, scale);
   if (isSameShape || leg.length === 0) {
-    const hasOtherOrigin = restsAlike && vec3.length(offset) > OTHER_ORIGIN * height;
+    const hasOtherOrigin = restsAlike && nearestStart(pairing, facing, scale, offset) > OTHER_ORIGIN * height;
     return { scale, hipsOffset: hasOtherOrigin ? [0, 0, 0] : offset };
   }
 

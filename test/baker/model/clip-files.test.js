@@ -118,6 +118,11 @@ describe('a generated figure moves as with its own clip, to 0.1% of size', () =>
     expect(await missOf(toy, changed(toy, withoutMesh, restingAt('dance', 0.4)))).toBeLessThan(0.001);
   });
 
+  test('if its limbs are of one piece, and the file rests in a frame of the clip', async () => {
+    const toy = dancer({ bones: BONES.filter(([, parent = 'hips']) => parent === 'hips') });
+    expect(await missOf(toy, changed(toy, withoutMesh, restingAt('dance', 0.4)))).toBeLessThan(0.001);
+  });
+
   test('whatever the units and the axes', async () => {
     const angles = fc.array(fc.integer({ min: -180, max: 180 }), { minLength: 48, maxLength: 48 });
     const property = fc.asyncProperty(angles, fc.integer({ min: -3, max: 3 }), async (degrees, power) => {

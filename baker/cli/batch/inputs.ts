@@ -48,7 +48,7 @@ function recipeText(path: string): string | undefined {
 export function isBakeable(path: string): boolean {
   if (isRecipePath(path)) return recipeText(path) !== undefined;
   const isTwin = /\.ele$/i.test(path) && existsSync(resolveBeside('.', path.replace(/ele$/i, 'node')));
-  return MODELS.includes(extname(path).toLowerCase()) && !/\.supple\.glb$/i.test(path) && !isTwin;
+  return MODELS.includes(extname(path).toLowerCase()) && !/\.supple\.(glb|vrm)$/i.test(path) && !isTwin;
 }
 
 /** The model and the mesh keys that a recipe names, whatever else is wrong with it. */

@@ -45,7 +45,7 @@ export function planBatch(
   animations: string[] = [],
 ): BatchItem[] {
   const isFolder = /[\\/]$/.test(output) || statSync(identityOf(output), { throwIfNoEntry: false })?.isDirectory();
-  const isFile = !isFolder && extname(output).toLowerCase() === '.glb';
+  const isFile = !isFolder && /\.(glb|vrm)$/i.test(output);
   if (!isFolder && extname(output).toLowerCase() === '.gltf')
     throw new UsageError('a baked file is a .glb. Give -o that ending.');
   const found = withoutClipFiles(given.flatMap(expand), animations);

@@ -4,6 +4,7 @@ import { maxAbs } from '../../../shared/algebra/vector.js';
 import type { DeformedMesh } from '../../../shared/format/dynamics.js';
 import { AFFINE, invert, pullBack, turn } from '../../../shared/rig/affine.js';
 import { atVertex, type Blend, interpolate, meanOf } from '../../base/geometry/blend.js';
+import { isVrm } from '../readers/vrm.js';
 import { numbersOf } from '../surface/accessors.js';
 import { restWeights } from '../surface/part.js';
 import type { Part, Surface } from '../surface/surface.js';
@@ -104,7 +105,8 @@ export function addMorphTargets(
   const floatBytes = deltas
     .flat()
     .reduce((sum, { positions, normals }) => sum + positions.byteLength + (normals?.byteLength ?? 0), 0);
-  const quantized = floatBytes > input.floatBudget;
+  // Not every reader of VRM knows KHR_mesh_quantization, so a VRM needs it only if it is to be compressed.
+  const quantized = floatBytes > input.floatBudget && (input.floatBudget === 0 || !isVrm(document));
   // Normalized integers reach only to 1, so a target is scaled down until its normals fit.
   const weightScales = reach.map((longest, k) =>
     Math.max(longest / TARGET_REACH, ...(quantized ? deltas.map((part) => maxAbs(part[k].normals ?? [])) : [])),

@@ -6,7 +6,9 @@ import { bake as bakeWith } from 'supple/baker';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
 import { readModel } from '../../../baker/model/readers/model.ts';
+import { readSurface } from '../../../baker/model/surface/surface.ts';
 import { AnimationWriter } from '../../../baker/model/writers/animation-writer.ts';
+import { addMorphTargets } from '../../../baker/model/writers/morph-targets.ts';
 import { writeGlb } from '../../../baker/stages/write/glb.ts';
 import { lossesOf } from '../../../baker/stages/write/losses.ts';
 import { bake, bakedRiggedColumn, SHARED } from '../../fixtures/baked.js';
@@ -241,4 +243,20 @@ test("VRM 0.x's expressions reach the copy of a mesh that two nodes show, and it
     expect(extras.targetNames.slice(0, 2)).toEqual(['smile', 'supple_0']);
     expect(primitives[0].extras.targetNames).toHaveLength(weights.length);
   }
+});
+
+test("a VRM's large morph targets stay floats, where another file's are quantized", async () => {
+  const requiredBy = async (extensions) => {
+    const file = openGltf(COLUMN);
+    const { document } = await readModel(saved({ ...file, json: { ...file.json, extensions } }));
+    const surface = readSurface(document);
+    const input = { surface, visibleBasis: [Float32Array.from(surface.positions)], reach: Float32Array.of(1) };
+    addMorphTargets(document, { ...input, embedding: [], normalMaps: [[]], prefix: 'supple_', floatBudget: 1 });
+    return document
+      .getRoot()
+      .listExtensionsRequired()
+      .map(({ extensionName }) => extensionName);
+  };
+  expect(await requiredBy({})).toEqual(['KHR_mesh_quantization']);
+  expect(await requiredBy({ VRMC_vrm: {} })).toEqual([]);
 });

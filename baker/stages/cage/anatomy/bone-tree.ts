@@ -7,6 +7,7 @@ import { leastBy, range } from '../../../base/collections.js';
 import { interpolate } from '../../../base/geometry/blend.js';
 import { boundsOf } from '../../../base/geometry/bounds.js';
 import { type Point3, pointAt } from '../../../base/geometry/points.js';
+import { vrmDrivenNodes } from '../../../model/readers/vrm.js';
 import type { Surface } from '../../../model/surface/surface.js';
 import type { Cage } from '../../../physics/cage/cage.js';
 import { ancestorsOf, type Bone, type BoneTree, centreOf, subtreeOf } from './bone.js';
@@ -34,6 +35,7 @@ function isEvenlyScaled(worlds: Float64Array, at: number): boolean {
 function createBones(surface: Surface, cage: Cage, names: string[]): Bone[] {
   const { skeleton, frame, skin } = surface;
   const { worlds } = new Pose(skeleton, frame);
+  const driven = vrmDrivenNodes(surface.rigNodes);
   const bones = skeleton.bones.map(
     (node, index): Bone => ({
       index,
@@ -46,6 +48,7 @@ function createBones(surface: Surface, cage: Cage, names: string[]): Bone[] {
       mass: 0,
       carried: 0,
       isTwist: false,
+      isDriven: driven.has(surface.rigNodes[node]),
       standsFor: [],
       canTurn: node >= 0 && (skeleton.parents[node] < 0 || isEvenlyScaled(worlds, skeleton.parents[node] * AFFINE)),
     }),

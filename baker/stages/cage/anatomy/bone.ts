@@ -21,6 +21,8 @@ export interface Bone {
   canTurn: boolean;
   /** A twist bone spreads its parent's roll along the skin. It has no children here, and is never a joint. */
   isTwist: boolean;
+  /** The file's own springs or constraints turn it, as a VRM's do, so it is no joint and no part of a limb. */
+  isDriven: boolean;
   /** The nodes that move no flesh themselves, and that it stands in for. */
   standsFor: number[];
 }
@@ -48,8 +50,7 @@ export function centreOf(bones: Bone[]): Point3 {
 export function areTwins(a: Bone, b: Bone): boolean {
   return (
     a !== b &&
-    !a.isTwist &&
-    !b.isTwist &&
+    [a, b].every(({ isTwist, isDriven }) => !isTwist && !isDriven) &&
     a.parent === b.parent &&
     Math.abs(a.carried - b.carried) < 0.35 * Math.max(a.carried, b.carried) &&
     Math.abs(a.pivot[1] - b.pivot[1]) < 0.04 &&

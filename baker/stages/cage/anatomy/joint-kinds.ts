@@ -37,7 +37,7 @@ function startsAppendage(bone: Bone, { root, legs, arms }: BodyPlan): boolean {
 /** Whether its turn would hardly be seen, or is the game's own. */
 function isSlight(surface: Surface, bone: Bone): boolean {
   const lever = vec3.distance(bone.pivot, tipOf(surface, bone, bone.pivot));
-  return bone.isTwist || bone.carried < LEAST_MASS || lever < LEAST_LEVER || isNamed(bone, FEATURE);
+  return bone.isTwist || bone.isDriven || bone.carried < LEAST_MASS || lever < LEAST_LEVER || isNamed(bone, FEATURE);
 }
 
 /** None for a bone that only goes with its parent. */

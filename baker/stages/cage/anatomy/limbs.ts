@@ -52,7 +52,7 @@ const chainFrom = (bone: Bone | undefined, isLink: (bone: Bone) => boolean): Bon
     ? [
         bone,
         ...chainFrom(
-          bone.children.find((child) => !child.isTwist && isLink(child)),
+          bone.children.find((child) => !child.isTwist && !child.isDriven && isLink(child)),
           isLink,
         ),
       ]
@@ -125,7 +125,9 @@ export function findLegs(surface: Surface, root: Bone, contacts: Bone[], withTwi
     bone.carried > HEAVIEST_LIMB ||
     (bone.carried > HEAVIEST_FOOT && bone.children.filter(bears).length > 1) ||
     bone.children.some(isTrunk);
-  const tops = subtreeOf(root).filter((bone) => bone.parent && bears(bone) && !isTrunk(bone) && isTrunk(bone.parent));
+  const tops = subtreeOf(root).filter(
+    (bone) => bone.parent && !bone.isDriven && bears(bone) && !isTrunk(bone) && isTrunk(bone.parent),
+  );
   const legs = tops.flatMap((top) => {
     const below = chainFrom(top, bears);
     const chain = [...below.slice(0, -1), ...chainFrom(below.at(-1), ({ carried }) => carried > 0)];

@@ -1,7 +1,7 @@
 // Builds the package into dist/: the entries, the command line, the pages, types and the recipe's JSON Schema.
 import './build-kernels.js';
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { digestOf } from '../baker/base/digest.js';
@@ -62,7 +62,21 @@ await Promise.all([
       mainFields: ['browser', 'module', 'main'],
     }),
   ),
+  build({
+    ...common,
+    entryPoints: ['studio/viewer/ktx2-worker.ts'],
+    outdir: 'dist/viewer',
+    format: 'iife',
+    splitting: false,
+  }),
 ]);
+// Basis Universal's transcoder, which three.js keeps a current build of. Its README gives its source and licence.
+for (const [from, to = from] of [
+  ['basis_transcoder.js'],
+  ['basis_transcoder.wasm'],
+  ['README.md', 'basis_transcoder.md'],
+])
+  copyFileSync(`node_modules/three/examples/jsm/libs/basis/${from}`, `dist/viewer/${to}`);
 chmodSync('dist/cli.js', 0o755);
 writeFileSync('dist/recipe.schema.json', `${JSON.stringify(recipeJsonSchema(), null, 2)}\n`);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json'], { stdio: 'inherit' });

@@ -1,5 +1,6 @@
 // The page of `supple studio`.
 import './no-eval.js';
+import '../viewer/ktx2.js';
 import { byId } from '../viewer/dom.js';
 import { Disk } from './disk.js';
 import { claimBackup, thisTab } from './recipe/backup.js';

@@ -42,7 +42,10 @@ async function inputOf(name: Call, request: IncomingMessage): Promise<unknown> {
 /** Serves the editor, which the build puts beside this code. Each call is a POST under its name. */
 export async function serveStudio(project: Project, port: number, orAny: boolean) {
   const session = new Session(project);
-  const site = siteOf(fileURLToPath(new URL('editor', import.meta.url)));
+  // The viewer's folder has the decoder of textures.
+  const site = new Map(
+    ['viewer', 'editor'].flatMap((page) => [...siteOf(fileURLToPath(new URL(page, import.meta.url)))]),
+  );
   site.set('baked.glb', () => session.last?.bytes ?? Promise.reject(new Error('nothing is baked yet')));
   const onPost: PostHandler = async (name, request, response) => {
     if (!Object.hasOwn(INPUTS, name)) return void response.writeHead(404).end('Not found');

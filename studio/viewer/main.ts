@@ -1,5 +1,6 @@
 // The page behind the demo and `supple preview`. It shows the models that `models.json` lists.
 import '../../runtime/babylon/meshopt.js';
+import './ktx2.js';
 import { openingClip } from '../../baker/model/animation/opening-clip.js';
 import { SuppleWorld } from '../../runtime/babylon/index.js';
 import { byId } from './dom.js';

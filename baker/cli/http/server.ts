@@ -16,6 +16,8 @@ const TYPES: Record<string, string> = {
 /** Pages load nothing from another host. */
 const POLICY =
   "default-src 'self' blob: data:; script-src 'self' blob: 'wasm-unsafe-eval'; style-src 'self' 'unsafe-inline'";
+/** The transcoder of textures builds its bindings from strings. Its worker has no page, and reaches no other host. */
+const TRANSCODER = { name: 'ktx2-worker.js', policy: "default-src 'self'; script-src 'self' 'unsafe-eval'" };
 /** A page that can write files must not be laid under another's buttons. */
 const UNFRAMED = "; frame-ancestors 'none'";
 
@@ -57,7 +59,7 @@ export async function serve(
         .writeHead(200, {
           'Content-Type': type,
           'Cache-Control': 'no-store',
-          'Content-Security-Policy': POLICY + (onPost ? UNFRAMED : ''),
+          'Content-Security-Policy': name === TRANSCODER.name ? TRANSCODER.policy : POLICY + (onPost ? UNFRAMED : ''),
         })
         .end(body);
     } catch (error) {

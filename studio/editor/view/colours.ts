@@ -1,6 +1,7 @@
 import type { Point3 } from '../../../baker/base/geometry/points.js';
 import { clamp } from '../../../shared/algebra/vector.js';
 import type { BodyView, SurfaceView } from '../../protocol/calls.js';
+import { bitmapOf } from '../../viewer/ktx2.js';
 
 /** Like all colours here, they are as a screen shows them, not linear. */
 export const TINTS = {
@@ -21,10 +22,10 @@ const SAMPLED = 512;
 async function pixelsOf(bytes: Uint8Array): Promise<Uint8ClampedArray | undefined> {
   try {
     const context = new OffscreenCanvas(SAMPLED, SAMPLED).getContext('2d', { willReadFrequently: true });
-    context?.drawImage(await createImageBitmap(new Blob([bytes as BlobPart])), 0, 0, SAMPLED, SAMPLED);
+    context?.drawImage(await bitmapOf(bytes), 0, 0, SAMPLED, SAMPLED);
     return context?.getImageData(0, 0, SAMPLED, SAMPLED).data;
   } catch {
-    // A browser cannot read KTX2, so such a part is drawn plain.
+    // A part whose image cannot be read is drawn plain.
     return undefined;
   }
 }

@@ -2,6 +2,7 @@
 import type { Document, Node } from '@gltf-transform/core';
 import { leastBy } from '../../../base/collections.js';
 import { DisjointSets } from '../../../base/geometry/disjoint-sets.js';
+import { LIMITS } from '../../../base/limits.js';
 import { lineageOf } from '../../../model/surface/surface.js';
 import { AXES, type Box, boxAround, diagonalOf, extentOf, overlap, overlapAlong, widened } from './box.js';
 import type { PlacedMesh } from './placed-mesh.js';
@@ -58,6 +59,8 @@ function groupBySkeleton(meshes: PlacedMesh[]): PlacedMesh[][] {
 
 /** The meshes of each character but the main one, which is the largest of those that have clips. */
 export function otherCharacters(document: Document, meshes: PlacedMesh[]): PlacedMesh[] {
+  // So many parts are refused later, and comparing each with each would delay that.
+  if (meshes.length > LIMITS.bones) return [];
   const targets = document
     .getRoot()
     .listAnimations()

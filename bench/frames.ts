@@ -1,34 +1,45 @@
 import { readFileSync } from 'node:fs';
 import { bake } from 'supple/baker';
+import type { CostRow } from '../demo/pages/frame-cost.js';
 import { launch, open, serveScript } from '../scripts/chromium.js';
-import type { Kind } from './frames-page.js';
+import type { Measure } from './frames-page.js';
 import { corpus, printTable } from './support.js';
 
+const CLIPS: Record<string, string> = { Fox: 'Run', Knight: 'Running_A' };
+const MEASURES: [string, Measure][] = [
+  ['Fox', 'frames'],
+  ['Knight', 'frames'],
+  ['Fox', 'crowds'],
+  ['Knight', 'picks'],
+  ['Knight', 'spawns'],
+];
+
 export async function frames(): Promise<void> {
-  const files = { 'plain.glb': readFileSync(corpus('Fox.glb')), 'baked.glb': (await bake(corpus('Fox.glb'))).bytes };
+  const files: Record<string, Uint8Array> = {};
+  for (const name of Object.keys(CLIPS)) {
+    files[`${name}.glb`] = readFileSync(corpus(`${name}.glb`));
+    files[`${name}.supple.glb`] = (await bake(corpus(`${name}.glb`))).bytes;
+  }
   const { url, server } = await serveScript('bench/frames-page.ts', files);
   const browser = await launch();
-  const measure = async (kind: Kind, count: number, pushed: boolean) => {
-    const { page, errors } = await open(browser, url);
-    const milliseconds: number = await page.evaluate(`frameTime('${kind}', ${count}, ${pushed})`);
-    await page.close();
-    if (errors.length > 0) throw new Error(errors[0]);
-    return milliseconds;
-  };
   try {
-    const rows = [];
-    for (const [scene, kind, count] of [
-      ['100 separate characters', 'separate', 100],
-      ['A crowd of 1,000', 'crowd', 1000],
-    ] as const) {
-      rows.push({
-        Scene: scene,
-        'Babylon.js alone, ms': await measure('plain', count, false),
-        'Undisturbed, ms': await measure(kind, count, false),
-        'All being pushed, ms': await measure(kind, count, true),
-      });
+    const rows: CostRow[] = [];
+    for (const [name, measure] of MEASURES) {
+      const subject = { name, plain: `${name}.glb`, baked: `${name}.supple.glb`, clip: CLIPS[name] };
+      const { page, errors } = await open(browser, url);
+      rows.push(...(await page.evaluate<CostRow[]>(`measureCost(${JSON.stringify(subject)}, '${measure}')`)));
+      await page.close();
+      if (errors.length > 0) throw new Error(errors[0]);
     }
-    printTable(`A frame of running foxes in Chromium ${browser.version()}`, rows);
+    printTable(
+      `What a game calls, in Chromium ${browser.version()}`,
+      rows.map(({ work, plain, supple }) => ({
+        Work: work,
+        'Plain Babylon.js, ms': plain,
+        'Supple, ms': supple,
+        Ratio: supple / plain,
+      })),
+    );
   } finally {
     await browser.close();
     server.close();

@@ -2,13 +2,26 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const FLAGS = ['-O3', '--converge', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--importMemory'];
+// Warning 112 is about vectors that leave the module, and none does.
+const FLAGS = [
+  '-O3',
+  '--converge',
+  '--noAssert',
+  '--runtime',
+  'stub',
+  '--enable',
+  'simd',
+  '--importMemory',
+  '--disableWarning',
+  '112',
+];
 
 const ASSEMBLY = 'shared/kernels/assembly';
 const INPUTS = [
   ...readdirSync(ASSEMBLY).map((name) => `${ASSEMBLY}/${name}`),
   'shared/kernels/layout.ts',
   'shared/newmark.ts',
+  'shared/rig/tuning.ts',
   'package-lock.json',
   'scripts/build-kernels.ts',
 ];
@@ -31,5 +44,5 @@ async function compile(name: string): Promise<void> {
 }
 
 mkdirSync('shared/kernels/generated', { recursive: true });
-await compile('step');
+await compile('runtime');
 await compile('dense');

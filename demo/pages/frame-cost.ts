@@ -69,11 +69,9 @@ export class CostMeter {
   }
 
   async frames(): Promise<CostRow[]> {
-    const works = [await this.plain(CHARACTERS), await this.separate(CHARACTERS), await this.separate(CHARACTERS)];
-    const [plain, ...supple] = await this.time(
-      [this.frameOf(works[0].scene), this.frameOf(works[1].scene), this.frameOf(works[2].scene, works[2].actors, 1)],
-      10,
-    );
+    const [alone, calm, pushed] = [await this.plain(CHARACTERS), await this.separate(CHARACTERS), await this.separate(CHARACTERS)];
+    const works = [this.frameOf(alone.scene), this.frameOf(calm.scene), this.frameOf(pushed.scene, pushed.actors)];
+    const [plain, ...supple] = await this.time(works, 10);
     return ['undisturbed', 'a force on each in every frame'].map((state, i) => ({
       work: `${CHARACTERS} × ${this.subject.name}, ${state}`,
       plain,

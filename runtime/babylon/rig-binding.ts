@@ -43,7 +43,7 @@ export class RigBinding {
     this.written = this.locals.slice();
   }
 
-  /** False if the pose is not finite. The nodes then get the last one that was. */
+  /** False if the pose is not finite. The nodes then get the last one that was, or that of the clips. */
   readPose(body: Body): boolean {
     const { nodes, locals } = this;
     if (nodes.length === 0) return true;
@@ -60,7 +60,7 @@ export class RigBinding {
     for (let i = 0; i < locals.length; i++) sum += locals[i];
     if (Number.isFinite(sum)) body.setPose(locals);
     else {
-      locals.set(body.state.unplanned?.locals ?? body.asset.dynamics.rig.rest);
+      locals.set(body.state.readLocals(body.state.shared.workspace.pose));
       this.returnTo(locals);
     }
     return Number.isFinite(sum);

@@ -5,7 +5,7 @@ import { PROBE_INFLUENCES } from '../../shared/format/dynamics.js';
 import { AFFINE } from '../../shared/rig/affine.js';
 import { checkNumbers } from '../core/base/checks.js';
 import type { Body } from '../core/index.js';
-import { SurfacePoint } from '../core/surface/surface-point.js';
+import { SurfacePoint, toAssetPoint } from '../core/surface/surface-point.js';
 import type { Parts } from './parts.js';
 
 export interface Attachment {
@@ -54,10 +54,11 @@ function findCarrier({ body }: Wearer, vertices: Vector3[], origin: Vector3): nu
   if (onBone >= 0 || vertices.length === 0) return onBone >= 0 ? onBone : origin;
 
   // Each vertex votes for the bone of the nearest probe, and one that touches counts far more than one that does not.
-  const placed = state.readProbes(state.readPose(pose), probes.positions.slice());
+  const placed = state.readProbes(probes.positions.slice());
   const placeOf = (probe: number) => inModel(placed[3 * probe], placed[3 * probe + 1], placed[3 * probe + 2]);
   const votes = [origin, ...vertices].map((vertex) => {
-    const [probe] = new SurfacePoint().setToNearest(placed, vertex.asArray(), asset.dynamics).probes;
+    const place = toAssetPoint(asset.dynamics, vertex.asArray(), new Float64Array(3));
+    const [probe] = new SurfacePoint().setToNearest(placed, place).probes;
     const gap = Vector3.Distance(vertex, placeOf(probe)) / (TOUCHING * size);
     return { probe, bone: probes.bones[probe * PROBE_INFLUENCES], weight: (1 + gap * gap) ** -2 };
   });

@@ -1,8 +1,8 @@
 import { formEntry, formLength } from '../algebra/strain-forms.js';
 import type { Dynamics } from '../format/dynamics.js';
 import { decodeEmbedded, roundUp } from './embedded.js';
-import { WASM_HEX } from './generated/step.js';
-import type { StepKernel } from './kernel-interface.js';
+import { WASM_HEX } from './generated/runtime.js';
+import type { RigKernel, StepKernel } from './kernel-interface.js';
 import { FORM_GROUP, PANEL_ROWS } from './layout.js';
 import { createPlainKernel } from './plain-step.js';
 
@@ -15,7 +15,8 @@ export async function createStepKernel(simd: boolean): Promise<StepKernel> {
   const memory = new WebAssembly.Memory({ initial: 1 });
   try {
     const { instance } = await WebAssembly.instantiate(binary, { env: { memory } });
-    return { simd: true, memory, ...(instance.exports as Pick<StepKernel, 'step' | 'combine'>) };
+    const exports = instance.exports as unknown as StepKernel & RigKernel;
+    return { simd: true, memory, step: exports.step, combine: exports.combine, rig: exports };
   } catch {
     if (!hasWarned)
       console.warn(

@@ -1,6 +1,8 @@
 // Affine maps as 3 × 4 matrices by rows, packed into longer arrays and addressed by offset, so nothing is allocated.
 
 export const AFFINE = 12;
+/** Numbers in a 4 × 4 matrix. */
+export const MATRIX = 16;
 export const IDENTITY: Readonly<Float64Array> = Float64Array.of(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0);
 
 type Numbers = ArrayLike<number>;
@@ -28,9 +30,22 @@ export function compose(trs: Numbers, at: number, out: Float64Array, to: number)
 }
 
 /** From a 4 × 4 matrix by columns, as glTF and Babylon.js store it. */
-export function fromColumns(matrix: Numbers, out: Float64Array): Float64Array {
-  for (let i = 0; i < 3; i++) for (let j = 0; j < 4; j++) out[4 * i + j] = matrix[4 * j + i];
+export function fromColumns(matrix: Numbers, out: Float64Array, at = 0, to = 0): Float64Array {
+  for (let j = 0; j < 4; j++, at += 4, to++) {
+    out[to] = matrix[at];
+    out[to + 4] = matrix[at + 1];
+    out[to + 8] = matrix[at + 2];
+  }
   return out;
+}
+
+export function toColumns(affine: Numbers, at: number, out: Float32Array, to: number): void {
+  for (let j = 0; j < 4; j++, at++, to += 4) {
+    out[to] = affine[at];
+    out[to + 1] = affine[at + 4];
+    out[to + 2] = affine[at + 8];
+    out[to + 3] = j === 3 ? 1 : 0;
+  }
 }
 
 /** out = a ∘ b. `out` may be `b`. */

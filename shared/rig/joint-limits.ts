@@ -5,9 +5,7 @@ import type { Arm, Hinge } from '../format/turns.js';
 import { placePoint, turnVector } from './affine.js';
 import type { JointTree } from './joint-tree.js';
 import { createRigid, moveBy, rotateBy, swingAbout } from './rigid.js';
-
-/** In units of size: how far an arm that lies against the trunk may still press into it. */
-const TRUNK_GIVE = 0.015;
+import { TRUNK_GIVE } from './tuning.js';
 
 const [upper, lower, axis, point, outward, low, high, shoulder, moved] = Array.from({ length: 9 }, vector3);
 const correction = createRigid();

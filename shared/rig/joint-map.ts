@@ -16,13 +16,11 @@ import {
   rigidToAffine,
   STILL,
 } from './rigid.js';
+import { HIP_ROUNDS } from './tuning.js';
 
 /** Bits that say how a joint may move. */
 export const TURN = 1;
 export const SHIFT = 2;
-
-/** Legs pull the hips in turn, so a second round mends what the last did to the first. */
-const HIP_ROUNDS = 2;
 
 const [turn, shift, origin] = [vector3(), vector3(), vector3()];
 const [relative, rotation] = [createRigid(), createRigid()];

@@ -5,14 +5,7 @@ import type { Leg } from '../format/turns.js';
 import { placePoint, turnVector } from './affine.js';
 import type { JointTree } from './joint-tree.js';
 import { completeRigid, composeRigid, createRigid, invertRigid, moveBy, rotateBy, STILL, swingAbout } from './rigid.js';
-
-/** A leg gives this share of what straightening it would. The last of it would snap the knee. */
-const STRAIGHTENING = 0.85;
-/** Sines of a knee's bend: from the first it has a plane of its own, and from the second the ankle has no play. */
-const PLANAR = 0.3;
-const BENT = 0.8;
-/** The cosine of the furthest that a knee folds. */
-const FOLDED = -0.85;
+import { BENT, FOLDED, PLANAR, STRAIGHTENING } from './tuning.js';
 
 const [hip, knee, ankle, target, thigh, shin, span, axis, bend] = Array.from({ length: 9 }, vector3);
 const [correction, wanted] = [createRigid(), createRigid()];

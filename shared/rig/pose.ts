@@ -27,7 +27,8 @@ export class Pose {
   readonly bones: Float64Array;
   /** What stands in for the world matrix of the scene. */
   readonly scene: Float64Array;
-  private readonly restInverses: Float64Array;
+  /** For each bone: the inverse of its node's world matrix at rest. */
+  readonly restInverses: Float64Array;
   private readonly rest: Float64Array;
   private readonly sampled: Float64Array;
 

@@ -11,7 +11,11 @@ export interface Track {
 /** The last key at or before `time`, or the first. */
 function keyAt(times: ArrayLike<number>, time: number): number {
   let low = 0;
-  for (let high = times.length - 1; low < high; ) {
+  let high = times.length - 1;
+  // Most tracks have evenly spaced keys.
+  const guess = Math.floor((time / times[high]) * high) | 0;
+  if (guess >= 0 && guess < high && times[guess] <= time && time < times[guess + 1]) return guess;
+  while (low < high) {
     const middle = (low + high + 1) >> 1;
     if (times[middle] <= time) low = middle;
     else high = middle - 1;
@@ -21,26 +25,14 @@ function keyAt(times: ArrayLike<number>, time: number): number {
 
 /** Makes the quaternion at `at` a unit one. */
 export function normalizeRotation(out: Float64Array, at: number): void {
-  let squared = 0;
-  for (let i = at; i < at + 4; i++) squared += out[i] * out[i];
-  for (let i = at; i < at + 4 && squared > 0; i++) out[i] /= Math.sqrt(squared);
+  const squared = out[at] * out[at] + out[at + 1] * out[at + 1] + out[at + 2] * out[at + 2] + out[at + 3] * out[at + 3];
+  const factor = squared > 0 ? 1 / Math.sqrt(squared) : 1;
+  for (let i = at; i < at + 4; i++) out[i] *= factor;
 }
 
-/** sin(share × angle) / angle by its series, for angles up to π/2. `Math.sin` differs between engines. */
-function sineOverAngle(share: number, squaredAngle: number): number {
-  let sum = 1;
-  for (let n = 14; n > 0; n -= 2) sum = 1 - (sum * share * share * squaredAngle) / (n * (n + 1));
-  return share * sum;
-}
-
-/** The angle in [0, π/2] with this cosine: halved twice, then the arctangent's series. */
-function angleOf(cosine: number): number {
-  const halfTangent = Math.sqrt(Math.max(0, 1 - cosine) / (1 + cosine));
-  const tangent = halfTangent / (1 + Math.sqrt(1 + halfTangent * halfTangent));
-  let sum = 0;
-  for (let n = 21; n > 0; n -= 2) sum = 1 / n - sum * tangent * tangent;
-  return 4 * tangent * sum;
-}
+/** sin(share × angle) / sin(angle) is a series in cos(angle) - 1 (Eberly 2011), whose terms at least halve. `Math.sin` differs between engines. */
+const SLERP_FACTORS = Float64Array.from({ length: 40 }, (_, n) => 1 / (n * (2 * n + 1)));
+const NEGLIGIBLE_TERM = 1e-11;
 
 /** Writes the value at `time` as the glTF specification defines it: clamped at the ends, rotations by slerp. */
 export function sampleTrack(track: Track, time: number, out: Float64Array, to: number): void {
@@ -63,9 +55,16 @@ export function sampleTrack(track: Track, time: number, out: Float64Array, to: n
     if (track.isRotation && s > 0) {
       let cosine = 0;
       for (let i = 0; i < 4; i++) cosine += values[4 * key + i] * values[4 * next + i];
-      const angle = angleOf(Math.abs(cosine));
-      fromShare = sineOverAngle(1 - s, angle * angle);
-      towardShare = sineOverAngle(s, angle * angle) * (cosine < 0 ? -1 : 1);
+      const excess = Math.min(1, Math.abs(cosine)) - 1;
+      let fromTerm = fromShare;
+      let towardTerm = s;
+      for (let n = 1; n < SLERP_FACTORS.length && fromTerm + towardTerm > NEGLIGIBLE_TERM; n++) {
+        fromTerm *= ((1 - s) * (1 - s) - n * n) * SLERP_FACTORS[n] * excess;
+        towardTerm *= (s * s - n * n) * SLERP_FACTORS[n] * excess;
+        fromShare += fromTerm;
+        towardShare += towardTerm;
+      }
+      if (cosine < 0) towardShare = -towardShare;
     }
     for (let i = 0; i < width; i++) {
       out[to + i] = fromShare * values[key * width + i] + towardShare * values[next * width + i];

@@ -216,7 +216,7 @@ describe('the joints', () => {
         return bones.findIndex((other, i) => i % 4 === 0 && other === bone) / 4;
       };
       const [source, target] = [from, to].map((node) => {
-        const placed = body.state.readProbes(body.state.readPose(body.state.tables.createPose()), positions.slice());
+        const placed = body.state.readProbes(positions.slice());
         return body.anchor(
           asset.dynamics.centre.map((middle, i) => middle + asset.size * placed[3 * probeOf(node) + i]),
         );

@@ -3,13 +3,13 @@ import type { AssetContainer } from '@babylonjs/core/assetContainer.js';
 import type { Ray } from '@babylonjs/core/Culling/ray.js';
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
-import { AFFINE, place } from '../../../shared/rig/affine.js';
+import { MATRIX, place, toColumns } from '../../../shared/rig/affine.js';
 import type { Asset } from '../../core/index.js';
 import { type Point, toNumbers } from '../actor.js';
 import { distanceFromLine, sphereOf } from '../bounds.js';
 import { findParts } from '../parts.js';
 import type { SuppleWorld } from '../world.js';
-import { MATRIX, MatrixTexture } from './matrix-texture.js';
+import { MatrixTexture } from './matrix-texture.js';
 import { CrowdMember } from './member.js';
 import { MorphWeights } from './morph-weights.js';
 import { ADDRESS_UNIT } from './shaders.js';
@@ -20,15 +20,6 @@ const FIRST_CAPACITY = 16;
 const PICK_RADIUS = 0.04;
 
 const [low, high, point] = [new Vector3(), new Vector3(), new Vector3()];
-
-/** An affine map as the first three rows of a 4 × 4 matrix by columns. */
-function writeMatrix(affine: Float64Array, at: number, out: Float32Array, to: number): void {
-  for (let column = 0; column < 4; column++, at++, to += 4) {
-    out[to] = affine[at];
-    out[to + 1] = affine[at + 4];
-    out[to + 2] = affine[at + 8];
-  }
-}
 
 /** Many characters of one file, drawn with one call for each mesh. Made by `loadCrowd`. */
 export class SuppleCrowd {
@@ -106,7 +97,7 @@ export class SuppleCrowd {
       const radius = sphereOf(state, point);
       if (distanceFromLine(point, origin, way) > radius) continue;
       const { workspace } = state.shared;
-      const probes = state.readProbes(state.readBones(workspace.pose), workspace.probes);
+      const probes = state.readProbes(workspace.probes);
       const { toWorld, scale } = state.placement;
       for (let i = 0; i < probes.length; i += 3) {
         point.fromArray([0, 1, 2].map((axis) => place(toWorld, 0, axis, probes[i], probes[i + 1], probes[i + 2])));
@@ -175,17 +166,9 @@ export class SuppleCrowd {
     const { state } = this.list[n].body;
     const data = this.texture.members;
     const first = MATRIX * this.stride * n;
-    writeMatrix(state.placement.toWorld, 0, data, first);
+    toColumns(state.placement.toWorld, 0, data, first);
     this.weights.write(state, data, first + MATRIX * this.record - this.weights.length);
-    if (!state.tables.rigged) return;
-    const pose = state.readBones(state.shared.workspace.pose);
-    const { bones } = state.solveTurns(pose);
-    for (let at = 0, to = first + MATRIX; at < bones.length; at += AFFINE, to += MATRIX)
-      writeMatrix(bones, at, data, to);
-    if (!state.integrator.awake || state.tables.coupling.jointMap) return;
-    const offsets = state.solveOffsets(pose);
-    for (let i = 0; i < offsets.length; i++)
-      data[first + MATRIX * (1 + Math.floor(i / 3)) + 12 + (i % 3)] += offsets[i];
+    if (state.tables.rigged) state.shared.solver.readMatrices(state, data, first + MATRIX);
   }
 
   private reserve(capacity: number): void {

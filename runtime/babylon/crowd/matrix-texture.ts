@@ -2,6 +2,7 @@ import { Skeleton } from '@babylonjs/core/Bones/skeleton.js';
 import type { ThinEngine } from '@babylonjs/core/Engines/thinEngine.js';
 import { RawTexture } from '@babylonjs/core/Materials/Textures/rawTexture.js';
 import type { Scene } from '@babylonjs/core/scene.js';
+import { MATRIX } from '../../../shared/rig/affine.js';
 
 // Babylon's constants, whose module is large.
 const NEAREST = 1;
@@ -10,8 +11,6 @@ const FLOAT = 1;
 const WIDTHS = [2048, 4096, 8192, 16384];
 /** Matrices are numbered by floats, and texels four times as far. */
 const MOST_MATRICES = 2 ** 22;
-
-export const MATRIX = 16;
 
 /**
  * Stands in for a skeleton, so that every pass binds its texture: first the matrices that never change, then those of the

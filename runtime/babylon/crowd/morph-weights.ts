@@ -1,12 +1,12 @@
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { MorphTarget } from '@babylonjs/core/Morph/morphTarget.js';
 import { morphWeightsOf } from '../../../shared/format/dynamics.js';
+import { MATRIX } from '../../../shared/rig/affine.js';
 import type { PlayableClip } from '../../core/asset/asset.js';
 import type { BodyState } from '../../core/body/body-state.js';
 import { targetsOf } from '../morph-binding.js';
 import type { Parts } from '../parts.js';
 import { tagOf } from '../tags.js';
-import { MATRIX } from './matrix-texture.js';
 
 /** The weights that one glTF node's meshes take: the baker's, then those of its own targets that a clip animates. */
 interface Block {

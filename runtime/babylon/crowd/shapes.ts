@@ -2,11 +2,11 @@ import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import type { MorphTarget } from '@babylonjs/core/Morph/morphTarget.js';
 import type { Node } from '@babylonjs/core/node.js';
+import { MATRIX } from '../../../shared/rig/affine.js';
 import { deltasOf } from '../cpu-morph.js';
 import { targetsOf } from '../morph-binding.js';
 import type { Parts } from '../parts.js';
 import { fitVertexBuffers } from '../vertex-buffers.js';
-import { MATRIX } from './matrix-texture.js';
 import type { MorphWeights } from './morph-weights.js';
 import { MOST_GROUPS } from './shaders.js';
 

@@ -12,7 +12,7 @@ const FEWEST_POINTS = 6;
 /** Splits a body's surface, as it is now, into patches that are about convex. Each starts with its most central point. */
 export function findPatches({ state }: Body): number[][][] {
   const { probes, size, centre } = state.tables.dynamics;
-  const placed = state.readProbes(state.readPose(state.tables.createPose()), new Float32Array(probes.positions.length));
+  const placed = state.readProbes(new Float32Array(probes.positions.length));
   const all = Array.from({ length: placed.length / 3 }, (_, probe) => probe);
   const gap = (a: number, b: number) =>
     Math.hypot(

@@ -169,7 +169,7 @@ export class SoftProp {
     const clearance =
       Math.abs(Vector3.Dot(this.touchedAt.subtractToRef(this.body.transformNode.position, shift), normal)) / scale;
     if (!prop.body.awake || length3(outward) === 0 || clearance > 4 * RESTING) return;
-    const gap = reachOf(this.restProbes) - reachOf(state.readProbes(state.readBones(workspace.pose), workspace.probes));
+    const gap = reachOf(this.restProbes) - reachOf(state.readProbes(workspace.probes));
     // In the air it needs no shift, unless it would reach back into the ground.
     const distance = Math.min(gap * Math.max(0, 1 - clearance / RESTING), gap + clearance);
     prop.root.position.copyFrom(

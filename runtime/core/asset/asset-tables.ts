@@ -1,5 +1,6 @@
 import type { Dynamics } from '../../../shared/format/dynamics.js';
 import { BETA, GAMMA, STEP } from '../../../shared/newmark.js';
+import { MATRIX } from '../../../shared/rig/affine.js';
 import { Coupling } from '../../../shared/rig/coupling.js';
 import { Pose } from '../../../shared/rig/pose.js';
 import type { Heap } from '../base/heap.js';
@@ -47,6 +48,8 @@ export class AssetTables {
   readonly byMass: Spread;
   readonly byArea: Spread;
   readonly movableProbes: Int32Array;
+  /** The word offset of room for a blend of `BoneFrames`. */
+  readonly blended: number;
   private readonly frames = new Map<PlayableClip, BoneFrames>();
 
   constructor(
@@ -57,6 +60,7 @@ export class AssetTables {
     this.dynamics = dynamics;
     this.rank = rank;
     this.kernel = new KernelAsset(dynamics, heap);
+    this.blended = this.kernel.allocate(MATRIX * dynamics.rig.bones.length);
     this.rigged = dynamics.rig.nodes.length > 0;
     this.coupling = new Coupling(dynamics.rig, rank);
     this.swing = swingsOf(dynamics);
@@ -73,7 +77,7 @@ export class AssetTables {
 
   /** Made at its first use. */
   framesOf(clip: PlayableClip): BoneFrames {
-    if (!this.frames.has(clip)) this.frames.set(clip, new BoneFrames(clip, this.createPose()));
+    if (!this.frames.has(clip)) this.frames.set(clip, new BoneFrames(clip, this.createPose(), this.kernel));
     return this.frames.get(clip) as BoneFrames;
   }
 }

@@ -8,7 +8,7 @@ import {
   stressedPart,
   tiledTable,
 } from '../../../shared/kernels/step-kernel.js';
-import type { Heap } from '../base/heap.js';
+import { type Heap, HeapView } from '../base/heap.js';
 
 /** Bodies stepped by one call of the kernel. Few enough that their state is still in the cache. */
 const QUEUE_LENGTH = 64;
@@ -21,7 +21,7 @@ export class KernelAsset {
   /** The word offset and length of each block of the heap that it holds. */
   private readonly blocks: [number, number][] = [];
   private readonly at: Record<'asset' | 'gains' | 'queue' | 'probes' | 'z' | 'out', number>;
-  private probeView: Float32Array | undefined;
+  private readonly probeView: HeapView;
   private queued = 0;
 
   constructor(
@@ -43,6 +43,7 @@ export class KernelAsset {
       z: this.allocate(rank + 1),
       out: this.allocate(this.probeRows),
     };
+    this.probeView = new HeapView(heap, this.at.out, probes.positions.length);
   }
 
   gainAddress(index: number): number {
@@ -69,8 +70,7 @@ export class KernelAsset {
     for (let k = 0; k < count; k++) floats[at.z + k] = z[k];
     floats[at.z + count] = 1;
     kernel.combine(4 * at.probes, this.probeRows, count + points, 4 * at.z, 4 * at.out);
-    if (this.probeView?.buffer !== floats.buffer) this.probeView = floats.subarray(at.out, at.out + out.length);
-    out.set(this.probeView);
+    out.set(this.probeView.floats);
     return out;
   }
 
@@ -78,7 +78,8 @@ export class KernelAsset {
     for (const [at, length] of this.blocks.splice(0)) this.heap.free(at, length);
   }
 
-  private allocate(length: number): number {
+  /** Returns the word offset of a zeroed block, which lasts as long as the asset. */
+  allocate(length: number): number {
     const at = this.heap.allocate(length);
     this.blocks.push([at, length]);
     return at;
@@ -105,7 +106,7 @@ export class KernelAsset {
   }
 
   /** Copies vectors of `length` numbers into the heap, `stride` words apart. */
-  private upload(vectors: Float32Array, length: number, stride: number): number {
+  upload(vectors: Float32Array, length: number, stride: number): number {
     const count = vectors.length / length;
     const at = this.allocate(count * stride);
     for (let i = 0; i < count; i++)

@@ -42,3 +42,21 @@ export class Heap {
     this.used -= length;
   }
 }
+
+/** A block of the heap as an array, which is made again when the heap has grown. */
+export class HeapView {
+  private whole: Float32Array | undefined = undefined;
+  private view: Float32Array = new Float32Array(0);
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly at: number,
+    private readonly length: number,
+  ) {}
+
+  get floats(): Float32Array {
+    if (this.whole !== this.heap.floats) this.view = this.heap.floats.subarray(this.at, this.at + this.length);
+    this.whole = this.heap.floats;
+    return this.view;
+  }
+}

@@ -1,16 +1,17 @@
+import { AFFINE, fromColumns, MATRIX } from '../../../shared/rig/affine.js';
 import type { Pose } from '../../../shared/rig/pose.js';
 import type { AssetTables } from '../asset/asset-tables.js';
 import type { Archive } from '../base/archive.js';
-import { Playback } from '../clips/playback.js';
+import { type ClipLayer, Playback } from '../clips/playback.js';
 import type { Placement } from '../forces/placement.js';
 import type { UnplannedMotion } from '../forces/unplanned-motion.js';
 import { Integrator } from '../step/integrator.js';
 import type { Anchor } from '../surface/anchor.js';
-import { placeProbes } from '../surface/probes.js';
 import type { AssetContext, SimulationContext } from './context.js';
+import type { PosedBody } from './posed-body.js';
 
 /** Where one body is: its clips, its distance from them, and what the game has said. Each read fills and returns `out`. */
-export class BodyState {
+export class BodyState implements PosedBody {
   readonly tables: AssetTables;
   readonly playback: Playback;
   readonly integrator: Integrator;
@@ -35,23 +36,38 @@ export class BodyState {
     if (this.disposed) throw new Error('This body has been disposed.');
   }
 
-  /** The rig as the clips or the game have it. */
+  /** The clip that alone poses the rig, if one does. */
+  get loneLayer(): ClipLayer | undefined {
+    const { leader } = this.playback;
+    return leader && !this.unplanned?.isOffScript && this.playback.weightAt(leader) === 1 ? leader : undefined;
+  }
+
+  /** The rig's local transforms as the clips or the game have them. They may be those of `scratch`. */
+  readLocals(scratch: Pose): Float64Array {
+    if (this.unplanned?.isPosed) return this.unplanned.locals;
+    this.playback.sampleLocals(scratch);
+    return scratch.locals;
+  }
+
+  /** The same with its matrices. */
   readPose(out: Pose): Pose {
     if (!this.tables.rigged) return out;
-    if (this.unplanned?.locals) out.locals.set(this.unplanned.locals);
-    else this.playback.sampleLocals(out);
+    out.locals.set(this.readLocals(out));
     out.update();
     return out;
   }
 
   /** Like `readPose`, but it may set only the bones, from a table. */
   readBones(out: Pose): Pose {
-    const { tables, playback } = this;
+    const { tables, loneLayer } = this;
     if (!tables.rigged) return out;
-    const { leader } = playback;
-    const alone = leader && !this.unplanned?.isOffScript && playback.weightAt(leader) === 1;
-    const isRead = alone && tables.framesOf(leader.motion).read(playback.phaseAt(leader), out.bones);
-    return isRead ? out : this.readPose(out);
+    const { blended } = tables;
+    if (!loneLayer || !tables.framesOf(loneLayer.motion).blend(this.playback, loneLayer, blended))
+      return this.readPose(out);
+    const { floats } = tables.kernel.heap;
+    for (let at = blended, to = 0; to < out.bones.length; at += MATRIX, to += AFFINE)
+      fromColumns(floats, out.bones, at, to);
+    return out;
   }
 
   /** The same some seconds from now, as far as the clips tell. */
@@ -73,10 +89,9 @@ export class BodyState {
     return out;
   }
 
-  /** Where the probes are, given the body's bones. */
-  readProbes(pose: Pose, out: Float32Array): Float32Array {
-    const { shape, deviation } = this.shared.workspace;
-    return placeProbes(this.tables, pose, this.readShape(shape), this.readDeviation(deviation), out);
+  /** Where the probes are. */
+  readProbes(out: Float32Array): Float32Array {
+    return this.shared.solver.readProbes(this, out);
   }
 
   /** Each bone's offset, given the bones. The clips' animations already hold those of the reference motion. */

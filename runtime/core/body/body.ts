@@ -1,7 +1,6 @@
 import { clamp, maxAbs } from '../../../shared/algebra/vector.js';
 import { normalize3 } from '../../../shared/algebra/vector3.js';
 import { morphWeightsOf } from '../../../shared/format/dynamics.js';
-import type { Pose } from '../../../shared/rig/pose.js';
 import { TRS } from '../../../shared/rig/pose.js';
 import type { Asset } from '../asset/asset.js';
 import { checkLimit, checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
@@ -12,8 +11,8 @@ import type { HitOptions } from '../forces/hit.js';
 import { UnplannedMotion } from '../forces/unplanned-motion.js';
 import { Anchor } from '../surface/anchor.js';
 import { visibleLength } from '../surface/probes.js';
-import { reduceAtPoint, toAssetUnits } from '../surface/reduce.js';
-import type { SurfacePoint } from '../surface/surface-point.js';
+import { toAssetUnits } from '../surface/reduce.js';
+import { type SurfacePoint, toAssetPoint } from '../surface/surface-point.js';
 import type { BodyState } from './body-state.js';
 import type { Instance } from './instance.js';
 import type { Workspace } from './workspace.js';
@@ -161,7 +160,7 @@ export class Body {
     checkNumbers('direction', direction, 3);
     const largest = maxAbs(direction);
     if (largest === 0) throw new RangeError('direction must not be zero.');
-    const place = this.findPoint(point, state.readBones(workspace.pose), workspace.point);
+    const place = this.findPoint(point);
     for (let axis = 0; axis < 3; axis++) workspace.push[axis] = direction[axis] / largest;
     this.instance.addHit(this.instance.hitPlanner.plan(state, place, normalize3(workspace.push)), strength);
   }
@@ -230,12 +229,11 @@ export class Body {
    */
   get pose(): Float64Array {
     const { state } = this;
-    const { pose, deviation, translations } = this.workspace;
+    const { pose } = this.workspace;
+    state.checkAlive();
     this.locals ??= new Float64Array(pose.locals.length);
-    state.readDeviation(deviation);
-    if (this.awake)
-      return state.tables.coupling.solveLocals(state.readPose(pose), deviation, translations, this.locals);
-    this.locals.set(state.readPose(pose).locals);
+    if (this.awake) return state.shared.solver.readLocals(state, this.locals);
+    this.locals.set(state.readLocals(pose));
     return this.locals;
   }
 
@@ -339,7 +337,7 @@ export class Body {
   anchor(point: Vector3Like): Anchor {
     const { state } = this;
     const { pose, shape } = this.workspace;
-    const nearest = this.findPoint(point, state.readBones(pose), this.workspace.point);
+    const nearest = this.findPoint(point);
     const anchor = new Anchor(state.tables, nearest.probes[0]);
     state.readPose(pose);
     anchor.pin(state.solveTurns(pose), state.readShape(shape), state.solveOffsets(pose), point);
@@ -365,28 +363,29 @@ export class Body {
     return this.state.unplanned;
   }
 
-  /** Writes which probes stand for a place on the body, given its bones. */
-  private findPoint(place: Vector3Like | Anchor, pose: Pose, out: SurfacePoint): SurfacePoint {
+  /** An anchor's probe, or a point in the asset's units. */
+  private placeOf(place: Vector3Like | Anchor): number | Float64Array {
     if (place instanceof Anchor) {
       place.checkOwner(this.state.tables);
-      return out.setToProbe(place.probe);
+      return place.probe;
     }
     checkNumbers('point', place, 3);
-    return out.setToNearest(this.state.readProbes(pose, this.workspace.probes), place, this.asset.dynamics);
+    return toAssetPoint(this.asset.dynamics, place, this.workspace.place);
+  }
+
+  /** Which probes stand for a place on the body, until the next call. */
+  private findPoint(point: Vector3Like | Anchor): SurfacePoint {
+    const { state, workspace } = this;
+    const place = this.placeOf(point);
+    if (typeof place === 'number') return workspace.point.setToProbe(place);
+    return state.shared.solver.findPoint(state, place, workspace.point);
   }
 
   /** The reduced form of a force or an impulse. */
-  private reduce(name: string, push: Vector3Like, place: Vector3Like | Anchor): Float64Array {
+  private reduce(name: string, push: Vector3Like, point: Vector3Like | Anchor): Float64Array {
     const { state, workspace } = this;
     checkNumbers(name, push, 3);
-    const pose = state.readBones(workspace.pose);
-    const point = this.findPoint(place, pose, workspace.point);
-    return reduceAtPoint(
-      state.tables,
-      pose,
-      point,
-      toAssetUnits(this.mass, this.asset.size, push, workspace.push),
-      workspace.force,
-    );
+    toAssetUnits(this.instance, this.asset, push, workspace.push);
+    return state.shared.solver.reduce(state, this.placeOf(point), workspace.push, workspace.force);
   }
 }

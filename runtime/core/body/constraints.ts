@@ -27,6 +27,7 @@ export class Constraints {
     springs.open(CONTACT_SPRINGS + 3 * grabs.length);
     state.readDeviation(deviation);
     if (probes) {
+      state.readBones(pose);
       const { amplitude } = integrator.deviation;
       this.contacts?.addSprings(pose, state.placement, probes, deviation, amplitude, row, springs);
     }
@@ -53,7 +54,7 @@ export class Constraints {
     this.contacts?.serialize(archive);
   }
 
-  /** If any collider is near: returns the probes, and leaves the body's bones in the workspace. */
+  /** If any collider is near: returns the probes. */
   private findContacts(colliders: readonly Collider[], group: number): Float32Array | undefined {
     const { state } = this;
     const { placement } = state;
@@ -63,7 +64,7 @@ export class Constraints {
     this.contacts?.clear();
     for (let i = 0; i < colliders.length; i++) {
       if ((colliders[i].mask & group) === 0 || !isNear(colliders[i], placement, radius)) continue;
-      probes ??= state.readProbes(state.readBones(workspace.pose), workspace.probes);
+      probes ??= state.readProbes(workspace.probes);
       this.contacts ??= new BodyContacts(state.tables);
       this.contacts.search(colliders[i], placement, probes);
     }

@@ -5,6 +5,8 @@ import type { Environment } from '../forces/environment.js';
 import type { HitPlanner } from '../forces/hit.js';
 import { Placement } from '../forces/placement.js';
 import { ClipRadii } from '../surface/clip-radii.js';
+import { KernelSolver } from './kernel-solver.js';
+import { PlainSolver, type RigSolver } from './rig-solver.js';
 import { Workspace } from './workspace.js';
 
 /** What all bodies share of their simulation. */
@@ -21,6 +23,7 @@ export interface SimulationContext extends Clock {
 export interface AssetContext {
   readonly tables: AssetTables;
   readonly workspace: Workspace;
+  readonly solver: RigSolver;
   readonly radii: ClipRadii;
   /** That of a body which the game has not placed. */
   readonly home: Placement;
@@ -33,5 +36,9 @@ export interface AssetContext {
 export function createAssetContext(tables: AssetTables): AssetContext {
   const workspace = new Workspace(tables);
   const home = new Placement(workspace.pose.scene);
-  return { tables, workspace, radii: new ClipRadii(tables), home, hitPlanner: undefined, capsule: undefined };
+  const { rig } = tables.kernel.heap.kernel;
+  // The kernel knows no offsets, which a rig has in place of turns.
+  const hasOffsets = tables.dynamics.rig.joints.length > 0 || (tables.rigged && !tables.coupling.jointMap);
+  const solver = rig && !hasOffsets ? new KernelSolver(tables, workspace, rig) : new PlainSolver(workspace);
+  return { tables, workspace, solver, radii: new ClipRadii(tables), home, hitPlanner: undefined, capsule: undefined };
 }

@@ -106,8 +106,7 @@ export class Instance {
   /** A rough hit, at a place and along a unit vector in the asset's units. */
   bump(place: Float64Array, direction: Float64Array, strength: number): void {
     const { state } = this;
-    const { pose, probes, point } = this.group.workspace;
-    point.setToNearest(state.readProbes(state.readBones(pose), probes), place);
+    const point = this.group.solver.findPoint(state, place, this.group.workspace.point);
     this.addHit(this.hitPlanner.planRoughly(state, point, direction), strength);
   }
 

@@ -19,6 +19,8 @@ export class Workspace {
   /** Three numbers for each of the rig's nodes. */
   readonly translations: Float64Array;
   readonly point = new SurfacePoint();
+  /** In the asset's units. */
+  readonly place = new Float64Array(3);
   readonly push = new Float64Array(3);
   /** A 4 × 4 matrix. */
   readonly matrix = new Float64Array(16);

@@ -36,6 +36,7 @@ export class PoseDeparture {
   private readonly clips: Float64Array;
   /** The game's pose less this frame's unexplained change. */
   private readonly explained: Float64Array;
+  private wasFollowing = false;
 
   constructor({ bones, locals }: Pose) {
     this.matrices = new Float64Array(bones.length);
@@ -44,16 +45,24 @@ export class PoseDeparture {
     this.explained = locals.slice();
   }
 
-  /** A frame in which the game's pose was the clips', or jumped. */
+  /** A frame in which the game's pose was the clips'. Most are, so the rest of a restart is put off. */
+  follow(game: Float64Array): void {
+    this.game.set(game);
+    this.wasFollowing = true;
+  }
+
+  /** A frame in which it jumped. */
   restart(game: Float64Array, clips: Float64Array): void {
     this.game.set(game);
     this.clips.set(clips);
     this.matrices.fill(0);
+    this.wasFollowing = false;
   }
 
   /** Any other frame. `pose.locals` has the clips' pose, and `pose` is then used as scratch. */
   advance(locals: Float64Array, playback: Playback, pose: Pose): void {
     const { game, clips, explained, matrices } = this;
+    if (this.wasFollowing) this.restart(game, game);
     alignRotations(game, locals);
     alignRotations(pose.locals, locals);
     alignRotations(clips, pose.locals);
@@ -78,6 +87,7 @@ export class PoseDeparture {
     archive.span(this.matrices);
     archive.span(this.game);
     archive.span(this.clips);
+    this.wasFollowing = archive.flag(this.wasFollowing);
   }
 
   private acceptWhereSame(locals: Float64Array, other: Float64Array, tolerance: number): void {

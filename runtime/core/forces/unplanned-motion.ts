@@ -14,6 +14,7 @@ const STEADY = 1e-4;
 /** Of single precision, relatively. */
 const ROUNDING = 1e-6;
 
+const NO_LOCALS = new Float64Array(0);
 const [fromWorld, relative] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
 
 function isSteady(change: Float64Array): boolean {
@@ -27,8 +28,9 @@ function isSteady(change: Float64Array): boolean {
  */
 export class UnplannedMotion {
   readonly placement: Placement;
-  /** The rig's local transforms, if the game supplies them. */
-  locals: Float64Array | undefined;
+  /** The rig's local transforms as the game last gave them, and whether those still hold. */
+  locals = NO_LOCALS;
+  isPosed = false;
   readonly root = new RootMotion();
   /** From the model's own space to that in which its motion counts: the world's, or a reference's. */
   private readonly carried = new Float64Array(AFFINE);
@@ -52,7 +54,7 @@ export class UnplannedMotion {
   }
 
   get isMoving(): boolean {
-    return this.root.isMoving || this.locals !== undefined;
+    return this.root.isMoving || this.isPosed;
   }
 
   /** Whether the game's pose is not that of the clips. */
@@ -83,8 +85,15 @@ export class UnplannedMotion {
   setPose(locals: ArrayLike<number>): void {
     this.bones ??= new Differences(this.template.bones.length);
     if (this.hasTurns) this.departure ??= new PoseDeparture(this.template);
-    this.locals ??= new Float64Array(locals.length);
+    if (this.locals === NO_LOCALS) this.locals = new Float64Array(locals.length);
     this.locals.set(locals);
+    this.isPosed = true;
+  }
+
+  /** Until the next `setPose`, the clips pose the rig. */
+  releasePose(): void {
+    this.isPosed = false;
+    this.forgetPose();
   }
 
   forget(): void {
@@ -115,19 +124,20 @@ export class UnplannedMotion {
     this.departure = archive.object(this.departure);
     this.departure?.serialize(archive);
     this.locals = archive.object(this.locals);
-    if (this.locals) archive.span(this.locals);
+    archive.span(this.locals);
+    this.isPosed = archive.flag(this.isPosed);
   }
 
   private measurePose(playback: Playback, seconds: number, pose: Pose, matrices: Float64Array): void {
     const { locals, bones, departure } = this;
-    if (!locals || !bones) return;
+    if (!this.isPosed || !bones) return;
     playback.sampleLocals(pose);
     const same = isSamePose(locals, pose.locals);
     const wasOffScript = this.poseFrames > 0;
     this.poseFrames = same ? Math.max(0, this.poseFrames - 1) : SETTLING_FRAMES;
     if (this.poseFrames === 0) {
       if (wasOffScript || !bones.isPrimed) bones.rest();
-      departure?.restart(locals, pose.locals);
+      departure?.follow(locals);
       return;
     }
     if (!departure) this.subtractPoses(locals, pose, matrices);

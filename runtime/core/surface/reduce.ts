@@ -13,7 +13,12 @@ const HUGE = 1e12;
 const place = new Float64Array(4);
 
 /** From kg and the model's units to the asset's own: the body's mass and its size. */
-export function toAssetUnits(mass: number, size: number, push: Vector3Like, out: Float64Array): Float64Array {
+export function toAssetUnits(
+  { mass }: { mass: number },
+  { size }: { size: number },
+  push: Vector3Like,
+  out: Float64Array,
+): Float64Array {
   const largest = Math.max(Math.abs(push[0]), Math.abs(push[1]), Math.abs(push[2]));
   const unit = Math.max(mass * size, largest / HUGE);
   for (let axis = 0; axis < 3; axis++) out[axis] = push[axis] / unit;

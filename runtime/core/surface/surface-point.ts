@@ -4,7 +4,12 @@ import type { Vector3Like } from '../base/checks.js';
 const NEIGHBOURS = 3;
 /** In units of size: a point further out than this is as good as this far. */
 const FAR = 1e6;
-const OWN_UNITS: Frame = { centre: [0, 0, 0], size: 1 };
+
+/** From the model's scene space to the asset's units. */
+export function toAssetPoint({ centre, size }: Frame, point: Vector3Like, out: Float64Array): Float64Array {
+  for (let axis = 0; axis < 3; axis++) out[axis] = Math.max(-FAR, Math.min(FAR, (point[axis] - centre[axis]) / size));
+  return out;
+}
 
 /** A point of the surface, as a blend of up to three probes. */
 export class SurfacePoint {
@@ -20,11 +25,11 @@ export class SurfacePoint {
     return this;
   }
 
-  /** Blends the `placed` probes that are nearest to a point: in the model's scene space, given its frame. */
-  setToNearest(placed: Float32Array, point: Vector3Like, { centre, size } = OWN_UNITS): this {
-    const x = Math.max(-FAR, Math.min(FAR, (point[0] - centre[0]) / size));
-    const y = Math.max(-FAR, Math.min(FAR, (point[1] - centre[1]) / size));
-    const depth = Math.max(-FAR, Math.min(FAR, (point[2] - centre[2]) / size));
+  /** Blends the `placed` probes that are nearest to a point. */
+  setToNearest(placed: Float32Array, point: Float64Array): this {
+    const x = point[0];
+    const y = point[1];
+    const depth = point[2];
     // The shares hold squared distances until the search is over.
     const { probes, shares } = this;
     probes.fill(0);

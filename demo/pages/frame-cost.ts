@@ -69,7 +69,11 @@ export class CostMeter {
   }
 
   async frames(): Promise<CostRow[]> {
-    const [alone, calm, pushed] = [await this.plain(CHARACTERS), await this.separate(CHARACTERS), await this.separate(CHARACTERS)];
+    const [alone, calm, pushed] = [
+      await this.plain(CHARACTERS),
+      await this.separate(CHARACTERS),
+      await this.separate(CHARACTERS),
+    ];
     const works = [this.frameOf(alone.scene), this.frameOf(calm.scene), this.frameOf(pushed.scene, pushed.actors)];
     const [plain, ...supple] = await this.time(works, 10);
     return ['undisturbed', 'a force on each in every frame'].map((state, i) => ({

@@ -1,7 +1,8 @@
-import { Matrix, type Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+import type { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { Logger } from '@babylonjs/core/Misc/logger.js';
 import { Observable } from '@babylonjs/core/Misc/observable.js';
 import type { Node } from '@babylonjs/core/node.js';
+import { AFFINE, fromColumns, invert, placePoint, turnVector } from '../../shared/rig/affine.js';
 import { checkNumbers } from '../core/base/checks.js';
 import type { Asset, Body, ClipEvent, HitOptions } from '../core/index.js';
 
@@ -13,7 +14,7 @@ export interface CharacterGrab {
   release(): void;
 }
 
-const inverse = new Matrix();
+const [toWorld, fromWorld] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
 const [localPush, localPoint] = [new Float64Array(3), new Float64Array(3)];
 
 export function toNumbers(name: string, vector: Point, out = new Float64Array(3)): Float64Array {
@@ -22,6 +23,16 @@ export function toNumbers(name: string, vector: Point, out = new Float64Array(3)
   out[2] = vector?.z;
   checkNumbers(name, out, 3);
   return out;
+}
+
+/** A direction, by the matrix of the last `toModel`. */
+function turnToModel(name: string, vector: Point): Float64Array {
+  return turnVector(fromWorld, 0, toNumbers(name, vector, localPush), localPush);
+}
+
+/** Forcing it would have Babylon work out the matrices and bounds of all that hangs on the node again. */
+export function worldMatrixOf(node: Node): Matrix {
+  return node.computeWorldMatrix(!node.isSynchronized());
 }
 
 /** Whether it is finite and can be inverted. */
@@ -83,23 +94,25 @@ export abstract class Actor {
    * knight.hit(pick.pickedPoint, ray.direction, { strength: 1.5 });
    */
   hit(point: Point, direction: Point, options?: HitOptions): void {
-    this.body.hit(this.toModel('point', point, 1), this.toModel('direction', direction, 0, localPush), options);
+    this.body.hit(this.toModel(point), turnToModel('direction', direction), options);
   }
 
   /** A physical blow, in kg × world units a second, at the part of the surface nearest to `point`. */
   applyImpulse(impulse: Point, point: Point): void {
-    this.body.applyImpulse(this.toModel('impulse', impulse, 0, localPush), this.toModel('point', point, 1));
+    const place = this.toModel(point);
+    this.body.applyImpulse(turnToModel('impulse', impulse), place);
   }
 
   /** A force that acts during the next frame. */
   applyForce(force: Point, point: Point): void {
-    this.body.applyForce(this.toModel('force', force, 0, localPush), this.toModel('point', point, 1));
+    const place = this.toModel(point);
+    this.body.applyForce(turnToModel('force', force), place);
   }
 
   /** Takes hold of the flesh at `point` with a spring. */
   grab(point: Point): CharacterGrab {
-    const grab = this.body.grab(this.toModel('point', point, 1));
-    return { moveTo: (to) => grab.moveTo(this.toModel('point', to, 1)), release: grab.release };
+    const grab = this.body.grab(this.toModel(point));
+    return { moveTo: (to) => grab.moveTo(this.toModel(to)), release: grab.release };
   }
 
   /** Call it when the character is put somewhere else, so that the jump causes no inertia. */
@@ -170,7 +183,7 @@ export abstract class Actor {
   place(viewer: Vector3 | undefined): void {
     const { instance } = this.body;
     if (this.reference?.isDisposed()) this.inertiaReference = null;
-    const reference = this.reference?.computeWorldMatrix(true);
+    const reference = this.reference ? worldMatrixOf(this.reference) : undefined;
     const matrix = this.modelToWorld();
     if (!isRegular(matrix) || (reference && !isRegular(reference))) {
       this.passOver('its world matrix, or that of its reference, is not finite or has no size.');
@@ -190,11 +203,9 @@ export abstract class Actor {
 
   protected abstract listen(listener: (event: ClipEvent) => void): void;
 
-  /** `w` is 1 for a point and 0 for a direction. */
-  protected toModel(name: string, vector: Point, w: 0 | 1, out = localPoint): Float64Array {
-    toNumbers(name, vector, out);
-    const { m } = inverse.copyFrom(this.modelToWorld()).invert();
-    for (let i = 0; i < 3; i++) out[i] = m[i] * vector.x + m[4 + i] * vector.y + m[8 + i] * vector.z + m[12 + i] * w;
-    return out;
+  /** The result lasts until the next call. */
+  protected toModel(point: Point): Float64Array {
+    invert(fromColumns(this.modelToWorld().m, toWorld), 0, fromWorld, 0);
+    return placePoint(fromWorld, 0, toNumbers('point', point, localPoint), localPoint);
   }
 }

@@ -1,6 +1,7 @@
 import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
 import type { BodyState } from '../core/body/body-state.js';
+import { canPickDrawn, distanceFromLine, pickDrawn } from './picking.js';
 
 const [origin, direction, centre] = [new Vector3(), new Vector3(), new Vector3()];
 
@@ -8,13 +9,7 @@ const [origin, direction, centre] = [new Vector3(), new Vector3(), new Vector3()
 export function sphereOf(state: BodyState, out: Vector3): number {
   const { toWorld, scale } = state.placement;
   out.set(toWorld[3], toWorld[7], toWorld[11]);
-  return scale * state.radius();
-}
-
-/** How far a point is from a line through `start` along the unit vector `way`. */
-export function distanceFromLine(point: Vector3, start: Vector3, way: Vector3): number {
-  const along = Vector3.Dot(point, way) - Vector3.Dot(start, way);
-  return Math.sqrt(Math.max(0, Vector3.DistanceSquared(point, start) - along * along));
+  return scale * state.measureRadius().radius;
 }
 
 /**
@@ -28,15 +23,18 @@ export function followDeformation(mesh: AbstractMesh, state: BodyState): void {
     const radius = sphereOf(state, centre);
     return planes.every((plane) => plane.dotCoordinate(centre) > -radius);
   };
+  // Gear that only hangs on a bone is where Babylon looks for it.
+  if (!mesh.skeleton && !mesh.morphTargetManager && canPickDrawn(mesh)) return;
   const intersects = mesh.intersects.bind(mesh);
   mesh.intersects = (ray, ...options) => {
-    Vector3.TransformCoordinatesToRef(ray.origin, mesh.getWorldMatrix(), origin);
-    Vector3.TransformNormalToRef(ray.direction, mesh.getWorldMatrix(), direction).normalize();
+    const [, accepts, onlyBounds, world = mesh.getWorldMatrix()] = options;
+    Vector3.TransformCoordinatesToRef(ray.origin, world, origin);
+    Vector3.TransformNormalToRef(ray.direction, world, direction).normalize();
     const radius = sphereOf(state, centre);
-    if (distanceFromLine(centre, origin, direction) < radius) {
-      mesh.skeleton?.prepare(true);
-      mesh.refreshBoundingInfo({ applySkeleton: true, applyMorph: true });
-    }
+    if (distanceFromLine(centre, origin, direction) > radius) return intersects(ray, ...options);
+    if (!onlyBounds && canPickDrawn(mesh)) return pickDrawn(mesh, ray, accepts, world);
+    mesh.skeleton?.prepare();
+    mesh.refreshBoundingInfo({ applySkeleton: true, applyMorph: true });
     return intersects(ray, ...options);
   };
 }

@@ -6,13 +6,16 @@ import type { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import type { Body, ClipEvent, PlayOptions } from '../core/index.js';
-import { Actor, type Point } from './actor.js';
+import { Actor, type Point, worldMatrixOf } from './actor.js';
 import { followDeformation } from './bounds.js';
 import { ClipDriver, STILL } from './clip-driver.js';
 import { MorphBinding } from './morph-binding.js';
 import type { Parts } from './parts.js';
 import { RigBinding } from './rig-binding.js';
 import { type Attachment, Sockets } from './sockets.js';
+
+/** The pose of a calm character that no pass draws is compared with its clips' once in so many frames. */
+const UNSEEN_FRAMES = 8;
 
 /** A baked model in a scene, made by `SuppleWorld`. Points and directions are in world space. */
 export class SuppleCharacter extends Actor {
@@ -31,6 +34,9 @@ export class SuppleCharacter extends Actor {
   private readonly sockets: Sockets;
   /** @internal Called after each step, before it is drawn. */
   afterStep: (() => void) | undefined;
+  /** The last pass that drew any of it, and the frames since. */
+  private drawnIn = -1;
+  private unseenFor = 0;
   private disposed = false;
 
   /** @internal */
@@ -115,7 +121,7 @@ export class SuppleCharacter extends Actor {
    * on a bone, or whose meshes touch one, is carried by that bone.
    */
   attach(node: TransformNode, point?: Point): Attachment {
-    return this.sockets.attach(node, point && this.toModel('point', point, 1));
+    return this.sockets.attach(node, point && this.toModel(point));
   }
 
   /** Casts a ray at this character alone. Like `scene.pick`, it hits the surface as it is drawn. */
@@ -141,15 +147,16 @@ export class SuppleCharacter extends Actor {
     this.body.enabled = this.root.isEnabled();
     if (!this.body.enabled) return;
     this.driver.steer(this.body);
-    if (!this.rig.readPose(this.body))
-      this.passOver('its pose is not finite, as when the weights of blended groups are 0.');
+    if (this.needsPose()) this.readPose();
+    else this.body.state.unplanned?.releasePose();
     this.place(viewer);
   }
 
   /** @internal After the simulation has advanced. */
   writeScene(): void {
     if (!this.body.enabled) return;
-    this.morphs.write(this.body.weights);
+    if (this.asset.targets > 0) this.morphs.write(this.body.weights);
+    if (this.body.awake && !this.body.state.unplanned?.isPosed) this.readPose();
     this.rig.addReaction(this.body);
     this.afterStep?.();
     this.sockets.update();
@@ -167,11 +174,26 @@ export class SuppleCharacter extends Actor {
 
   /** @internal */
   modelToWorld(): Matrix {
-    return this.root.computeWorldMatrix(true);
+    return worldMatrixOf(this.root);
   }
 
   protected listen(listener: (event: ClipEvent) => void): void {
     this.driver.listener = listener;
+  }
+
+  private readPose(): void {
+    if (!this.rig.readPose(this.body))
+      this.passOver('its pose is not finite, as when the weights of blended groups are 0.');
+  }
+
+  private needsPose(): boolean {
+    const { meshes, body } = this;
+    let last = this.drawnIn;
+    for (let i = 0; i < meshes.length && last === this.drawnIn; i++) last = Math.max(last, meshes[i]._renderId);
+    this.unseenFor = last === this.drawnIn ? this.unseenFor + 1 : 0;
+    this.drawnIn = last;
+    const isCalm = !body.awake && !body.state.unplanned?.isOffScript && this.sockets.isEmpty;
+    return !isCalm || this.unseenFor < UNSEEN_FRAMES || this.unseenFor % UNSEEN_FRAMES === 0;
   }
 
   private release(): void {

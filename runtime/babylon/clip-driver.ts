@@ -12,6 +12,8 @@ const UNWEIGHTED = -1;
 
 interface Entry extends ClipState {
   group: AnimationGroup;
+  /** Among the asset's clips. */
+  order: number;
   /** Kept past the group's end, when Babylon has dropped it, to read the last frame that it showed. */
   clock?: RuntimeAnimation;
   /** The weight with which a group that has stopped still shows. */
@@ -40,6 +42,9 @@ export class ClipDriver {
   private way = 1;
   private wasRunning = false;
   private readonly entries: Entry[];
+  private readonly entryOf: Map<AnimationGroup, Entry>;
+  /** Those that play or still show. A character may have a hundred clips, and a frame visits only these. */
+  private readonly live: Entry[] = [];
   private readonly active: Entry[] = [];
   private fade: { to: AnimationGroup; from: Map<AnimationGroup, number>; seconds: number; elapsed: number } | undefined;
 
@@ -51,10 +56,11 @@ export class ClipDriver {
     const { asset, groups } = parts;
     this.asset = asset;
     this.groups = groups;
-    this.entries = asset.dynamics.clips.flatMap(({ name, animation }) => {
+    this.entries = asset.dynamics.clips.flatMap(({ name, animation }, order) => {
       const group = groups.find((candidate) => tagOf(candidate)?.index === animation);
-      return group ? [{ clip: name, time: 0, weight: 0, held: 0, group }] : [];
+      return group ? [{ clip: name, time: 0, weight: 0, held: 0, group, order }] : [];
     });
+    this.entryOf = new Map(this.entries.map((entry) => [entry.group, entry]));
   }
 
   /** The group that is, or is fading in to be, the heaviest; else the last one, which holds its end. */
@@ -70,7 +76,7 @@ export class ClipDriver {
   /** The leader's name in the file, whatever a copy of its group is called. */
   get clip(): string | undefined {
     const { leader } = this;
-    return this.entries.find(({ group }) => group === leader)?.clip ?? leader?.name;
+    return leader && (this.entryOf.get(leader)?.clip ?? leader.name);
   }
 
   get time(): number {
@@ -200,11 +206,23 @@ export class ClipDriver {
 
   /** After Babylon has animated. It fills what the weights leave with the pose that stopped groups left behind. */
   steer(body: Body): void {
-    const { entries, active } = this;
+    const { groups, live, active } = this;
     let playing = 0;
     let held = 0;
-    for (const group of this.groups) if (group.isStarted && !group.isAdditive) playing += weightOf(group);
-    for (const entry of entries) {
+    let leader: AnimationGroup | undefined;
+    for (let i = 0; i < groups.length; i++) {
+      const group = groups[i];
+      if (!group.isStarted || group.isAdditive) continue;
+      playing += weightOf(group);
+      if (!leader || weightOf(group) > weightOf(leader)) leader = group;
+      const entry = this.entryOf.get(group);
+      if (entry && !live.includes(entry)) {
+        live.push(entry);
+        live.sort((a, b) => a.order - b.order);
+      }
+    }
+    for (let i = 0; i < live.length; i++) {
+      const entry = live[i];
       const started = entry.group.isStarted && !entry.group.isAdditive;
       if (!started && entry.clock) entry.held = entry.weight;
       if (started) entry.clock = entry.group.animatables[0]?.getAnimations()[0];
@@ -214,14 +232,16 @@ export class ClipDriver {
       held += entry.held;
     }
     let count = 0;
-    for (const entry of entries) {
+    for (let i = 0; i < live.length; i++) {
+      const entry = live[i];
       entry.weight = entry.clock
         ? weightOf(entry.group) / Math.max(1, playing)
         : (entry.held * (1 - playing)) / Math.max(1, held);
       if (entry.weight > 0 && Number.isFinite(entry.weight + entry.time)) active[count++] = entry;
+      if (!entry.clock && entry.held === 0) live.splice(i--, 1);
     }
     body.follow(active, count);
-    this.collectEvents();
+    this.collectEvents(this.fade?.to ?? leader ?? this.watched);
   }
 
   reportEvents(): void {
@@ -236,14 +256,12 @@ export class ClipDriver {
     group.goToFrame(this.reported * framesPerSecond(group), this.fade !== undefined);
   }
 
-  private collectEvents(): void {
-    const group = this.leader;
-    let entry: Entry | undefined;
-    for (const candidate of this.entries) if (candidate.group === group) entry = candidate;
+  private collectEvents(group: AnimationGroup | undefined): void {
+    const entry = group && this.entryOf.get(group);
     if (!group || !entry) return;
     const clip = this.asset.clip(entry.clip);
     // A group whose range runs backward has the speed of its animatables negated.
-    const [animatable] = group.animatables;
+    const animatable = group.animatables[0];
     if (animatable) this.way = Math.sign(animatable.speedRatio);
     const { way } = this;
     const from = group === this.watched ? this.reported : entry.time;

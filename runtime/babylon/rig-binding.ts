@@ -3,14 +3,13 @@ import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { TRS } from '../../shared/rig/pose.js';
 import type { PlayableClip } from '../core/asset/asset.js';
 import type { Body } from '../core/index.js';
-import type { Point } from './actor.js';
 
 const rotation = new Quaternion();
 
-function writeVector({ x, y, z }: Point, out: Float64Array, at: number): void {
-  out[at] = x;
-  out[at + 1] = y;
-  out[at + 2] = z;
+function writeVector(vector: Vector3, out: Float64Array, at: number): void {
+  out[at] = vector._x;
+  out[at + 1] = vector._y;
+  out[at + 2] = vector._z;
 }
 
 function differ(a: Float64Array, b: Float64Array, from: number, count: number): boolean {
@@ -18,14 +17,18 @@ function differ(a: Float64Array, b: Float64Array, from: number, count: number): 
   return false;
 }
 
-function holds({ x, y, z }: Point, locals: Float64Array, at: number): boolean {
-  return x === locals[at] && y === locals[at + 1] && z === locals[at + 2];
+/** Whether a node's translation or rotation, whichever starts at `at`, is that of `locals`. */
+function holds({ position, rotationQuaternion: turn }: TransformNode, locals: Float64Array, at: number): boolean {
+  if (at % TRS === 0)
+    return position._x === locals[at] && position._y === locals[at + 1] && position._z === locals[at + 2];
+  return turn?._x === locals[at] && turn._y === locals[at + 1] && turn._z === locals[at + 2];
 }
 
 /** Sets a node's translation or rotation: whichever starts at `at`. */
-function setChannel(node: TransformNode, locals: ArrayLike<number>, at: number): void {
+function setChannel(node: TransformNode, locals: Float64Array, at: number): void {
   if (at % TRS === 0) node.position.set(locals[at], locals[at + 1], locals[at + 2]);
-  else if (node.rotationQuaternion) Quaternion.FromArrayToRef(locals, at, node.rotationQuaternion);
+  else if (node.rotationQuaternion)
+    node.rotationQuaternion.set(locals[at], locals[at + 1], locals[at + 2], locals[at + 3]);
   else Quaternion.FromArrayToRef(locals, at, rotation).toEulerAnglesToRef(node.rotation);
 }
 
@@ -34,13 +37,16 @@ export class RigBinding {
   /** As the game has it, and with the reaction as last written. */
   private readonly locals: Float64Array;
   private readonly written: Float64Array;
-  private reacting = false;
+  /** Where the first `changes` channels that show the reaction start. */
+  private readonly changed: Int32Array;
+  private changes = 0;
   /** The clips with keyed poses that the body followed in the last frame. */
   private readonly posed: PlayableClip[] = [];
 
   constructor(private readonly nodes: TransformNode[]) {
     this.locals = new Float64Array(TRS * nodes.length);
     this.written = this.locals.slice();
+    this.changed = new Int32Array(2 * nodes.length);
   }
 
   /** False if the pose is not finite. The nodes then get the last one that was, or that of the clips. */
@@ -52,13 +58,15 @@ export class RigBinding {
       const { position, scaling, rotationQuaternion } = nodes[i];
       const turn = rotationQuaternion ?? Quaternion.FromEulerVectorToRef(nodes[i].rotation, rotation);
       writeVector(position, locals, at);
-      writeVector(turn, locals, at + 3);
-      locals[at + 6] = turn.w;
+      locals[at + 3] = turn._x;
+      locals[at + 4] = turn._y;
+      locals[at + 5] = turn._z;
+      locals[at + 6] = turn._w;
       writeVector(scaling, locals, at + 7);
     }
     let sum = 0;
-    for (let i = 0; i < locals.length; i++) sum += locals[i];
-    if (Number.isFinite(sum)) body.setPose(locals);
+    for (let i = 0; i < locals.length; i += 2) sum += locals[i] + locals[i + 1];
+    if (Number.isFinite(sum)) body.takePose(locals);
     else {
       locals.set(body.state.readLocals(body.state.shared.workspace.pose));
       this.returnTo(locals);
@@ -68,30 +76,29 @@ export class RigBinding {
 
   addReaction(body: Body): void {
     if (!body.awake) return;
-    const { nodes, locals, written } = this;
-    written.set(body.pose);
-    for (let i = 0, at = 0; i < nodes.length; i++, at += TRS) {
-      if (differ(locals, written, at, 3)) setChannel(nodes[i], written, at);
-      if (differ(locals, written, at + 3, 4)) setChannel(nodes[i], written, at + 3);
+    const { nodes, locals, written, changed } = this;
+    body.state.shared.solver.readLocals(body.state, written);
+    this.changes = 0;
+    for (let at = 0; at < locals.length; at += TRS) {
+      if (differ(locals, written, at, 3)) changed[this.changes++] = at;
+      if (differ(locals, written, at + 3, 4)) changed[this.changes++] = at + 3;
     }
-    this.reacting = true;
+    for (let i = 0; i < this.changes; i++) setChannel(nodes[(changed[i] / TRS) | 0], written, changed[i]);
   }
 
   /** So that reactions never pile up. A node that the game has moved meanwhile is left where it put it. */
   removeReaction(): void {
-    const { nodes, locals, written } = this;
-    for (let i = 0, at = 0; this.reacting && i < nodes.length; i++, at += TRS) {
-      const { position, rotationQuaternion: turn } = nodes[i];
-      if (differ(locals, written, at, 3) && holds(position, written, at)) setChannel(nodes[i], locals, at);
-      if (turn && differ(locals, written, at + 3, 4) && holds(turn, written, at + 3))
-        setChannel(nodes[i], locals, at + 3);
+    const { nodes, locals, written, changed } = this;
+    for (let i = 0; i < this.changes; i++) {
+      const node = nodes[(changed[i] / TRS) | 0];
+      if (holds(node, written, changed[i])) setChannel(node, locals, changed[i]);
     }
-    this.reacting = false;
+    this.changes = 0;
   }
 
   /** Sets every node to a pose, laid out as `Skeleton.rest` is. */
   returnTo(rest: ArrayLike<number>): void {
-    this.reacting = false;
+    this.changes = 0;
     for (const [i, node] of this.nodes.entries()) {
       Vector3.FromArrayToRef(rest, TRS * i, node.position);
       node.rotationQuaternion = Quaternion.FromArray(rest, TRS * i + 3);
@@ -113,7 +120,7 @@ export class RigBinding {
       const driven = playback.layers.slice(0, playback.count).flatMap(({ motion }) => motion.tracks);
       for (const { added, offset } of posed.splice(n, 1)[0].tracks) {
         if (added && !driven.some((track) => track.offset === offset))
-          setChannel(this.nodes[Math.floor(offset / TRS)], asset.dynamics.rig.rest, offset);
+          setChannel(this.nodes[Math.floor(offset / TRS)], Float64Array.from(asset.dynamics.rig.rest), offset);
       }
     }
   }

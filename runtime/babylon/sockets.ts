@@ -84,6 +84,10 @@ export class Sockets {
     private readonly parts?: Pick<Parts, 'root' | 'nodes'>,
   ) {}
 
+  get isEmpty(): boolean {
+    return this.sockets.size === 0;
+  }
+
   /** `point` is in the model's space. */
   attach(node: TransformNode, point?: Float64Array): Attachment {
     const carrier = this.chooseCarrier(node, point && Vector3.FromArray(point));
@@ -105,6 +109,7 @@ export class Sockets {
   }
 
   update(): void {
+    if (this.isEmpty) return;
     for (const [socket, { locate }] of this.sockets) if (locate) this.place(socket, locate());
   }
 

@@ -21,7 +21,7 @@ import {
   type Snapshot,
   type WindOptions,
 } from '../core/index.js';
-import { type Actor, isRegular, type Point, toNumbers } from './actor.js';
+import { type Actor, isRegular, type Point, toNumbers, worldMatrixOf } from './actor.js';
 import { SuppleCharacter } from './character.js';
 import { findParts, type LoadedModel, sharedError } from './parts.js';
 
@@ -52,7 +52,7 @@ const [positionNumbers, rotationNumbers] = [
 ];
 
 function follow(collider: Collider, node: Node): void {
-  const matrix = node.computeWorldMatrix(true);
+  const matrix = worldMatrixOf(node);
   if (!isRegular(matrix)) return;
   matrix.decompose(undefined, rotation, position);
   if (!Number.isFinite(rotation.lengthSquared())) return;
@@ -97,6 +97,9 @@ export class SuppleWorld {
   readonly actors = new WeakMap<Body, Actor>();
   private readonly contacts: CharacterContact[] = [];
   private readonly members = new Set<SuppleCharacter>();
+  private readonly byRoot = new Map<Node, SuppleCharacter>();
+  /** The members' morph target managers. */
+  private readonly managers = new Set<unknown>();
   /** @internal */
   readonly crowds = new Set<SteppedCrowd>();
   private readonly colliders = new Map<Collider, Node>();
@@ -117,7 +120,8 @@ export class SuppleWorld {
     if (options.characterContacts) this.simulation.onContact = (contact) => this.contacts.push(contact);
     this.observers = [
       scene.onBeforeAnimationsObservable.add(() => {
-        for (const character of this.members) character.beforeAnimations(this.frameSeconds());
+        const seconds = this.frameSeconds();
+        for (const character of this.members) character.beforeAnimations(seconds);
       }),
       // A lockstep engine animates any number of times in a frame.
       scene.onAfterAnimationsObservable.add(() => {
@@ -259,15 +263,19 @@ export class SuppleWorld {
 
   private adopt(model: LoadedModel, release?: () => void): SuppleCharacter {
     const parts = findParts(model);
-    const known = this.characters.find(({ root }) => root === parts.root);
+    const known = this.byRoot.get(parts.root);
     if (known) return known;
-    const managers = new Set(this.characters.flatMap(({ meshes }) => meshes.map((mesh) => mesh.morphTargetManager)));
-    if (parts.meshes.some(({ mesh }) => managers.has(mesh.morphTargetManager))) throw sharedError();
+    const managers = parts.meshes.flatMap(({ mesh }) => mesh.morphTargetManager ?? []);
+    if (managers.some((manager) => this.managers.has(manager))) throw sharedError();
     const character: SuppleCharacter = new SuppleCharacter(parts, this.simulation.add(parts.asset), () => {
       this.members.delete(character);
+      this.byRoot.delete(parts.root);
+      for (const manager of managers) this.managers.delete(manager);
       release?.();
     });
     this.members.add(character);
+    this.byRoot.set(parts.root, character);
+    for (const manager of managers) this.managers.add(manager);
     this.actors.set(character.body, character);
     return character;
   }

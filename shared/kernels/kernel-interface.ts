@@ -13,7 +13,7 @@ export interface RigKernel {
   moveBones(rig: number): void;
   moveLocals(rig: number): void;
   /** These two go by the drawn bones and its shape. */
-  placeProbes(rig: number, out: number): void;
+  placeProbes(rig: number, probes: number, out: number): void;
   findProbes(rig: number): void;
   reducePush(rig: number): void;
 }

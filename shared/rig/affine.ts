@@ -101,6 +101,12 @@ export function pullBack(a: Numbers, at: number, axis: number, x: number, y: num
   return a[at + axis] * x + a[at + 4 + axis] * y + a[at + 8 + axis] * z;
 }
 
+/** All three coordinates of `pullBack`. `out` must not be `vector`. */
+export function pullVectorBack(a: Numbers, at: number, vector: Numbers, out: Float64Array): Float64Array {
+  for (let i = 0; i < 3; i++) out[i] = a[at + i] * vector[0] + a[at + 4 + i] * vector[1] + a[at + 8 + i] * vector[2];
+  return out;
+}
+
 /** The image of a direction. `out` may be `vector`. */
 export function turnVector(a: Numbers, at: number, vector: Numbers, out: Float64Array): Float64Array {
   const x = vector[0];

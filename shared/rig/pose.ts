@@ -1,6 +1,6 @@
 import type { Skeleton } from '../format/dynamics.js';
 import { AFFINE, chain, compose, IDENTITY, invert } from './affine.js';
-import { normalizeRotation, sampleTrack, type Track } from './track.js';
+import { type Moment, normalizeRotation, sampleTrackAt, type Track } from './track.js';
 
 /** Numbers in a node's local transform: translation, rotation (x, y, z, w), scale. */
 export const TRS = 10;
@@ -29,7 +29,7 @@ export class Pose {
   readonly scene: Float64Array;
   /** For each bone: the inverse of its node's world matrix at rest. */
   readonly restInverses: Float64Array;
-  private readonly rest: Float64Array;
+  readonly rest: Float64Array;
   private readonly sampled: Float64Array;
 
   constructor(
@@ -52,15 +52,21 @@ export class Pose {
   }
 
   /** Sets the rest pose, with `tracks` laid over it. */
-  sample(tracks: readonly NodeTrack[], time: number, out = this.locals): void {
-    out.set(this.rest);
-    for (let i = 0; i < tracks.length; i++) sampleTrack(tracks[i], time, out, tracks[i].offset);
+  sample(tracks: readonly NodeTrack[], time: number): void {
+    this.sampleAt(tracks, { time }, this.rest);
   }
 
-  /** Moves the pose by `share` of the way toward that of `tracks` at `time`. */
-  blend(tracks: readonly NodeTrack[], time: number, share: number): void {
+  /** The same over another pose. */
+  sampleAt(tracks: readonly NodeTrack[], moment: Moment, base: Float64Array, out = this.locals): void {
+    out.set(base);
+    for (let i = 0; i < tracks.length; i++) sampleTrackAt(tracks[i], moment, out, tracks[i].offset);
+  }
+
+  /** Moves the pose toward that one, by its `share` of the way. */
+  blend(tracks: readonly NodeTrack[], moment: Moment & { share: number }, base: Float64Array): void {
     const { locals, sampled } = this;
-    this.sample(tracks, time, sampled);
+    const { share } = moment;
+    this.sampleAt(tracks, moment, base, sampled);
     for (let at = 0; at < locals.length; at += TRS) {
       let alignment = 0;
       for (let i = at + 3; i < at + 7; i++) alignment += locals[i] * sampled[i];

@@ -9,7 +9,7 @@ export interface Track {
 }
 
 /** The last key at or before `time`, or the first. */
-function keyAt(times: ArrayLike<number>, time: number): number {
+function keyAt(times: ArrayLike<number>, { time }: Moment): number {
   let low = 0;
   let high = times.length - 1;
   // Most tracks have evenly spaced keys.
@@ -34,10 +34,20 @@ export function normalizeRotation(out: Float64Array, at: number): void {
 const SLERP_FACTORS = Float64Array.from({ length: 40 }, (_, n) => 1 / (n * (2 * n + 1)));
 const NEGLIGIBLE_TERM = 1e-11;
 
+/** Seconds, in an object: V8 allocates a fraction that is passed by itself. */
+export interface Moment {
+  time: number;
+}
+
 /** Writes the value at `time` as the glTF specification defines it: clamped at the ends, rotations by slerp. */
 export function sampleTrack(track: Track, time: number, out: Float64Array, to: number): void {
+  sampleTrackAt(track, { time }, out, to);
+}
+
+export function sampleTrackAt(track: Track, moment: Moment, out: Float64Array, to: number): void {
+  const { time } = moment;
   const { times, values, width } = track;
-  const key = keyAt(times, time);
+  const key = keyAt(times, moment);
   const next = Math.min(key + 1, times.length - 1);
   const span = times[next] - times[key];
   const s = span > 0 && track.interpolation !== 'STEP' ? Math.max(0, (time - times[key]) / span) : 0;

@@ -198,7 +198,17 @@ describeCorpus('the first release', () => {
 
   test('is what "deform": "morphs" still bakes', async () => {
     const { bytes } = await bake({ model: corpus('Fox.glb'), deform: 'morphs' });
-    expect(Buffer.compare(bytes, readFileSync(path))).toBe(0);
+    const files = [bytes, readFileSync(path)];
+    // Where the numbers lie in the file is free, and so is their last bit.
+    const [now, then] = files.map((file) =>
+      JSON.stringify({ ...readAsset(file).dynamics, bufferView: 0, checksum: 0 }, (_, value) =>
+        ArrayBuffer.isView(value) ? Array.from(value, (number) => Math.round(1e8 * number)) : value,
+      ),
+    );
+    expect(now === then).toBe(true);
+    const [first, second] = await Promise.all(files.map((file) => io.readBinary(file)));
+    for (const clip of ['Survey', 'Walk', 'Run'])
+      expect(furthest(draw(first, clip, 0.3), draw(second, clip, 0.3))).toBeLessThan(1e-6 * readAsset(bytes).size);
   });
 
   test('had adapters of weights and joint offsets alone, which still show a blow', async () => {

@@ -5,7 +5,7 @@ import { PhysicsMotionType } from '@babylonjs/core/Physics/v2/IPhysicsEnginePlug
 import { PhysicsShapeCapsule, PhysicsShapeSphere } from '@babylonjs/core/Physics/v2/physicsShape.js';
 import { loadCrowd } from 'supple/crowd';
 import { connectPhysics } from 'supple/havok';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { bakedColumn, bakedRiggedColumn } from '../fixtures/baked.js';
 import { addBody, enableHavok } from '../fixtures/havok.js';
 import { lone, peak } from '../fixtures/motion.js';
@@ -122,6 +122,35 @@ test('a character that was out of sight comes back where one in sight is', async
   }
   expect(hidden.scene.getActiveMeshes().data).not.toContain(hidden.character.meshes[0]);
   expect(influences(hidden.character.meshes[0])).toEqual(influences(seen.character.meshes[0]));
+});
+
+test('what no pass draws is not posed, and yet it takes a hit as if it were', async () => {
+  const { scene, world, frames } = nullScene();
+  const { bytes } = await bakedRiggedColumn();
+  const [seen, unseen] = [await world.load(bytes), await world.load(bytes)];
+  const crowd = await loadCrowd(world, bytes);
+  crowd.add(v3(0, 0, -50)).play('wave');
+  unseen.root.position.z = -50;
+  for (const character of [seen, unseen]) character.play('wave');
+  await scene.whenReadyAsync();
+  frames(20);
+  const { solver } = crowd.members[0].body.state.shared;
+  const [reads, skips, records] = [
+    vi.spyOn(seen.body, 'takePose'),
+    vi.spyOn(unseen.body, 'takePose'),
+    vi.spyOn(solver, 'readMatrices'),
+  ];
+  frames(16);
+  expect([reads, skips, records].map(({ mock }) => mock.calls.length)).toEqual([16, 2, 0]);
+
+  for (const character of [seen, unseen]) character.hit(character.root.position.add(v3(0, 1)), v3(1));
+  frames(6);
+  const turnsOf = ({ root }) => root.getDescendants().flatMap((node) => node.rotationQuaternion?.asArray() ?? []);
+  expect(seen.deviation).toBeGreaterThan(0.03);
+  expect(turnsOf(unseen)).toEqual(turnsOf(seen).map((value) => expect.closeTo(value, 3)));
+  crowd.members[0].position.z = 0;
+  frames(1);
+  expect(records).toHaveBeenCalledTimes(1);
 });
 
 test('speed, pause, seek, the time scale and events work through the animation groups', async () => {

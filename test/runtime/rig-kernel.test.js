@@ -16,7 +16,7 @@ function matchesTwin(name, baked) {
     const { body, simulation } = await lone(asset);
     const { state } = body;
     const { solver, workspace } = state.shared;
-    const twin = new PlainSolver(workspace);
+    const twin = new PlainSolver(state.tables, workspace);
     expect(solver.constructor.name).toContain('KernelSolver');
     const both = (read) => [read(solver), read(twin)];
     const bonesOf = (locals) => {
@@ -52,7 +52,13 @@ function matchesTwin(name, baked) {
         const matrices = both((it) => it.readMatrices(state, new Float32Array(16 * rig.bones.length), 0));
         const locals = both((it) => bonesOf(it.readLocals(state, new Float64Array(10 * rig.nodes.length))));
         const probes = both((it) => it.readProbes(state, workspace.probes.slice()));
-        for (const pair of [matrices, locals, probes]) expect(gap(...pair)).toBeLessThan(2e-4);
+        const [pose, z] = [
+          state.readPose(state.tables.createPose()),
+          state.readDeviation(new Float64Array(asset.rank)),
+        ];
+        const gauges = both((it) => (rig.turns ? it.placeGauges(pose, z, rig.turns.gauges.positions.slice()) : []));
+        const moves = both((it) => it.moveProbes(pose, z, workspace.probes.slice()));
+        for (const pair of [matrices, locals, probes, gauges, moves]) expect(gap(...pair)).toBeLessThan(2e-4);
         for (const where of [Float64Array.from(point), frames]) {
           const forces = both((it) => it.reduce(state, where, Float64Array.from(way), new Float64Array(asset.rank)));
           expect(gap(...forces)).toBeLessThan(1e-3 * Math.max(1, ...forces[1].map(Math.abs)));

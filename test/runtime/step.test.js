@@ -2,9 +2,10 @@ import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { exactForce, exactMotion } from '../../bench/exact-step.ts';
-import { bakedColumn, bakedCorpus, bakedRiggedColumn } from '../fixtures/baked.js';
+import { bakedColumn, bakedCorpus, bakedFigure } from '../fixtures/baked.js';
+import { PLACES } from '../fixtures/figure.js';
 import { corpus, describeCorpus } from '../fixtures/files.js';
-import { lone, peak } from '../fixtures/motion.js';
+import { FRAME, lone, peak } from '../fixtures/motion.js';
 
 const TOP = [0.15, 1, 0.1];
 
@@ -36,6 +37,30 @@ test('a body gets the same bits alone as anywhere in a batch', async () => {
   };
   const alone = await weightsAmong(0);
   for (const others of [1, 3, 4, 70]) expect(await weightsAmong(others)).toEqual(alone);
+});
+
+test("the linear step for faint swings keeps a character within 0.2% of size of the full step's motion", async () => {
+  const { asset } = await bakedFigure();
+  for (const [name, strength] of [
+    ['head', 1],
+    ['hand', 0.3],
+    ['chest', 2],
+    ['tail', 0.2],
+  ]) {
+    // Without sleep, every step is a full one.
+    const twins = [await lone(asset), await lone(asset, undefined, { sleep: false })];
+    for (const { body } of twins) body.hit(PLACES[name], [0.6, 0, -1], { strength });
+    const linear = [];
+    for (let frame = 0; frame < 60; frame++) {
+      const [quick, full] = twins.map(({ simulation, body: { state } }) => {
+        simulation.advance(FRAME);
+        return state.readProbes(state.shared.workspace.probes.slice());
+      });
+      expect(peak(quick.map((value, i) => Math.abs(value - full[i])))).toBeLessThan(0.002);
+      if (!twins[0].body.state.integrator.queued) linear.push(twins[0].body.deviation);
+    }
+    expect(peak(linear)).toBeGreaterThan(0.004);
+  }
 });
 
 test('an undisturbed body sleeps; hit, it wakes and takes the whole impulse', async () => {
@@ -71,25 +96,23 @@ test('a steady force bends a limp body as far as its frequencies say', async () 
   expect((body.locate(anchor, [])[14] - TOP[2]) / (0.1 * compliance)).toBeCloseTo(1, 1);
 });
 
-test('steps allocate nothing that lasts, and next to no garbage', async () => {
-  const { path } = await bakedRiggedColumn();
-  const script = `
-    import { readFileSync } from 'node:fs';
-    import { readAsset, Simulation } from 'supple/core';
-    const [asset, simulation] = [readAsset(readFileSync(process.argv[1])), await Simulation.create({ sleep: false })];
-    for (let i = 0; i < 64; i++) simulation.add(asset).play('wave');
-    const run = () => { for (let i = 0; i < 1000; i++) simulation.advance(0.0166); };
-    for (let i = 0; i < 5; i++) run();
-    gc();
-    const before = process.memoryUsage().heapUsed;
-    run();
-    console.log((process.memoryUsage().heapUsed - before) / 64000);`;
-  const flags = ['--expose-gc', '--min-semi-space-size=128', '--max-semi-space-size=128', '--input-type=module'];
+test.for([
+  ['a character', bakedFigure, 'kick'],
+  ['a keyed body', bakedColumn, 'sway'],
+])('%s that is pushed, hit, bumped and posed makes next to no garbage', async ([, baked, clip]) => {
+  const { path, asset } = await baked();
+  expect(asset.clips).toContain(clip);
+  const flags = ['--expose-gc', '--min-semi-space-size=128', '--max-semi-space-size=128'];
   // Otherwise what V8 inlines depends on the machine's load.
-  flags.push('--no-concurrent-recompilation');
-  const { stdout } = spawnSync(process.execPath, [...flags, '-e', script, path], { encoding: 'utf8' });
-  // Bytes for each body and step; the smallest object is 16.
-  expect(Number.parseFloat(stdout)).toBeLessThan(8);
+  flags.push('--no-concurrent-recompilation', '--interrupt-budget=20000');
+  const { stdout, stderr } = spawnSync(process.execPath, [...flags, 'test/fixtures/garbage.js', path, clip], {
+    encoding: 'utf8',
+  });
+  expect(stderr).toBe('');
+  const { bytes, leastDeviation } = JSON.parse(stdout);
+  expect(leastDeviation).toBeGreaterThan(0.01);
+  // For each body and step; the smallest object is 16.
+  expect(bytes).toBeLessThan(8);
 });
 
 function survivesAnyBlow(baked, runs) {

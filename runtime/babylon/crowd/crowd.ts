@@ -6,8 +6,9 @@ import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
 import { MATRIX, place, toColumns } from '../../../shared/rig/affine.js';
 import type { Asset } from '../../core/index.js';
 import { type Point, toNumbers } from '../actor.js';
-import { distanceFromLine, sphereOf } from '../bounds.js';
+import { sphereOf } from '../bounds.js';
 import { findParts } from '../parts.js';
+import { distanceFromLine } from '../picking.js';
 import type { SuppleWorld } from '../world.js';
 import { MatrixTexture } from './matrix-texture.js';
 import { CrowdMember } from './member.js';
@@ -127,6 +128,8 @@ export class SuppleCrowd {
   writeScene(): void {
     const { list } = this;
     if (this.container.scene.needsPreviousWorldMatrices !== this.stride > this.record) this.reserve(this.capacity);
+    const isDrawn = this.texture.wasRead;
+    this.texture.wasRead = false;
     low.setAll(Infinity);
     high.setAll(-Infinity);
     for (let n = 0; n < list.length; n++) {
@@ -134,15 +137,12 @@ export class SuppleCrowd {
       const radius = sphereOf(state, point);
       low.minimizeInPlaceFromFloats(point.x - radius, point.y - radius, point.z - radius);
       high.maximizeInPlaceFromFloats(point.x + radius, point.y + radius, point.z + radius);
-      const { drawnAt } = list[n];
-      // Members only ever move down the list, so no record is written over before it is kept.
-      if (drawnAt >= 0) this.keepRecord(drawnAt, n);
-      this.writeRecord(n);
-      if (drawnAt < 0) this.keepRecord(n, n);
-      list[n].drawnAt = n;
       list[n].sockets?.update();
     }
-    this.texture.upload(list.length * this.stride);
+    // What no pass drew in the last frame is posed only if one asks for it.
+    if (!isDrawn) for (let n = 0; n < list.length; n++) list[n].drawnAt = -1;
+    this.texture.refresh = isDrawn ? undefined : this.writeRecords;
+    if (isDrawn) this.writeRecords();
     for (const mesh of this.meshes) {
       mesh.isVisible = list.length > 0;
       if (list.length === 0) continue;
@@ -150,6 +150,20 @@ export class SuppleCrowd {
       mesh.getBoundingInfo().reConstruct(low, high);
     }
   }
+
+  private readonly writeRecords = (): void => {
+    const { list } = this;
+    this.texture.refresh = undefined;
+    for (let n = 0; n < list.length; n++) {
+      const { drawnAt } = list[n];
+      // Members only ever move down the list, so no record is written over before it is kept.
+      if (drawnAt >= 0) this.keepRecord(drawnAt, n);
+      this.writeRecord(n);
+      if (drawnAt < 0) this.keepRecord(n, n);
+      list[n].drawnAt = n;
+    }
+    this.texture.upload(list.length * this.stride);
+  };
 
   /** Makes the record in one place the last frame's of the member in another. */
   private keepRecord(from: number, to: number): void {

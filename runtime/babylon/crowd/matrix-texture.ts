@@ -20,6 +20,9 @@ export class MatrixTexture extends Skeleton {
   /** The members' matrices, and the number of the first. */
   members = new Float32Array(0);
   firstMember = 0;
+  /** Set when a pass takes the texture. If its members are out of date, `refresh` is then called first. */
+  wasRead = true;
+  refresh: (() => void) | undefined = undefined;
   private texture: RawTexture | undefined;
 
   constructor(
@@ -74,6 +77,7 @@ export class MatrixTexture extends Skeleton {
   }
 
   override getTransformMatrixTexture(): RawTexture | null {
+    this.prepare();
     return this.texture ?? null;
   }
 
@@ -81,7 +85,10 @@ export class MatrixTexture extends Skeleton {
     return NEGATED_IDENTITY;
   }
 
-  override prepare(): void {}
+  override prepare(): void {
+    this.wasRead = true;
+    this.refresh?.();
+  }
 
   override dispose(): void {
     this.texture?.dispose();

@@ -70,18 +70,19 @@ export class MorphWeights {
   }
 
   write(state: BodyState, out: Float32Array, to: number): void {
+    if (this.length === 0) return;
     const { playback, tables } = state;
     for (const { at, hasBaked, rest, tables: curves } of this.blocks.values()) {
       if (hasBaked) morphWeightsOf(tables.dynamics, state.readShape(state.shared.workspace.shape), out, to + at);
       const first = to + at + (hasBaked ? tables.asset.targets : 0);
-      out.set(rest, first);
+      for (let k = 0; k < rest.length; k++) out[first + k] = rest[k];
       for (let n = 0; n < playback.count; n++) {
         const layer = playback.layers[n];
         const table = curves.get(layer.motion);
         if (!table) continue;
-        const exact = playback.phaseAt(layer) * layer.motion.steps;
+        const exact = playback.locate(layer).phase * layer.motion.steps;
         const frame = Math.min(Math.floor(exact), layer.motion.steps - 1);
-        const weight = playback.weightAt(layer);
+        const { weight } = layer;
         for (let k = 0, i = frame * rest.length; k < rest.length; k++, i++)
           out[first + k] += weight * (table[i] + (exact - frame) * (table[i + rest.length] - table[i]) - rest[k]);
       }

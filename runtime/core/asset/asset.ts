@@ -4,6 +4,10 @@ import { type Clip, clipStep, type Dynamics } from '../../../shared/format/dynam
 import { type Glb, readAccessor, resolveTarget, unpackGlb } from '../../../shared/format/glb.js';
 import { applyStencil, newmarkStencil } from '../../../shared/newmark.js';
 import { type NodeTrack, TRS, TRS_OFFSETS } from '../../../shared/rig/pose.js';
+import { sampleTrack } from '../../../shared/rig/track.js';
+
+/** Of single precision, relatively. */
+const ROUNDING = 1e-6;
 
 export interface ClipInfo {
   readonly name: string;
@@ -30,6 +34,9 @@ export interface PlayableClip extends Clip {
    */
   loads: Float32Array;
   tracks: ClipTrack[];
+  /** The same, for sampling: those that change, and the rest pose with the others laid over it. Most never change. */
+  moving: ClipTrack[];
+  still: Float64Array;
 }
 
 function readTracks(glb: Glb, clip: Clip, nodes: number[]): ClipTrack[] {
@@ -53,6 +60,13 @@ function readTracks(glb: Glb, clip: Clip, nodes: number[]): ClipTrack[] {
   });
 }
 
+function isMoving({ values, width, interpolation }: ClipTrack): boolean {
+  let moves = interpolation === 'CUBICSPLINE';
+  for (let i = width; i < values.length; i++)
+    moves ||= Math.abs(values[i] - values[i % width]) > ROUNDING * Math.abs(values[i]);
+  return moves;
+}
+
 function prepareMotion(glb: Glb, clip: Clip, { rank, damping, modalDamping, rig }: Dynamics): PlayableClip {
   const stencil = newmarkStencil(clipStep(clip), damping);
   const inertia = applyStencil(stencil.inertia, clip.path, rank);
@@ -60,11 +74,16 @@ function prepareMotion(glb: Glb, clip: Clip, { rank, damping, modalDamping, rig 
     for (const [i, speed] of applyStencil(stencil.velocity, clip.path, rank).entries())
       inertia[i] += modalDamping[i % rank] * speed;
   }
+  const tracks = readTracks(glb, clip, rig.nodes);
+  const still = Float64Array.from(rig.rest);
+  for (const track of tracks) sampleTrack(track, 0, still, track.offset);
   return {
     ...clip,
     positions: new Float32Array(applyStencil(stencil.position, clip.path, rank)),
     loads: clip.controls.map((control, i) => control - inertia[i]),
-    tracks: readTracks(glb, clip, rig.nodes),
+    tracks,
+    moving: tracks.filter(isMoving),
+    still,
   };
 }
 

@@ -8,11 +8,6 @@ const LARGEST_CHANGE = 0.2;
 /** A clip that would need a larger table is always sampled. */
 const MOST_NUMBERS = 1e6;
 
-/** Says how far into its clip a layer is, from 0 to 1. V8 would allocate that number if it were passed itself. */
-interface Phases<Layer> {
-  phaseAt(layer: Layer): number;
-}
-
 /**
  * A clip's bones, twice for each step, in the kernel's memory as 4 × 4 matrices by columns. Blending two frames is many
  * times cheaper than sampling the clip.
@@ -49,11 +44,11 @@ export class BoneFrames {
     }
   }
 
-  /** Writes a layer's bones to the kernel's memory at a word offset, or returns false if they have to be sampled. */
-  blend<Layer>(phases: Phases<Layer>, layer: Layer, to: number): boolean {
+  /** Writes the bones at a share of the clip to the kernel's memory at a word offset, or returns false if they have to be sampled. */
+  blend({ phase }: { phase: number }, to: number): boolean {
     const { smooth, length, weights } = this;
     const { floats, kernel } = this.kernel.heap;
-    const exact = phases.phaseAt(layer) * smooth.length;
+    const exact = phase * smooth.length;
     const frame = Math.min(Math.floor(exact), smooth.length - 1);
     if (!smooth[frame]) return false;
     floats[weights + 1] = exact - frame;

@@ -1,5 +1,5 @@
 import { type Dynamics, PROBE_INFLUENCES } from '../../../shared/format/dynamics.js';
-import { JOINT_COORDINATES, type Turns } from '../../../shared/format/turns.js';
+import { JOINT_COORDINATES, type SkinnedPoints, type Turns } from '../../../shared/format/turns.js';
 import { AFFINE, IDENTITY, MATRIX, toColumns } from '../../../shared/rig/affine.js';
 import { freedomsOf, jointsOfBones, SHIFT, TURN } from '../../../shared/rig/joint-map.js';
 import { JointTree } from '../../../shared/rig/joint-tree.js';
@@ -21,6 +21,9 @@ export class KernelRig {
   readonly address: number;
   /** Word offsets. The bones are one `Matrix` after another. */
   readonly at: Record<'locals' | 'posed' | 'drawn' | 'deviation' | 'shape' | 'force' | 'push' | 'probes', number>;
+  /** Byte addresses of the lists of the probes, and of the gauges' corners. */
+  readonly probes: number;
+  readonly gauges: number;
   /** For each node at which a joint starts: where its local transform is, and the word offset of its `RigNode`. */
   readonly starts: { local: number; record: number }[] = [];
 
@@ -41,7 +44,7 @@ export class KernelRig {
       shape: kernel.allocate(stride),
       force: kernel.allocate(stride),
       push: kernel.allocate(PUSH_PROBES + 3),
-      probes: kernel.allocate(probes.positions.length + 1),
+      probes: kernel.allocate(Math.max(probes.positions.length, rig.turns?.gauges.positions.length ?? 0) + 1),
     };
     this.at = at;
     const posed = (bone: number) => 4 * (at.posed + MATRIX * bone);
@@ -74,7 +77,9 @@ export class KernelRig {
     const arms = rig.turns?.arms.map(({ chest, shoulder, elbow, hand, trunk, radius }) =>
       this.record([joints[chest], joints[shoulder], joints[elbow]], hand, ...trunk, [radius]),
     );
-    const points = this.uploadProbes(bones);
+    const points = this.uploadPoints(probes, probes.basis, bones);
+    this.probes = this.list(points);
+    this.gauges = this.list(rig.turns ? this.uploadPoints(rig.turns.gauges, [], bones) : []);
     const clusters = clusterProbes(probes).map(({ probes: members, radius }) =>
       this.record([this.list(members.map((probe) => points[probe]))], [radius], []),
     );
@@ -104,8 +109,11 @@ export class KernelRig {
     return joints;
   }
 
-  private uploadProbes(records: number[]): number[] {
-    const { positions, basis, bones, weights } = this.dynamics.probes;
+  private uploadPoints(
+    { positions, bones, weights }: SkinnedPoints,
+    basis: ArrayLike<number>,
+    records: number[],
+  ): number[] {
     return Array.from({ length: positions.length / 3 }, (_, probe) => {
       const first = probe * PROBE_INFLUENCES;
       const shares = weights.subarray(first, first + PROBE_INFLUENCES).filter((weight) => weight > 0);

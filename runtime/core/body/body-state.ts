@@ -17,6 +17,8 @@ export class BodyState implements PosedBody {
   readonly integrator: Integrator;
   /** Made when the game first gives a transform or a pose. */
   unplanned: UnplannedMotion | undefined = undefined;
+  /** A bound on how far the surface is from the centre, in units of size, as last measured. */
+  radius = 0;
   disposed = false;
 
   constructor(
@@ -36,10 +38,10 @@ export class BodyState implements PosedBody {
     if (this.disposed) throw new Error('This body has been disposed.');
   }
 
-  /** The clip that alone poses the rig, if one does. */
+  /** The clip that alone poses the rig, if one does, located. */
   get loneLayer(): ClipLayer | undefined {
     const { leader } = this.playback;
-    return leader && !this.unplanned?.isOffScript && this.playback.weightAt(leader) === 1 ? leader : undefined;
+    return leader && !this.unplanned?.isOffScript && this.playback.locate(leader).weight === 1 ? leader : undefined;
   }
 
   /** The rig's local transforms as the clips or the game have them. They may be those of `scratch`. */
@@ -62,8 +64,7 @@ export class BodyState implements PosedBody {
     const { tables, loneLayer } = this;
     if (!tables.rigged) return out;
     const { blended } = tables;
-    if (!loneLayer || !tables.framesOf(loneLayer.motion).blend(this.playback, loneLayer, blended))
-      return this.readPose(out);
+    if (!loneLayer || !tables.framesOf(loneLayer.motion).blend(loneLayer, blended)) return this.readPose(out);
     const { floats } = tables.kernel.heap;
     for (let at = blended, to = 0; to < out.bones.length; at += MATRIX, to += AFFINE)
       fromColumns(floats, out.bones, at, to);
@@ -80,7 +81,7 @@ export class BodyState implements PosedBody {
 
   readDeviation(out: Float64Array): Float64Array {
     this.checkAlive();
-    return this.integrator.awake ? this.integrator.deviation.read(this.simulation.ahead, out) : out.fill(0);
+    return this.integrator.awake ? this.integrator.deviation.read(this.simulation, out) : out.fill(0);
   }
 
   /** z: the clips' own, plus the deviation. */
@@ -111,13 +112,11 @@ export class BodyState implements PosedBody {
     return out;
   }
 
-  /** A bound on how far the surface is from the centre, in units of size. */
-  radius(): number {
-    const { playback } = this;
-    const { radii } = this.shared;
-    let radius = radii.of(undefined);
-    for (let i = 0; i < playback.count; i++) radius = Math.max(radius, radii.of(playback.layers[i].motion));
-    return radius + 1.5 * this.integrator.deviation.amplitude + (this.unplanned?.isOffScript ? 1 : 0);
+  /** Brings `radius` up to date. */
+  measureRadius(): this {
+    this.shared.radii.measure(this.playback, this);
+    this.radius += 1.5 * this.integrator.deviation.amplitude + (this.unplanned?.isOffScript ? 1 : 0);
+    return this;
   }
 
   serialize(archive: Archive): void {

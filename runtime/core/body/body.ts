@@ -95,7 +95,7 @@ export class Body {
   /** Seconds into that clip. */
   get time(): number {
     const { playback } = this.state;
-    return playback.leader ? playback.timeAt(playback.leader) : 0;
+    return playback.leader ? playback.locate(playback.leader).time : 0;
   }
 
   /** Goes to a time in that clip. A wobble under way carries over. */
@@ -267,6 +267,11 @@ export class Body {
    */
   setPose(locals: ArrayLike<number>): void {
     checkNumbers('pose', locals, TRS * this.asset.nodes.length);
+    this.takePose(locals);
+  }
+
+  /** @internal The same for numbers that are known to be sound. */
+  takePose(locals: ArrayLike<number>): void {
     this.instance.enlist();
     this.unplanned().setPose(locals);
   }

@@ -28,8 +28,7 @@ export class Constraints {
     state.readDeviation(deviation);
     if (probes) {
       state.readBones(pose);
-      const { amplitude } = integrator.deviation;
-      this.contacts?.addSprings(pose, state.placement, probes, deviation, amplitude, row, springs);
+      this.contacts?.addSprings(pose, state.placement, probes, deviation, integrator.deviation, row, springs);
     }
     if (grabs.length > 0) state.readPose(pose);
     for (let i = 0; i < grabs.length; i++)
@@ -37,8 +36,8 @@ export class Constraints {
   }
 
   /** Before the step that ends `offset` seconds from now. */
-  retarget(offset: number): void {
-    this.contacts?.retarget(offset, this.springs);
+  retarget(clock: { offset: number }): void {
+    this.contacts?.retarget(clock, this.springs);
   }
 
   /** At the end of an advance. */
@@ -59,11 +58,11 @@ export class Constraints {
     const { state } = this;
     const { placement } = state;
     const { workspace } = state.shared;
-    const radius = colliders.length > 0 ? state.radius() : 0;
+    if (colliders.length > 0) state.measureRadius();
     let probes: Float32Array | undefined;
     this.contacts?.clear();
     for (let i = 0; i < colliders.length; i++) {
-      if ((colliders[i].mask & group) === 0 || !isNear(colliders[i], placement, radius)) continue;
+      if ((colliders[i].mask & group) === 0 || !isNear(colliders[i], placement, state)) continue;
       probes ??= state.readProbes(workspace.probes);
       this.contacts ??= new BodyContacts(state.tables);
       this.contacts.search(colliders[i], placement, probes);

@@ -39,6 +39,6 @@ export function createAssetContext(tables: AssetTables): AssetContext {
   const { rig } = tables.kernel.heap.kernel;
   // The kernel knows no offsets, which a rig has in place of turns.
   const hasOffsets = tables.dynamics.rig.joints.length > 0 || (tables.rigged && !tables.coupling.jointMap);
-  const solver = rig && !hasOffsets ? new KernelSolver(tables, workspace, rig) : new PlainSolver(workspace);
+  const solver = rig && !hasOffsets ? new KernelSolver(tables, workspace, rig) : new PlainSolver(tables, workspace);
   return { tables, workspace, solver, radii: new ClipRadii(tables), home, hitPlanner: undefined, capsule: undefined };
 }

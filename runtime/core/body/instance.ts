@@ -9,7 +9,7 @@ import type { Collider } from '../forces/collider.js';
 import { type BlastOptions, fieldOfBlast } from '../forces/environment.js';
 import { HitPlanner } from '../forces/hit.js';
 import type { UnplannedMotion } from '../forces/unplanned-motion.js';
-import { LARGEST_SWING } from '../step/deviation.js';
+import { type Dose, LARGEST_SWING } from '../step/deviation.js';
 import { ForceAccumulator } from '../step/force-accumulator.js';
 import { type PlannedHit, Pulses } from '../step/pulses.js';
 import { reduceInertia } from '../surface/reduce.js';
@@ -26,6 +26,9 @@ const FAINTEST_IMPULSE = 2e-4;
 /** Pushes fade out over this last share of the cut-off distance. */
 const CUTOFF_FADE = 0.3;
 const NO_COLLIDERS: readonly Collider[] = [];
+
+/** Set before each use. V8 would allocate its numbers if they were passed by themselves. */
+const dose: Dose = { scale: 0.5, limit: LARGEST_SWING };
 
 /** The bodies of one asset. An advance visits only the busy ones. */
 export interface BodyGroup extends AssetContext {
@@ -81,8 +84,9 @@ export class Instance {
 
   /** A reduced impulse. `limit` is the amplitude past which it adds no energy. */
   addImpulse(impulse: Float64Array, limit = LARGEST_SWING): void {
+    dose.limit = limit;
     this.enlist();
-    this.state.integrator.addImpulse(impulse, this.responsiveness, limit);
+    this.takeImpulse(impulse, 1);
   }
 
   /** A reduced force, for the next advance. */
@@ -99,7 +103,7 @@ export class Instance {
   }
 
   get hitPlanner(): HitPlanner {
-    this.group.hitPlanner ??= new HitPlanner(this.group.tables);
+    this.group.hitPlanner ??= new HitPlanner(this.group.tables, this.group.solver);
     return this.group.hitPlanner;
   }
 
@@ -146,12 +150,12 @@ export class Instance {
   /** Takes or queues the step that ends at the clock's offset. */
   step(): void {
     const { integrator, playback } = this.state;
-    const { offset } = this.simulation;
-    const force = this.forces?.take(offset, this.group.workspace.force);
-    if (force) integrator.addImpulse(force, STEP * this.responsiveness, LARGEST_SWING);
-    if (this.pulses?.pending)
-      integrator.addImpulse(this.pulses.take(this.group.workspace.force), this.responsiveness, LARGEST_SWING);
-    this.constraints?.retarget(offset);
+    const { simulation } = this;
+    const force = this.forces?.take(simulation, this.group.workspace.force);
+    dose.limit = LARGEST_SWING;
+    if (force) this.takeImpulse(force, STEP);
+    if (this.pulses?.pending) this.takeImpulse(this.pulses.take(this.group.workspace.force), 1);
+    this.constraints?.retarget(simulation);
     if (integrator.awake) integrator.step(playback, this.constraints?.springs);
   }
 
@@ -205,11 +209,14 @@ export class Instance {
       largest = Math.max(largest, Math.abs(impulse[k]));
     }
     const limit = modalDamping ? CHARACTER_INERTIAL_SWING : LARGEST_INERTIAL_SWING;
-    if (largest > FAINTEST_IMPULSE)
-      this.addImpulse(
-        impulse,
-        limit * followThrough * (unplanned.isOffScript ? Math.max(1, this.inertia) : this.inertia),
-      );
+    dose.limit = limit * followThrough * (unplanned.isOffScript ? Math.max(1, this.inertia) : this.inertia);
+    if (largest > FAINTEST_IMPULSE) this.takeImpulse(impulse, 1);
+  }
+
+  /** Up to `dose.limit`. */
+  private takeImpulse(impulse: Float64Array, scale: number): void {
+    dose.scale = this.enabled && this.simulation.cutoffDistance === Infinity ? scale : scale * this.responsiveness;
+    this.state.integrator.addImpulse(impulse, dose);
   }
 
   /** The reduced impulse of the whole rig changing its velocity by an affine field, and each bone by its own. */

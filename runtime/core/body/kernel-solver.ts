@@ -1,5 +1,6 @@
 import type { RigKernel } from '../../../shared/kernels/kernel-interface.js';
-import { MATRIX } from '../../../shared/rig/affine.js';
+import { AFFINE, MATRIX, toColumns } from '../../../shared/rig/affine.js';
+import type { Pose } from '../../../shared/rig/pose.js';
 import type { AssetTables } from '../asset/asset-tables.js';
 import { KernelRig, NODE_SHIFT, NODE_TURN, PUSH_FORCE, PUSH_PROBES, PUSH_SHARES } from '../asset/kernel-rig.js';
 import { type Heap, HeapView } from '../base/heap.js';
@@ -12,7 +13,7 @@ import type { Workspace } from './workspace.js';
 export class KernelSolver implements RigSolver {
   private readonly rig: KernelRig;
   private readonly heap: Heap;
-  private readonly views: Record<'posed' | 'drawn' | 'probes', HeapView>;
+  private readonly views: Record<'posed' | 'drawn' | 'probes' | 'gauges', HeapView>;
 
   constructor(
     private readonly tables: AssetTables,
@@ -27,6 +28,7 @@ export class KernelSolver implements RigSolver {
       posed: new HeapView(this.heap, at.posed, words),
       drawn: new HeapView(this.heap, at.drawn, words),
       probes: new HeapView(this.heap, at.probes, workspace.probes.length),
+      gauges: new HeapView(this.heap, at.probes, tables.dynamics.rig.turns?.gauges.positions.length ?? 0),
     };
   }
 
@@ -54,8 +56,23 @@ export class KernelSolver implements RigSolver {
 
   readProbes(body: PosedBody, out: Float32Array): Float32Array {
     this.placeSurface(body);
-    this.kernel.placeProbes(this.rig.address, 4 * this.rig.at.probes);
+    this.kernel.placeProbes(this.rig.address, this.rig.probes, 4 * this.rig.at.probes);
     out.set(this.views.probes.floats);
+    return out;
+  }
+
+  moveProbes(pose: Pose, z: Float64Array, out: Float32Array): Float32Array {
+    this.placePoints(this.rig.probes, pose, undefined);
+    const placed = this.views.probes.floats;
+    out.set(placed);
+    this.placePoints(this.rig.probes, pose, z);
+    for (let i = 0; i < out.length; i++) out[i] = placed[i] - out[i];
+    return out;
+  }
+
+  placeGauges(pose: Pose, z: Float64Array | undefined, out: Float32Array): Float32Array {
+    this.placePoints(this.rig.gauges, pose, z);
+    out.set(this.views.gauges.floats);
     return out;
   }
 
@@ -86,6 +103,20 @@ export class KernelSolver implements RigSolver {
     return out;
   }
 
+  private placePoints(list: number, { bones }: Pose, z: Float64Array | undefined): void {
+    const { address, at } = this.rig;
+    const { floats } = this.heap;
+    const turns = z && this.tables.rigged;
+    for (let from = 0, to = turns ? at.posed : at.drawn; from < bones.length; from += AFFINE, to += MATRIX)
+      toColumns(bones, from, floats, to);
+    for (let k = 0; k < this.tables.rank; k++) floats[at.deviation + k] = floats[at.shape + k] = z ? z[k] : 0;
+    if (turns) {
+      this.kernel.turnJoints(address);
+      this.kernel.moveBones(address);
+    }
+    this.kernel.placeProbes(address, list, 4 * at.probes);
+  }
+
   private findProbes(body: PosedBody, point: Float64Array): void {
     this.placeSurface(body);
     const { floats } = this.heap;
@@ -104,8 +135,7 @@ export class KernelSolver implements RigSolver {
   private placeBones(body: PosedBody): void {
     if (!this.tables.rigged) return;
     const layer = body.loneLayer;
-    if (!layer || !this.tables.framesOf(layer.motion).blend(body.playback, layer, this.rig.at.posed))
-      this.updatePose(body);
+    if (!layer || !this.tables.framesOf(layer.motion).blend(layer, this.rig.at.posed)) this.updatePose(body);
   }
 
   private turnJoints(body: PosedBody): void {

@@ -1,11 +1,8 @@
 import type { Pose } from '../../../shared/rig/pose.js';
-import type { AssetTables } from '../asset/asset-tables.js';
-import type { ClipLayer, Playback } from '../clips/playback.js';
+import type { ClipLayer } from '../clips/playback.js';
 
 /** What a `RigSolver` reads of a body. `BodyState` describes each member. */
 export interface PosedBody {
-  readonly tables: AssetTables;
-  readonly playback: Playback;
   readonly integrator: { readonly awake: boolean };
   readonly loneLayer: ClipLayer | undefined;
   checkAlive(): void;

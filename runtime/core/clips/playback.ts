@@ -1,4 +1,4 @@
-import { clamp, smoothstep } from '../../../shared/algebra/vector.js';
+import { clamp } from '../../../shared/algebra/vector.js';
 import type { Pose } from '../../../shared/rig/pose.js';
 import type { PlayableClip } from '../asset/asset.js';
 import type { Archive } from '../base/archive.js';
@@ -43,6 +43,12 @@ export class ClipLayer {
   to = 0;
   /** Events are reported up to this time of the clip. */
   reported = 0;
+  /** As of the last `Playback.locate`: the clip's time, the same as a share of the clip, and its weight. */
+  time = 0;
+  phase = 0;
+  weight = 0;
+  /** Its share of the blend of itself and the layers before it. */
+  share = 0;
 
   constructor(public motion: PlayableClip) {}
 }
@@ -81,7 +87,7 @@ export class Playback {
     let kept = 0;
     for (let i = 0; i < this.count && fade > 0; i++) {
       const layer = this.layers[i];
-      layer.from = this.weightAt(layer);
+      layer.from = this.locate(layer).weight;
       layer.to = 0;
       if (layer.from === 0) continue;
       this.layers[i] = this.layers[kept];
@@ -109,8 +115,8 @@ export class Playback {
     const { leader } = this;
     if (!leader || leader.speed === speed) return;
     const time = this.runningTime(leader);
-    const staysPastEnd = leader.loop || speed * (time - this.timeAt(leader)) > 0;
-    this.retime(leader, staysPastEnd ? time : this.timeAt(leader), speed);
+    const staysPastEnd = leader.loop || speed * (time - this.locate(leader).time) > 0;
+    this.retime(leader, staysPastEnd ? time : this.locate(leader).time, speed);
   }
 
   clear(): void {
@@ -133,21 +139,17 @@ export class Playback {
     return layer;
   }
 
-  /** The clip's time. */
-  timeAt(layer: ClipLayer): number {
+  /** Brings a layer's time, phase and weight up to date. They are fields, since V8 would allocate a returned fraction. */
+  locate(layer: ClipLayer): ClipLayer {
     const { duration } = layer.motion;
-    const time = this.runningTime(layer);
-    return clamp(layer.loop && duration > 0 ? time - Math.floor(time / duration) * duration : time, 0, duration);
-  }
-
-  /** The same as a share of the clip. */
-  phaseAt(layer: ClipLayer): number {
-    return layer.motion.duration > 0 ? this.timeAt(layer) / layer.motion.duration : 0;
-  }
-
-  weightAt(layer: ClipLayer): number {
-    const since = this.fade === 0 ? 0 : this.elapsed() - this.fadeStart;
-    return since >= this.fade ? layer.to : layer.from + (layer.to - layer.from) * smoothstep(since / this.fade);
+    const elapsed = this.pausedAt >= 0 ? this.pausedAt : this.clock.now - this.start + this.clock.offset;
+    const running = layer.origin + layer.speed * elapsed;
+    const time = layer.loop && duration > 0 ? running - Math.floor(running / duration) * duration : running;
+    layer.time = Math.min(duration, Math.max(0, time));
+    layer.phase = duration > 0 ? layer.time / duration : 0;
+    const share = this.fade === 0 ? 1 : Math.max(0, (elapsed - this.fadeStart) / this.fade);
+    layer.weight = share >= 1 ? layer.to : layer.from + (layer.to - layer.from) * share * share * (3 - 2 * share);
+    return layer;
   }
 
   /** The layer that is, or is fading in to be, the heaviest. */
@@ -168,7 +170,7 @@ export class Playback {
   get isBlendingPoses(): boolean {
     for (let i = 0; i < this.count; i++) {
       if (!this.layers[i].motion.posed) continue;
-      const weight = this.weightAt(this.layers[i]);
+      const weight = this.locate(this.layers[i]).weight;
       if (weight > 0 && weight < 1) return true;
     }
     return false;
@@ -187,11 +189,11 @@ export class Playback {
   addBlend(field: 'positions' | 'loads', rank: number, out: Float32Array | Float64Array, to: number) {
     for (let i = 0; i < this.count; i++) {
       const layer = this.layers[i];
-      const weight = this.weightAt(layer);
+      const weight = this.locate(layer).weight;
       if (weight === 0) continue;
       const { steps } = layer.motion;
       const values = field === 'loads' ? layer.motion.loads : layer.motion.positions;
-      const exact = this.phaseAt(layer) * steps;
+      const exact = layer.phase * steps;
       const frame = Math.min(Math.floor(exact), steps - 1);
       const late = weight * (exact - frame);
       const early = weight - late;
@@ -203,15 +205,17 @@ export class Playback {
   /** Sets `pose.locals` to the blend of the clips' own node animations. */
   sampleLocals(pose: Pose): void {
     let total = 1;
-    for (let i = 0; i < this.count; i++) total -= this.weightAt(this.layers[i]);
+    for (let i = 0; i < this.count; i++) total -= this.locate(this.layers[i]).weight;
     total = total > 1e-9 ? total : 0;
-    if (total > 0) pose.sample(NO_TRACKS, 0);
+    if (total > 0) pose.locals.set(pose.rest);
     for (let i = 0; i < this.count; i++) {
       const layer = this.layers[i];
-      const weight = this.weightAt(layer);
+      const weight = this.locate(layer).weight;
       if (weight === 0) continue;
-      if (total === 0) pose.sample(layer.motion.tracks, this.timeAt(layer));
-      else pose.blend(layer.motion.tracks, this.timeAt(layer), weight / (total + weight));
+      const { moving, still } = layer.motion;
+      layer.share = weight / (total + weight);
+      if (total === 0) pose.sampleAt(moving, layer, still);
+      else pose.blend(moving, layer, still);
       total += weight;
     }
   }
@@ -239,5 +243,4 @@ export class Playback {
   }
 }
 
-const NO_TRACKS: PlayableClip['tracks'] = [];
 const LAYER_NUMBERS = ['origin', 'speed', 'from', 'to', 'reported'] as const;

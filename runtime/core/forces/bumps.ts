@@ -1,6 +1,5 @@
 // Bodies that run into each other. Each counts as a capsule around its rest shape, and a grid finds those that are near.
-import { clamp } from '../../../shared/algebra/vector.js';
-import { addScaled3, dot3, length3, normalize3, subtract3, vector3 } from '../../../shared/algebra/vector3.js';
+import { length3, normalize3, vector3 } from '../../../shared/algebra/vector3.js';
 import type { Dynamics } from '../../../shared/format/dynamics.js';
 import { placePoint } from '../../../shared/rig/affine.js';
 import type { Archive } from '../base/archive.js';
@@ -53,24 +52,38 @@ export class PlacedCapsule {
   }
 }
 
-const [first, second, between, near, far] = Array.from({ length: 5 }, vector3);
+const [first, second, between, near] = Array.from({ length: 4 }, vector3);
 
-/** The distance between two segments. Leaves the nearest points in `near` and `far`. */
-function distanceBetween(a: Float64Array[], b: Float64Array[]): number {
-  subtract3(a[1], a[0], first);
-  subtract3(b[1], b[0], second);
-  subtract3(a[0], b[0], between);
-  const aa = dot3(first, first) || 1;
-  const bb = dot3(second, second) || 1;
-  const ab = dot3(first, second);
+/** Whether two capsules overlap. Leaves the first's nearest point in `near`, and the way to the other's in `between`. */
+function overlap(one: PlacedCapsule, other: PlacedCapsule, when: 'now' | 'before'): boolean {
+  const a = when === 'now' ? one.now : one.before;
+  const b = when === 'now' ? other.now : other.before;
+  let aa = 0;
+  let bb = 0;
+  let ab = 0;
+  let firstGap = 0;
+  let secondGap = 0;
+  for (let i = 0; i < 3; i++) {
+    first[i] = a[1][i] - a[0][i];
+    second[i] = b[1][i] - b[0][i];
+    aa += first[i] * first[i];
+    bb += second[i] * second[i];
+    ab += first[i] * second[i];
+    firstGap += first[i] * (a[0][i] - b[0][i]);
+    secondGap += second[i] * (a[0][i] - b[0][i]);
+  }
   const determinant = aa * bb - ab * ab;
   // Parallel ones, as of two people standing, meet at their middles.
-  const free =
-    determinant > 1e-6 * aa * bb ? (ab * dot3(second, between) - bb * dot3(first, between)) / determinant : 0.5;
-  const onSecond = clamp((ab * clamp(free, 0, 1) + dot3(second, between)) / bb, 0, 1);
-  addScaled3(b[0], second, onSecond, far);
-  addScaled3(a[0], first, clamp((ab * onSecond - dot3(first, between)) / aa, 0, 1), near);
-  return length3(subtract3(far, near, between));
+  const free = determinant > 1e-6 * aa * bb ? (ab * secondGap - bb * firstGap) / determinant : 0.5;
+  const onSecond = bb > 0 ? Math.min(1, Math.max(0, (ab * Math.min(1, Math.max(0, free)) + secondGap) / bb)) : 0;
+  const onFirst = aa > 0 ? Math.min(1, Math.max(0, (ab * onSecond - firstGap) / aa)) : 0;
+  let squared = 0;
+  for (let i = 0; i < 3; i++) {
+    near[i] = a[0][i] + onFirst * first[i];
+    between[i] = b[0][i] + onSecond * second[i] - near[i];
+    squared += between[i] * between[i];
+  }
+  return Math.sqrt(squared) < one.radius + other.radius;
 }
 
 /** Finds the pairs of capsules that have just come to touch, in time linear in their number. */
@@ -136,11 +149,10 @@ export class BumpFinder {
   }
 
   private haveMet(a: PlacedCapsule, b: PlacedCapsule): boolean {
-    const reach = a.radius + b.radius;
-    if (a.placings < 2 || b.placings < 2 || !(distanceBetween(a.now, b.now) < reach)) return false;
-    addScaled3(near, between, a.radius / reach, this.point);
+    if (a.placings < 2 || b.placings < 2 || !overlap(a, b, 'now')) return false;
+    for (let i = 0; i < 3; i++) this.point[i] = near[i] + (between[i] * a.radius) / (a.radius + b.radius);
     // The direction in which they came together. After a long move they may be past each other.
-    if (distanceBetween(a.before, b.before) < reach) return false;
+    if (overlap(a, b, 'before')) return false;
     this.normal.set(normalize3(between));
     return true;
   }

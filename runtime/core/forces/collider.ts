@@ -1,4 +1,3 @@
-import { clamp } from '../../../shared/algebra/vector.js';
 import { AFFINE, compose, invert } from '../../../shared/rig/affine.js';
 import type { Archive } from '../base/archive.js';
 import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
@@ -21,6 +20,8 @@ export type ColliderOptions = ColliderShape & {
   mask?: number;
 };
 
+/** Where `Collider.measure` writes the distance. */
+export const DISTANCE = 3;
 const TYPES = ['plane', 'sphere', 'capsule', 'box'];
 
 /** A shape that pushes bodies and is not pushed back. Made by `Simulation.addCollider`. */
@@ -94,19 +95,22 @@ export class Collider {
     }
   }
 
-  /** @internal The signed distance of a point of its own space. Writes the way out, which need not be a unit vector. */
-  distance(point: Float64Array, outward: Float64Array): number {
+  /** @internal For a point of its own space, writes the way out, which need not be a unit vector, and the signed distance. */
+  measure(point: Float64Array, outward: Float64Array): Float64Array {
     const { half } = this;
     let squared = 0;
     let face = 1;
     for (let axis = 0; axis < 3; axis++) {
-      outward[axis] = this.isPlane ? 0 : point[axis] - clamp(point[axis], -half[axis], half[axis]);
+      outward[axis] = this.isPlane ? 0 : point[axis] - Math.min(half[axis], Math.max(-half[axis], point[axis]));
       squared += outward[axis] * outward[axis];
       if (!this.isPlane && Math.abs(point[axis]) - half[axis] > Math.abs(point[face]) - half[face]) face = axis;
     }
-    if (squared > 0) return Math.sqrt(squared) - this.radius;
-    outward[face] = this.isPlane || point[face] >= 0 ? 1 : -1;
-    return this.isPlane ? point[1] : Math.abs(point[face]) - half[face] - this.radius;
+    if (squared > 0) outward[DISTANCE] = Math.sqrt(squared) - this.radius;
+    else {
+      outward[face] = this.isPlane || point[face] >= 0 ? 1 : -1;
+      outward[DISTANCE] = this.isPlane ? point[1] : Math.abs(point[face]) - half[face] - this.radius;
+    }
+    return outward;
   }
 
   /** @internal */

@@ -1,12 +1,12 @@
-import { clamp, smoothstep } from '../../../shared/algebra/vector.js';
-import { AFFINE, chain, invert, place, pullBack, turn } from '../../../shared/rig/affine.js';
+import { cross3, normalize3, subtract3, vector3 } from '../../../shared/algebra/vector3.js';
+import { AFFINE, chain, invert, placePoint, pullVectorBack, turnVector } from '../../../shared/rig/affine.js';
 import type { Pose } from '../../../shared/rig/pose.js';
 import type { AssetTables } from '../asset/asset-tables.js';
 import type { Archive } from '../base/archive.js';
 import { LARGEST_SWING } from '../step/deviation.js';
 import type { Springs } from '../step/springs.js';
 import { reduceAtProbe } from '../surface/reduce.js';
-import type { Collider } from './collider.js';
+import { type Collider, DISTANCE } from './collider.js';
 import type { Placement } from './placement.js';
 
 // Lengths are in units of size.
@@ -38,26 +38,19 @@ class Contact {
 }
 
 const [toCollider, fromCollider] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
-const [point, outward, normal, slip, tangent] = Array.from({ length: 5 }, () => new Float64Array(3));
+const [point, normal, slip, tangent] = Array.from({ length: 4 }, vector3);
+const outward = new Float64Array(DISTANCE + 1);
 const NONE = new Contact();
 
-function normalize(vector: Float64Array): number {
-  const length = Math.sqrt(vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2]);
-  for (let axis = 0; axis < 3 && length > 0; axis++) vector[axis] /= length;
-  return length;
-}
-
 function placeInCollider(probes: Float32Array, probe: number): Float64Array {
-  for (let axis = 0; axis < 3; axis++)
-    point[axis] = place(toCollider, 0, axis, probes[3 * probe], probes[3 * probe + 1], probes[3 * probe + 2]);
-  return point;
+  for (let axis = 0; axis < 3; axis++) point[axis] = probes[3 * probe + axis];
+  return placePoint(toCollider, 0, point, point);
 }
 
 /** Whether a collider comes within `radius` of the body's centre. One around that centre, such as its own capsule, does not count. */
-export function isNear(collider: Collider, { toWorld, scale }: Placement, radius: number): boolean {
-  for (let axis = 0; axis < 3; axis++)
-    point[axis] = place(collider.fromWorld, 0, axis, toWorld[3], toWorld[7], toWorld[11]);
-  const distance = collider.distance(point, outward);
+export function isNear(collider: Collider, { toWorld, scale }: Placement, { radius }: { radius: number }): boolean {
+  for (let axis = 0; axis < 3; axis++) point[axis] = toWorld[4 * axis + 3];
+  const distance = collider.measure(placePoint(collider.fromWorld, 0, point, point), outward)[DISTANCE];
   return distance < (radius + MARGIN) * scale && (distance > 0 || collider.isPlane);
 }
 
@@ -89,16 +82,14 @@ export class BodyContacts {
     const { movableProbes } = this.tables;
     chain(collider.fromWorld, 0, placement.toWorld, 0, toCollider, 0);
     for (let axis = 0; axis < 3; axis++) point[axis] = toCollider[4 * axis + 3];
-    const clearance = MARGIN * placement.scale - collider.distance(point, outward);
-    normalize(outward);
-    for (let axis = 0; axis < 3; axis++)
-      normal[axis] = pullBack(toCollider, 0, axis, outward[0], outward[1], outward[2]);
+    const clearance = MARGIN * placement.scale - collider.measure(point, outward)[DISTANCE];
+    pullVectorBack(toCollider, 0, normalize3(outward), normal);
     for (let i = 0; i < movableProbes.length; i++) {
       const at = 3 * movableProbes[i];
       // No shape reaches past the plane that faces the body's centre from its nearest point.
       if (probes[at] * normal[0] + probes[at + 1] * normal[1] + probes[at + 2] * normal[2] > clearance) continue;
-      const gap = collider.distance(placeInCollider(probes, movableProbes[i]), outward) / placement.scale;
-      if (!(gap < (this.count === MAX_CONTACTS ? current[MAX_CONTACTS - 1].gap : MARGIN))) continue;
+      const gap = collider.measure(placeInCollider(probes, movableProbes[i]), outward)[DISTANCE] / placement.scale;
+      if (!(gap < MARGIN) || (this.count === MAX_CONTACTS && gap >= current[MAX_CONTACTS - 1].gap)) continue;
       let slot = Math.min(this.count, MAX_CONTACTS - 1);
       this.count = slot + 1;
       const contact = current[slot];
@@ -120,39 +111,35 @@ export class BodyContacts {
     placement: Placement,
     probes: Float32Array,
     deviation: Float64Array,
-    amplitude: number,
+    { amplitude }: { amplitude: number },
     row: Float64Array,
     springs: Springs,
   ): void {
     const softest = this.tables.dynamics.frequencies[0];
-    const stiffness =
-      Math.max(STIFFNESS, FIRMNESS * softest * softest) * smoothstep((LARGEST_SWING - amplitude) / (LARGEST_SWING / 2));
+    const room = Math.min(1, Math.max(0, (LARGEST_SWING - amplitude) / (LARGEST_SWING / 2)));
+    const stiffness = Math.max(STIFFNESS, FIRMNESS * softest * softest) * room * room * (3 - 2 * room);
     for (let i = 0; i < this.count; i++) {
       const contact = this.current[i];
       const collider = contact.collider as Collider;
       chain(collider.fromWorld, 0, placement.toWorld, 0, toCollider, 0);
-      collider.distance(placeInCollider(probes, contact.probe), outward);
-      normalize(outward);
-      const { velocity } = collider;
-      contact.approach = contact.offset = 0;
-      for (let axis = 0; axis < 3; axis++) {
-        normal[axis] = pullBack(toCollider, 0, axis, outward[0], outward[1], outward[2]);
-        contact.approach +=
-          (outward[axis] * turn(collider.fromWorld, 0, axis, velocity[0], velocity[1], velocity[2])) / placement.scale;
-      }
-      normalize(normal);
-      reduceAtProbe(this.tables, pose, contact.probe, normal, row);
-      contact.spring = springs.add(row, deviation, Math.min(DEEPEST, -contact.gap), stiffness, true);
-      this.addFriction(contact, pose, deviation, stiffness, row, springs);
+      normalize3(collider.measure(placeInCollider(probes, contact.probe), outward));
+      turnVector(collider.fromWorld, 0, collider.velocity, slip);
+      contact.offset = 0;
+      contact.approach = (outward[0] * slip[0] + outward[1] * slip[1] + outward[2] * slip[2]) / placement.scale;
+      reduceAtProbe(this.tables, pose, contact.probe, normalize3(pullVectorBack(toCollider, 0, outward, normal)), row);
+      springs.gap = Math.min(DEEPEST, -contact.gap);
+      springs.stiffness = stiffness;
+      contact.spring = springs.add(row, deviation, true);
+      this.addFriction(contact, pose, deviation, row, springs);
     }
   }
 
   /** Moves each collider to where it is `offset` seconds from now. */
-  retarget(offset: number, springs: Springs): void {
+  retarget({ offset }: { offset: number }, springs: Springs): void {
     for (let i = 0; i < this.count; i++) {
       const contact = this.current[i];
-      if (contact.spring > 0)
-        springs.shift(contact.spring, clamp(contact.approach * (offset - contact.offset), -DEEPEST, DEEPEST));
+      springs.gap = Math.min(DEEPEST, Math.max(-DEEPEST, contact.approach * (offset - contact.offset)));
+      if (contact.spring > 0) springs.shift(contact.spring);
       contact.offset = offset;
     }
   }
@@ -184,10 +171,10 @@ export class BodyContacts {
     contact: Contact,
     pose: Pose,
     deviation: Float64Array,
-    stiffness: number,
     row: Float64Array,
     springs: Springs,
   ): void {
+    const { stiffness } = springs;
     let earlier = NONE;
     for (let i = 0; i < this.countBefore; i++) {
       if (this.before[i].probe === contact.probe && this.before[i].collider === contact.collider)
@@ -197,26 +184,18 @@ export class BodyContacts {
     contact.grip.set(point);
     if (!(limit > 0 && stiffness > 0)) return;
     invert(toCollider, 0, fromCollider, 0);
-    const { grip } = earlier;
-    for (let axis = 0; axis < 3; axis++)
-      slip[axis] = turn(fromCollider, 0, axis, grip[0] - point[0], grip[1] - point[1], grip[2] - point[2]);
+    turnVector(fromCollider, 0, subtract3(earlier.grip, point, slip), slip);
     const lift = slip[0] * normal[0] + slip[1] * normal[1] + slip[2] * normal[2];
     for (let axis = 0; axis < 3; axis++) slip[axis] -= lift * normal[axis];
-    const stretch = normalize(slip);
+    const stretch = Math.sqrt(slip[0] * slip[0] + slip[1] * slip[1] + slip[2] * slip[2]);
     if (stretch === 0) return;
     const kept = Math.min(stretch, limit / stiffness);
-    for (let axis = 0; axis < 3; axis++) {
-      contact.grip[axis] += kept * turn(toCollider, 0, axis, slip[0], slip[1], slip[2]);
-      tangent[axis] = normal[(axis + 1) % 3] * slip[(axis + 2) % 3] - normal[(axis + 2) % 3] * slip[(axis + 1) % 3];
-    }
-    const grippingStiffness = (stiffness * kept) / stretch;
-    springs.add(
-      reduceAtProbe(this.tables, pose, contact.probe, slip, row),
-      deviation,
-      stretch,
-      grippingStiffness,
-      false,
-    );
-    springs.add(reduceAtProbe(this.tables, pose, contact.probe, tangent, row), deviation, 0, grippingStiffness, false);
+    turnVector(toCollider, 0, normalize3(slip), tangent);
+    for (let axis = 0; axis < 3; axis++) contact.grip[axis] += kept * tangent[axis];
+    springs.stiffness = (stiffness * kept) / stretch;
+    springs.gap = stretch;
+    springs.add(reduceAtProbe(this.tables, pose, contact.probe, slip, row), deviation, false);
+    springs.gap = 0;
+    springs.add(reduceAtProbe(this.tables, pose, contact.probe, cross3(normal, slip, tangent), row), deviation, false);
   }
 }

@@ -55,7 +55,10 @@ export class Grab {
     }
     const reach = LONGEST_PULL * Math.min(1, frequencies[0] * Math.sqrt(compliance));
     const share = Math.min(1, reach / Math.sqrt(pull[0] * pull[0] + pull[1] * pull[1] + pull[2] * pull[2]));
-    for (let i = 0; i < 3; i++)
-      springs.add(this.rows[i], deviation, share * pull[i] - moved[i], FIRMNESS / compliance, false);
+    springs.stiffness = FIRMNESS / compliance;
+    for (let i = 0; i < 3; i++) {
+      springs.gap = share * pull[i] - moved[i];
+      springs.add(this.rows[i], deviation, false);
+    }
   }
 }

@@ -1,12 +1,12 @@
 import { dot, norm } from '../../../shared/algebra/vector.js';
 import { STEP } from '../../../shared/newmark.js';
 import type { Pose } from '../../../shared/rig/pose.js';
+import { longestVector } from '../../../shared/rig/probe-skin.js';
 import type { AssetTables } from '../asset/asset-tables.js';
 import { PEAK_STEPS, responsesOf } from '../step/pulse-responses.js';
 import type { PlannedHit } from '../step/pulses.js';
-import { visibleLength } from '../surface/probes.js';
 import { reduceAtPoint, reduceUniform } from '../surface/reduce.js';
-import { StretchMeter } from '../surface/stretch.js';
+import { type SkinPlacer, StretchMeter } from '../surface/stretch.js';
 import type { SurfacePoint } from '../surface/surface-point.js';
 
 export interface HitOptions {
@@ -71,14 +71,17 @@ export class HitPlanner {
   private readonly localResponses: Float64Array[];
   private readonly wholeResponses: Float64Array[];
 
-  constructor(private readonly tables: AssetTables) {
+  constructor(
+    private readonly tables: AssetTables,
+    private readonly placer: SkinPlacer,
+  ) {
     const vector = () => new Float64Array(tables.rank);
-    const { turns, bones } = tables.dynamics.rig;
+    const { turns } = tables.dynamics.rig;
     this.hit = { local: vector(), whole: vector(), late: vector(), delay: 0 };
     [this.local, this.whole, this.row, this.z] = [vector(), vector(), vector(), vector()];
     this.pose = tables.createPose();
     this.probes = new Float32Array(tables.dynamics.probes.positions.length);
-    this.meter = turns?.gauges.positions.length ? new StretchMeter(turns.gauges, bones.length) : undefined;
+    this.meter = turns?.gauges.positions.length ? new StretchMeter(turns.gauges, placer) : undefined;
     this.localResponses = responsesOf(tables, true);
     this.wholeResponses = responsesOf(tables, false);
   }
@@ -102,14 +105,24 @@ export class HitPlanner {
 
   /** `direction` is a unit vector. The result lasts until the next call. */
   plan(body: Forecast, point: SurfacePoint, direction: Float64Array): PlannedHit {
-    const { tables, local, whole } = this;
+    const { local, whole } = this;
     const hit = this.planRoughly(body, point, direction);
+    const isHeld = this.sizeAsDrawn(body, point, direction);
+    hit.local.set(local);
+    hit.whole.set(whole);
+    hit.delay = isHeld && this.tables.coupling.jointMap ? this.planStumble(body, point, direction) : 0;
+    hit.late.set(local);
+    if (hit.delay > 0) scale(hit.local, HELD_SHARE);
+    return hit;
+  }
 
-    // Limits and planted feet are not linear, so the result is checked as it will be drawn.
+  /** Limits and planted feet are not linear, so the pulses are checked as they will be drawn. Says if the place is held. */
+  private sizeAsDrawn(body: Forecast, point: SurfacePoint, direction: Float64Array): boolean {
+    const { local, whole } = this;
     const peak = this.peakOf(1, 1);
     const { probes } = this;
     const pose = body.readBonesAhead(PEAK_STEPS[peak] * STEP, this.pose);
-    const longest = visibleLength(tables, pose, this.shapeAt(peak, 1, 1), probes);
+    const longest = longestVector(this.placer.moveProbes(pose, this.shapeAt(peak, 1, 1), probes));
     let give = 0;
     for (let axis = 0; axis < 3; axis++) give += probes[3 * point.probes[0] + axis] * direction[axis];
     const factor = Math.min(GIVE / Math.max(give, GIVE / MOST_RAISE), FURTHEST / longest);
@@ -117,14 +130,7 @@ export class HitPlanner {
     scale(whole, factor);
     const unspared = norm(local);
     this.spareSkin(body, 0);
-    hit.local.set(local);
-    hit.whole.set(whole);
-
-    const isHeld = tables.coupling.jointMap && !(give * factor * norm(local) > HELD_GIVE * unspared);
-    hit.delay = isHeld ? this.planStumble(body, point, direction) : 0;
-    hit.late.set(local);
-    if (hit.delay > 0) scale(hit.local, HELD_SHARE);
-    return hit;
+    return !(give * factor * norm(local) > HELD_GIVE * unspared);
   }
 
   /** Sets `row`, and the direction of `local`. Basis vectors have unit mass, so one of long reach moves only something light. */
@@ -146,12 +152,12 @@ export class HitPlanner {
 
   /** Lessens pulses that start after `delay` steps as far as they would stretch the skin: first the body's, then both. */
   private spareSkin(body: Forecast, delay: number): void {
-    const { meter, tables } = this;
+    const { meter } = this;
     for (let n = 0, round = 0; meter && n < PEAK_STEPS.length - 1; n++) {
       const pose = body.readBonesAhead((delay + PEAK_STEPS[n]) * STEP, this.pose);
       meter.start(pose);
       for (; round < SPARING_ROUNDS; round++) {
-        const stretch = meter.measure(tables.coupling.solveTurns(pose, this.shapeAt(n, 1, 1)));
+        const { stretch } = meter.measure(pose, this.shapeAt(n, 1, 1));
         if (!(stretch > MOST_STRETCH)) break;
         const factor = Math.max(LEAST_SHARE, (0.95 * MOST_STRETCH) / stretch);
         scale(this.whole, factor);

@@ -71,7 +71,8 @@ export class PoseDeparture {
     this.acceptWhereSame(locals, game, 0);
     this.acceptWhereSame(locals, clips, SAME_POSE);
     for (let i = 0; i < playback.count && playback.count > 1; i++) {
-      pose.sample(playback.layers[i].motion.tracks, playback.timeAt(playback.layers[i]));
+      const { moving, still } = playback.layers[i].motion;
+      pose.sampleAt(moving, playback.locate(playback.layers[i]), still);
       alignRotations(pose.locals, locals);
       this.acceptWhereSame(locals, pose.locals, SAME_POSE);
     }

@@ -1,4 +1,3 @@
-import { smoothstep } from '../../../shared/algebra/vector.js';
 import { AFFINE, invert, turn } from '../../../shared/rig/affine.js';
 import type { Archive } from '../base/archive.js';
 
@@ -156,7 +155,7 @@ export class RootMotion {
     let squaredStray = 0;
     let moved = false;
     // A move after a short wait is a whole tick's; one after a long wait starts from rest.
-    const span = waited <= LONGEST_TICK ? waited : seconds;
+    const span = seconds + (waited <= LONGEST_TICK ? this.waited : 0);
     for (let j = 0; j < 4; j++) {
       const share = j < 3 ? 0 : span / seconds;
       for (let axis = 0; axis < 3; axis++) {
@@ -174,7 +173,8 @@ export class RootMotion {
     if (span > seconds) this.tick = Math.max(this.tick, span);
 
     const stray = (Math.sqrt(squaredStray) * seconds) / Math.max(JUMP, FASTEST_CHANGE * span);
-    const trust = 1 - smoothstep(2 * stray - 1);
+    const doubt = Math.min(1, Math.max(0, 2 * stray - 1));
+    const trust = 1 - doubt * doubt * (3 - 2 * doubt);
     const spin = (Math.sqrt(squaredTurn / 2) * seconds) / (FASTEST_TURN * span);
     const levelled = 1 / Math.sqrt(1 + spin * spin);
     for (let i = 0; i < AFFINE; i++) {

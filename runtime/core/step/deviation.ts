@@ -9,12 +9,19 @@ import type { Archive } from '../base/archive.js';
 /** Outside forces add no energy past this amplitude. StVK has inverted equilibria that a harder blow would reach. */
 export const LARGEST_SWING = 0.45;
 
+/** How much of an impulse a body takes: a factor, and the amplitude past which it adds no energy. */
+export interface Dose {
+  scale: number;
+  limit: number;
+}
+
 /** How far one body is from its reference motion: its block of the kernel's memory, as `layout.ts` describes it. */
 export class Deviation {
   /** After the last step or impulse. */
   amplitude = 0;
-  /** The squared amplitude of the last impulse by itself. A field, since V8 would allocate a returned fraction. */
+  /** The squared amplitude of the last impulse by itself, and before it. Fields, since V8 would allocate a returned fraction. */
   addedEnergy = 0;
+  energyBefore = 0;
   /** The block's word offset. */
   readonly at: number;
   private readonly words: number;
@@ -35,12 +42,12 @@ export class Deviation {
     return this.at + layout.HEADER_WORDS + which * this.tables.kernel.stride;
   }
 
-  /** Writes the deviation `behind` seconds before the end of the last step. */
-  read(behind: number, out: Float64Array): Float64Array {
+  /** Writes the deviation now, which the end of the last step is `ahead` of by so many seconds. */
+  read({ ahead }: { ahead: number }, out: Float64Array): Float64Array {
     const { floats } = this.tables.kernel.heap;
     const now = this.vector(layout.DEVIATION);
     const before = this.vector(layout.PREVIOUS_DEVIATION);
-    const share = behind / STEP;
+    const share = ahead / STEP;
     for (let k = 0; k < out.length; k++) out[k] = floats[now + k] + share * (floats[before + k] - floats[now + k]);
     return out;
   }
@@ -50,7 +57,7 @@ export class Deviation {
    * during the next step: a sudden velocity in modes that are too fast for the step would leak into the slow ones.
    * False if there is no push.
    */
-  addImpulse(push: Float64Array, scale: number, limit: number): boolean {
+  addImpulse(push: Float64Array, { scale, limit }: Dose): boolean {
     const { swing, kernel } = this.tables;
     const { floats } = kernel.heap;
     const velocity = this.vector(layout.VELOCITY);
@@ -67,6 +74,7 @@ export class Deviation {
     const room = Math.max(0, limit * limit - before);
     const share = Math.min(1, (Math.sqrt(along * along + own * room) - along) / own);
     for (let k = 0; k < swing.length; k++) floats[pending + k] += share * scale * push[k];
+    this.energyBefore = before;
     this.addedEnergy = share * share * own;
     this.amplitude = Math.sqrt(Math.max(0, before + 2 * share * along + this.addedEnergy));
     return true;

@@ -32,7 +32,7 @@ export class ForceAccumulator {
   }
 
   /** The force for the step that ends `offset` seconds after this advance does, written to `out`; or none. */
-  take(offset: number, out: Float64Array): Float64Array | undefined {
+  take({ offset }: { offset: number }, out: Float64Array): Float64Array | undefined {
     if (!this.pending) return undefined;
     for (let k = 0; k < out.length; k++) {
       out[k] = (this.momentum[k] + offset * this.force[k]) / STEP;

@@ -28,7 +28,7 @@ export function queueFullStep(
   const { leader } = playback;
   const { gainShare } = recovery;
   const last = leader ? leader.motion.gains.length - 1 : 0;
-  const exact = leader && last > 0 ? playback.phaseAt(leader) * last : 0;
+  const exact = leader && last > 0 ? playback.locate(leader).phase * last : 0;
   const first = Math.floor(exact);
   words[at + layout.FIRST_GAIN] = kernel.gainAddress(leader ? leader.motion.gains[first] : 0);
   words[at + layout.SECOND_GAIN] = kernel.gainAddress(leader ? leader.motion.gains[Math.min(first + 1, last)] : 0);

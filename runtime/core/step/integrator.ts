@@ -2,7 +2,7 @@ import { STEP } from '../../../shared/newmark.js';
 import type { AssetTables } from '../asset/asset-tables.js';
 import type { Archive } from '../base/archive.js';
 import type { Playback } from '../clips/playback.js';
-import { Deviation } from './deviation.js';
+import { Deviation, type Dose } from './deviation.js';
 import { queueFullStep } from './full-step.js';
 import { stepLinearly } from './linear-step.js';
 import { Recovery } from './recovery.js';
@@ -10,8 +10,9 @@ import type { Springs } from './springs.js';
 
 /** The state is pulled back to this amplitude whatever happens. */
 const HARD_LIMIT = 2;
-/** Under these amplitudes the linear step serves: on a clip with poses, and on any other. */
+/** Under these amplitudes the linear step serves: on a clip with poses, on joints, which go in arcs anyway, and else. */
 const FAINT_ON_POSES = 0.002;
+const FAINT_ON_JOINTS = 0.03;
 const FAINT = 0.006;
 /** A body sleeps under this amplitude, once it has been left alone for so many seconds. */
 const SLEEP_AMPLITUDE = 2e-4;
@@ -45,22 +46,23 @@ export class Integrator {
   }
 
   /** See `Deviation.addImpulse`. */
-  addImpulse(push: Float64Array, scale: number, limit: number): void {
+  addImpulse(push: Float64Array, dose: Dose): void {
     const { deviation } = this;
-    const before = deviation.amplitude * deviation.amplitude;
-    if (!deviation.addImpulse(push, scale, limit)) return;
-    this.recovery.allowImpulse(deviation, before);
+    if (!deviation.addImpulse(push, dose)) return;
+    this.recovery.allowImpulse(deviation);
     this.wake();
   }
 
   /** Takes or queues a step. */
   step(playback: Playback, springs: Springs | undefined): void {
     const { tables, deviation, recovery } = this;
-    const faint = this.canSleep && deviation.amplitude < (playback.leader?.motion.posed ? FAINT_ON_POSES : FAINT);
+    recovery.prepare();
+    const least = playback.leader?.motion.posed ? FAINT_ON_POSES : tables.coupling.jointMap ? FAINT_ON_JOINTS : FAINT;
+    const faint = this.canSleep && deviation.amplitude < least;
     if (faint) this.simplified = false;
     this.queued = Boolean(springs?.count) || !(this.simplified || (faint && !playback.isBlendingPoses));
     if (this.queued) queueFullStep(tables, deviation, playback, recovery, springs);
-    else stepLinearly(tables, deviation, recovery.gainShare);
+    else stepLinearly(tables, deviation, recovery);
   }
 
   /** After the kernel has taken the step. */

@@ -7,7 +7,7 @@ import type { Deviation } from './deviation.js';
  * One Newmark step of a deviation under the stiffness at rest, where every mode is on its own. It is exact for a faint
  * wobble, stable for any, and some thirty times cheaper than the full step.
  */
-export function stepLinearly(tables: AssetTables, deviation: Deviation, gainShare: number): void {
+export function stepLinearly(tables: AssetTables, deviation: Deviation, { gainShare }: { gainShare: number }): void {
   const { rank, swing, modes } = tables;
   const { stride } = tables.kernel;
   const { floats } = tables.kernel.heap;

@@ -14,9 +14,9 @@ export function responsesOf(tables: AssetTables, isLocal: boolean): Float64Array
   pulses.add({ local: isLocal ? unit : none, whole: isLocal ? none : unit, late: none, delay: 0 }, 1);
   const responses: Float64Array[] = [];
   for (let step = 1; responses.length < PEAK_STEPS.length; step++) {
-    deviation.addImpulse(pulses.take(unit), 1, Infinity);
-    stepLinearly(tables, deviation, dynamics.slack > 0 ? 0 : 1);
-    if (PEAK_STEPS.includes(step)) responses.push(deviation.read(0, new Float64Array(rank)));
+    deviation.addImpulse(pulses.take(unit), { scale: 1, limit: Infinity });
+    stepLinearly(tables, deviation, { gainShare: dynamics.slack > 0 ? 0 : 1 });
+    if (PEAK_STEPS.includes(step)) responses.push(deviation.read({ ahead: 0 }, new Float64Array(rank)));
   }
   deviation.dispose();
   return responses;

@@ -1,4 +1,3 @@
-import { smoothstep } from '../../../shared/algebra/vector.js';
 import { STEP } from '../../../shared/newmark.js';
 import type { Archive } from '../base/archive.js';
 import { type Deviation, LARGEST_SWING } from './deviation.js';
@@ -21,6 +20,9 @@ const NUMBERS = ['tracking', 'expected', 'stuckFor', 'slackLeft'] as const;
 export class Recovery {
   /** Scales the regulator's gains. */
   tracking = 1;
+  /** For the coming step: the share of the gains, and the spring's stiffness in 1/s². */
+  gainShare = 1;
+  springStiffness = 0;
   /** Seconds for which the body has lagged behind the decay that is expected of it. */
   stuckFor = 0;
   /** The amplitude that the pushes so far explain. */
@@ -36,22 +38,20 @@ export class Recovery {
     this.stuckAmplitude = canSleep ? STUCK_AMPLITUDE : SLEEPLESS_STUCK_AMPLITUDE;
   }
 
-  get gainShare(): number {
-    return this.tracking * (1 - smoothstep(this.slackLeft / FIRMING_TIME));
-  }
-
-  /** In 1/s². */
-  get springStiffness(): number {
+  /** Before each step: sets `gainShare` and `springStiffness`. */
+  prepare(): void {
+    const slack = Math.min(1, this.slackLeft / FIRMING_TIME);
+    this.gainShare = this.tracking * (1 - slack * slack * (3 - 2 * slack));
     const overdue = this.stuckFor * this.stuckFor * this.stuckFor;
-    return Math.min(1, this.tracking) * SPRING_STIFFNESS * overdue * overdue;
+    this.springStiffness = Math.min(1, this.tracking) * SPRING_STIFFNESS * overdue * overdue;
   }
 
   get hasFailed(): boolean {
     return this.stuckFor > LONGEST_STUCK;
   }
 
-  /** After an impulse. `before` is the squared amplitude without it. */
-  allowImpulse({ addedEnergy: added }: Deviation, before: number): void {
+  /** After an impulse. */
+  allowImpulse({ addedEnergy: added, energyBefore: before }: Deviation): void {
     if (added > 0) this.slackLeft = Math.max(this.slackLeft, this.slack * Math.sqrt(added / (added + before)));
     this.expected = Math.min(LARGEST_SWING, this.expected + Math.sqrt(added));
   }

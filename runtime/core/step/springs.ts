@@ -5,6 +5,9 @@ import type { KernelAsset } from '../asset/kernel-asset.js';
 export class Springs {
   at = 0;
   count = 0;
+  /** Of the next spring that is added. Fields, since V8 would allocate fractions that are passed. */
+  gap = 0;
+  stiffness = 0;
   private words = 0;
 
   constructor(private readonly kernel: KernelAsset) {}
@@ -16,22 +19,23 @@ export class Springs {
   }
 
   /** A spring that pulls `row · deviation` by `gap` from what it is for this deviation. Returns its word offset. */
-  add(row: Float64Array, deviation: Float64Array, gap: number, stiffness: number, oneSided: boolean): number {
+  add(row: Float64Array, deviation: Float64Array, oneSided: boolean): number {
     const { floats } = this.kernel.heap;
     const spring = this.at + this.count++ * (layout.SPRING_HEADER_WORDS + this.kernel.stride);
-    let target = gap;
+    let target = this.gap;
     for (let k = 0; k < row.length; k++) {
       floats[spring + layout.SPRING_HEADER_WORDS + k] = row[k];
       target += row[k] * deviation[k];
     }
-    floats[spring + layout.SPRING_STIFFNESS] = stiffness;
+    floats[spring + layout.SPRING_STIFFNESS] = this.stiffness;
     floats[spring + layout.SPRING_TARGET] = target;
     floats[spring + layout.SPRING_LEAST_FORCE] = oneSided ? 0 : -Infinity;
     return spring;
   }
 
-  shift(spring: number, by: number): void {
-    this.kernel.heap.floats[spring + layout.SPRING_TARGET] += by;
+  /** Moves a spring's target on by `gap`. */
+  shift(spring: number): void {
+    this.kernel.heap.floats[spring + layout.SPRING_TARGET] += this.gap;
   }
 
   /** Its force in the last step. */

@@ -1,6 +1,7 @@
 import { longestVector } from '../../../shared/rig/probe-skin.js';
 import type { PlayableClip } from '../asset/asset.js';
 import type { AssetTables } from '../asset/asset-tables.js';
+import type { Playback } from '../clips/playback.js';
 import { placeProbes } from './probes.js';
 
 /** A clip's radius is measured at every so many frames, and widened by this factor for what lies between. */
@@ -9,17 +10,27 @@ const RADIUS_MARGIN = 1.15;
 
 /** How far from the centre the surface gets in each clip, in units of size. Each is measured at its first use. */
 export class ClipRadii {
-  private readonly radii = new Map<PlayableClip | undefined, number>();
+  /** By the clip's glTF animation; 0 until it is measured. */
+  private readonly radii: Float64Array;
+  private readonly rest: number;
 
-  constructor(private readonly tables: AssetTables) {}
-
-  /** With no clip: at rest. */
-  of(clip: PlayableClip | undefined): number {
-    if (!this.radii.has(clip)) this.radii.set(clip, this.measure(clip));
-    return this.radii.get(clip) as number;
+  constructor(private readonly tables: AssetTables) {
+    this.radii = new Float64Array(Math.max(-1, ...tables.dynamics.clips.map(({ animation }) => animation)) + 1);
+    this.rest = this.measureClip(undefined);
   }
 
-  private measure(clip: PlayableClip | undefined): number {
+  /** Writes the largest of the rest pose's and those of some clips. */
+  measure({ layers, count }: Playback, out: { radius: number }): void {
+    let radius = this.rest;
+    for (let i = 0; i < count; i++) {
+      const { motion } = layers[i];
+      if (this.radii[motion.animation] === 0) this.radii[motion.animation] = this.measureClip(motion);
+      radius = Math.max(radius, this.radii[motion.animation]);
+    }
+    out.radius = radius;
+  }
+
+  private measureClip(clip: PlayableClip | undefined): number {
     const { tables } = this;
     const { tracks = [], steps = 0, duration = 0, positions } = clip ?? {};
     const pose = tables.createPose();

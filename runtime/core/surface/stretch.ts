@@ -1,6 +1,5 @@
 import { GAUGE_AREA, type Turns } from '../../../shared/format/turns.js';
 import type { Pose } from '../../../shared/rig/pose.js';
-import { skinProbes } from '../../../shared/rig/probe-skin.js';
 
 /** So much of the surface, by area, may stretch more without being seen. */
 const UNSEEN_AREA = 0.01;
@@ -12,32 +11,40 @@ function squaredDistance(points: Float32Array, a: number, b: number): number {
   return x * x + y * y + z * z;
 }
 
+/** Where the skin is in any pose. */
+export interface SkinPlacer {
+  /** Writes how far `z` moves each probe. */
+  moveProbes(pose: Pose, z: Float64Array, out: Float32Array): Float32Array;
+  /** Writes where the corners of the rig's gauges are in a pose, with the turns of `z` if there is one. */
+  placeGauges(pose: Pose, z: Float64Array | undefined, out: Float32Array): Float32Array;
+}
+
 /** Measures how far moved bones stretch or crush the skin, at the triangles where they do so most. */
 export class StretchMeter {
+  /** The share by which their longest edges are longer or shorter than in the first pose. */
+  stretch = 0;
   private readonly before: Float32Array;
   private readonly after: Float32Array;
-  private readonly noOffsets: Float64Array;
   /** The largest squared factors so far, largest first. */
   private readonly worst = new Float64Array(Math.round(UNSEEN_AREA / GAUGE_AREA));
 
   constructor(
-    private readonly gauges: Turns['gauges'],
-    bones: number,
+    gauges: Turns['gauges'],
+    private readonly placer: SkinPlacer,
   ) {
     this.before = gauges.positions.slice();
     this.after = gauges.positions.slice();
-    this.noOffsets = new Float64Array(3 * bones);
   }
 
   /** Sets the pose to compare with. */
-  start(pose: Pick<Pose, 'bones'>): void {
-    this.place(pose, this.before);
+  start(pose: Pose): void {
+    this.placer.placeGauges(pose, undefined, this.before);
   }
 
-  /** The share by which their longest edges are longer or shorter than in that pose. */
-  measure(pose: Pick<Pose, 'bones'>): number {
+  /** Sets `stretch` for that pose with the turns of `z`. */
+  measure(pose: Pose, z: Float64Array): this {
     const { before, worst } = this;
-    const after = this.place(pose, this.after);
+    const after = this.placer.placeGauges(pose, z, this.after);
     worst.fill(1);
     for (let at = 0; at < before.length; at += 9) {
       let was = 0;
@@ -54,12 +61,7 @@ export class StretchMeter {
       for (; slot > 0 && factor > worst[slot - 1]; slot--) worst[slot] = worst[slot - 1];
       worst[slot] = factor;
     }
-    return Math.sqrt(worst[worst.length - 1]) - 1;
-  }
-
-  private place(pose: Pick<Pose, 'bones'>, out: Float32Array): Float32Array {
-    out.set(this.gauges.positions);
-    skinProbes(this.gauges, pose, this.noOffsets, 1, out);
-    return out;
+    this.stretch = Math.sqrt(worst[worst.length - 1]) - 1;
+    return this;
   }
 }

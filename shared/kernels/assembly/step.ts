@@ -38,7 +38,7 @@ import {
 } from '../layout';
 import { solveShifted } from './solve';
 import { addSpring, isEngaged, updateSpring } from './springs';
-import { addRows, assembleStiffness, multiplyTable, subtractForce } from './strains';
+import { addRows, assembleStiffness, multiplyTable, multiplyTableAlone, subtractForce } from './strains';
 
 let rank: usize = 0;
 let forms: usize = 0;
@@ -49,6 +49,8 @@ let damping: f32 = 0;
 let inertia: f32 = 0;
 /** The address of each mode's further damping, and what a unit of that adds to `inertia`. */
 let modalDamping: usize = 0;
+/** Whether all four lanes hold the same body. */
+let isAlone = false;
 const DAMPING_INERTIA = GAMMA / (BETA * STEP);
 
 function vector(body: usize, which: i32): usize {
@@ -153,10 +155,15 @@ function correct(body: usize, correction: usize, stresses: usize, length: f32): 
   return visitSprings(body, 0, 0) || length > <f32>NEWTON_TOLERANCE;
 }
 
+function multiply(table: usize, rows: usize, columns: usize, vector: usize, out: usize): void {
+  if (isAlone) multiplyTableAlone(table, rows, columns, vector, out);
+  else multiplyTable(table, rows, columns, vector, out);
+}
+
 /** Fills the strains and their derivative. */
 function evaluateStrains(asset: usize, z: usize, strains: usize, jacobian: usize): void {
   const frequencies = <usize>load<u32>(asset + ASSET_FREQUENCIES * 4);
-  multiplyTable(load<u32>(asset + ASSET_TABLE * 4), rank * forms, rank, z, jacobian);
+  multiply(load<u32>(asset + ASSET_TABLE * 4), rank * forms, rank, z, jacobian);
   for (let i: usize = 0; i < forms; i++) {
     v128.store(
       strains + i * 16,
@@ -199,13 +206,14 @@ function iterate(asset: usize, bodies: usize, count: usize): usize {
   let unfinished: usize = 0;
   for (let first: usize = 0; first < count; first += 4) {
     const lanes = min<usize>(4, count - first);
+    isAlone = lanes === 1;
     for (let lane: usize = 0; lane < 4; lane++) {
       const body = <usize>load<u32>(bodies + (first + min<usize>(lane, lanes - 1)) * 4);
       gather(body, z + lane * 4, stresses + lane * 4, given + lane * 4);
       store<f32>(perLane + lane * 4, inertia + load<f32>(body + RECOVERY_SPRING * 4));
     }
     evaluateStrains(asset, z, strains, jacobian);
-    multiplyTable(
+    multiply(
       load<u32>(asset + ASSET_TILED_TABLE * 4),
       tiledLength(load<u32>(asset + ASSET_STRESSED_MODES * 4)),
       stressedForms,

@@ -36,6 +36,35 @@ export function multiplyTable(table: usize, rows: usize, rank: usize, vector: us
   }
 }
 
+/** The same, to the same bits, where every lane holds one body. It takes a panel's rows side by side, and two panels. */
+export function multiplyTableAlone(table: usize, rows: usize, rank: usize, vector: usize, out: usize): void {
+  const panel = rank * 24;
+  for (const end = out + rows * 16; out < end; out += 192, table += panel) {
+    // An odd last panel is taken twice.
+    const next = out + 96 < end ? panel : 0;
+    let s0 = f32x4.splat(0);
+    let s1 = s0;
+    let s2 = s0;
+    for (let at = vector; at < vector + rank * 16; at += 16, table += 24) {
+      const factor = v128.load(at);
+      s0 = multiplyAdd(s0, v128.load(table), factor);
+      s1 = multiplyAdd(s1, v128.load(table + next), factor);
+      s2 = multiplyAdd(s2, v128.load64_lane(table + next + 16, v128.load64_zero(table + 16), 1), factor);
+    }
+    spreadPanel(s0, s2, out);
+    if (next) spreadPanel(s1, v128.shuffle<f32>(s2, s2, 2, 3, 2, 3), out + 96);
+  }
+}
+
+function spreadPanel(first: v128, last: v128, out: usize): void {
+  v128.store(out, v128.shuffle<f32>(first, first, 0, 0, 0, 0));
+  v128.store(out, v128.shuffle<f32>(first, first, 1, 1, 1, 1), 16);
+  v128.store(out, v128.shuffle<f32>(first, first, 2, 2, 2, 2), 32);
+  v128.store(out, v128.shuffle<f32>(first, first, 3, 3, 3, 3), 48);
+  v128.store(out, v128.shuffle<f32>(last, last, 0, 0, 0, 0), 64);
+  v128.store(out, v128.shuffle<f32>(last, last, 1, 1, 1, 1), 80);
+}
+
 /** out[i] += scale × Σ weights[a] × jacobian[a][i], for `count` forms, a multiple of four. */
 export function addRows(
   jacobian: usize,

@@ -94,25 +94,25 @@ export abstract class Actor {
    * knight.hit(pick.pickedPoint, ray.direction, { strength: 1.5 });
    */
   hit(point: Point, direction: Point, options?: HitOptions): void {
-    this.body.hit(this.toModel(point), turnToModel('direction', direction), options);
+    this.body.hit(this.toModel('point', point, 1), turnToModel('direction', direction), options);
   }
 
   /** A physical blow, in kg × world units a second, at the part of the surface nearest to `point`. */
   applyImpulse(impulse: Point, point: Point): void {
-    const place = this.toModel(point);
+    const place = this.toModel('point', point, 1);
     this.body.applyImpulse(turnToModel('impulse', impulse), place);
   }
 
   /** A force that acts during the next frame. */
   applyForce(force: Point, point: Point): void {
-    const place = this.toModel(point);
+    const place = this.toModel('point', point, 1);
     this.body.applyForce(turnToModel('force', force), place);
   }
 
   /** Takes hold of the flesh at `point` with a spring. */
   grab(point: Point): CharacterGrab {
-    const grab = this.body.grab(this.toModel(point));
-    return { moveTo: (to) => grab.moveTo(this.toModel(to)), release: grab.release };
+    const grab = this.body.grab(this.toModel('point', point, 1));
+    return { moveTo: (to) => grab.moveTo(this.toModel('point', to, 1)), release: grab.release };
   }
 
   /** Call it when the character is put somewhere else, so that the jump causes no inertia. */
@@ -203,9 +203,9 @@ export abstract class Actor {
 
   protected abstract listen(listener: (event: ClipEvent) => void): void;
 
-  /** The result lasts until the next call. */
-  protected toModel(point: Point): Float64Array {
+  /** `w` is 1 for a point and 0 for a direction. */
+  protected toModel(name: string, vector: Point, w: 0 | 1, out = localPoint): Float64Array {
     invert(fromColumns(this.modelToWorld().m, toWorld), 0, fromWorld, 0);
-    return placePoint(fromWorld, 0, toNumbers('point', point, localPoint), localPoint);
+    return (w ? placePoint : turnVector)(fromWorld, 0, toNumbers(name, vector, out), out);
   }
 }

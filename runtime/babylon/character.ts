@@ -121,7 +121,7 @@ export class SuppleCharacter extends Actor {
    * on a bone, or whose meshes touch one, is carried by that bone.
    */
   attach(node: TransformNode, point?: Point): Attachment {
-    return this.sockets.attach(node, point && this.toModel(point));
+    return this.sockets.attach(node, point && this.toModel('point', point, 1));
   }
 
   /** Casts a ray at this character alone. Like `scene.pick`, it hits the surface as it is drawn. */

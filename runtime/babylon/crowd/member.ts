@@ -75,7 +75,7 @@ export class CrowdMember extends Actor {
   /** As `SuppleCharacter.attach`. The node is an ordinary one, and is drawn by itself. */
   attach(node: TransformNode, point?: Point): Attachment {
     this.sockets ??= new Sockets(this);
-    return this.sockets.attach(node, point && this.toModel(point));
+    return this.sockets.attach(node, point && this.toModel('point', point, 1));
   }
 
   dispose(): void {

@@ -1,7 +1,7 @@
 // A character in one file, and a library of clips in a file each, as Mixamo delivers them.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Animation, type Document, NodeIO } from '@gltf-transform/core';
+import { type Animation, type Document, Logger, NodeIO } from '@gltf-transform/core';
 import { ALL_EXTENSIONS } from '@gltf-transform/extensions';
 import { cloneDocument, prune } from '@gltf-transform/functions';
 import { corpus, inFolder, measureBake, printTable } from './support.js';
@@ -16,7 +16,7 @@ const io = new NodeIO().registerExtensions(ALL_EXTENSIONS);
 
 /** A copy with one of its animations, or with none. */
 function copyWith(whole: Document, index?: number): { copy: Document; kept?: Animation } {
-  const copy = cloneDocument(whole);
+  const copy = cloneDocument(whole).setLogger(new Logger(Logger.Verbosity.WARN));
   const animations = copy.getRoot().listAnimations();
   for (const animation of animations.filter((_, i) => i !== index)) {
     for (const part of [...animation.listChannels(), ...animation.listSamplers(), animation]) part.dispose();
@@ -27,7 +27,7 @@ function copyWith(whole: Document, index?: number): { copy: Document; kept?: Ani
 const pack = async (document: Document) => io.writeBinary(await document.transform(prune({ keepLeaves: true })));
 
 /** The nth clip: bones alone, with a prefix and an unnamed take. Files are numbered, so that a new one comes last. */
-export async function writeClip(whole: Document, n: number, folder: string): Promise<void> {
+async function writeClip(whole: Document, n: number, folder: string): Promise<void> {
   const count = whole.getRoot().listAnimations().length;
   const { copy, kept } = copyWith(whole, n % count);
   const root = copy.getRoot();
@@ -43,7 +43,7 @@ export async function writeClip(whole: Document, n: number, folder: string): Pro
 }
 
 /** Returns the path of its recipe. */
-export async function writeLibrary(whole: Document, folder: string): Promise<string> {
+async function writeLibrary(whole: Document, folder: string): Promise<string> {
   mkdirSync(join(folder, 'clips'));
   writeFileSync(join(folder, 'model.glb'), await pack(copyWith(whole).copy));
   for (let n = 0; n < CLIPS; n++) await writeClip(whole, n, folder);

@@ -1,8 +1,8 @@
 // Runs in the browser: the processor's time for what a game calls.
 import { Engine } from '@babylonjs/core/Engines/engine.js';
-import { CostMeter, type CostRow, type Subject } from '../demo/pages/frame-cost.js';
+import { CostMeter, type CostRow, type MEASURES, type Subject } from '../demo/pages/frame-cost.js';
 
-export type Measure = 'frames' | 'crowds' | 'picks' | 'spawns';
+export type Measure = (typeof MEASURES)[number];
 
 async function measureCost(subject: Subject, measure: Measure): Promise<CostRow[]> {
   const engine = new Engine(document.createElement('canvas'));

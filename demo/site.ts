@@ -10,7 +10,7 @@ import { arenaPage, arenaStyle, bundleArena } from './arena.js';
 import { SAMPLES } from './samples/index.js';
 import { type Sample, stemOf, writeSample } from './samples/sample.js';
 
-const PAGES = { index: 'Gallery', pit: 'Ball pit', crowd: 'Crowd' };
+const PAGES = { index: 'Gallery', pit: 'Ball pit', crowd: 'Crowd', benchmark: 'Benchmark' };
 
 function once<T>(make: () => Promise<T>): () => Promise<T> {
   let made: Promise<T> | undefined;
@@ -36,9 +36,11 @@ function withLinks(page: string): string {
 function addArena(site: Site, folder: string, log: (line: string) => void): void {
   site.set('arena.html', arenaPage).set('arena.css', arenaStyle).set('arena.js', once(bundleArena));
   for (const model of MODELS) {
+    const written = once(() => writeModel(model, folder));
+    site.set(`${model.name}.glb`, () => written().then(() => readFileSync(join(folder, `${model.name}.glb`))));
     const baked = once(async () => {
       log(`Baking the arena's ${model.name}…`);
-      return (await bake(await writeModel(model, folder), { cache: join(folder, 'cache') })).bytes;
+      return (await bake(await written(), { cache: join(folder, 'cache') })).bytes;
     });
     site.set(`${model.name}.supple.glb`, baked);
   }
@@ -52,7 +54,7 @@ export function demoSite(folder: string, log: (line: string) => void = () => {},
   const site = siteOf('dist/viewer');
   site.set('HavokPhysics.wasm', () => readFileSync('node_modules/@babylonjs/havok/lib/esm/HavokPhysics.wasm'));
   for (const page of Object.keys(PAGES)) site.set(`${page}.html`, () => withLinks(page));
-  for (const page of ['pit', 'crowd'])
+  for (const page of ['pit', 'crowd', 'benchmark'])
     site.set(
       `${page}.js`,
       once(() => scriptOf(page)),

@@ -29,24 +29,32 @@ export interface CostRow {
 /** Something to time, again and again. */
 type Work = () => unknown;
 
-const CHARACTERS = 50;
-const MEMBERS = 1000;
+/** How many separate characters and crowd members there are, and how many turns are timed. */
+export interface Effort {
+  characters: number;
+  members: number;
+  turns: number;
+}
+
+export const MEASURES = ['frames', 'crowds', 'picks', 'spawns'] as const;
+
+const USUAL: Effort = { characters: 50, members: 1000, turns: 16 };
 /** In sizes: from one character to the next, and how high it is pushed. */
 const [APART, PUSH_HEIGHT] = [1.2, 0.45];
-/** In masses × sizes, a second and a second squared. Each swings a character by about 4% of size. */
-const [BLOW, FORCE] = [0.35, 3];
+/** In masses × sizes, a second and a second squared. */
+const [BLOW, FORCE] = [0.7, 2];
 const BLOW_EVERY = 30;
-const TURNS = 16;
+const RAYS = 20;
 
 /** The median milliseconds of each work. They take turns, since a machine's pace drifts; the first turns warm up. */
-async function timeInTurns(works: Work[], calls: number): Promise<number[]> {
+async function timeInTurns(works: Work[], calls: number, turns: number): Promise<number[]> {
   const times = works.map((): number[] => []);
-  for (let turn = 0; turn < 2 * TURNS; turn++) {
+  for (let turn = 0; turn < 2 * turns; turn++) {
     for (const [i, work] of works.entries()) {
       for (let call = 0; call < calls; call++) {
         const start = performance.now();
         await work();
-        if (turn >= TURNS) times[i].push(performance.now() - start);
+        if (turn >= turns) times[i].push(performance.now() - start);
       }
       await new Promise((resolve) => setTimeout(resolve));
     }
@@ -62,40 +70,46 @@ export class CostMeter {
     private readonly engine: Engine,
     private readonly subject: Subject,
     private readonly size: number,
+    private readonly effort: Effort,
+    private readonly finish: () => void,
   ) {}
 
-  static async create(engine: Engine, subject: Subject): Promise<CostMeter> {
-    return new CostMeter(engine, subject, readAsset(await (await fetch(subject.baked)).arrayBuffer()).size);
+  /** `finish` is called after each frame. */
+  static async create(engine: Engine, subject: Subject, effort = USUAL, finish = () => {}): Promise<CostMeter> {
+    const { size } = readAsset(await (await fetch(subject.baked)).arrayBuffer());
+    return new CostMeter(engine, subject, size, effort, finish);
   }
 
   async frames(): Promise<CostRow[]> {
+    const { characters } = this.effort;
     const [alone, calm, pushed] = [
-      await this.plain(CHARACTERS),
-      await this.separate(CHARACTERS),
-      await this.separate(CHARACTERS),
+      await this.plain(characters),
+      await this.separate(characters),
+      await this.separate(characters),
     ];
     const works = [this.frameOf(alone.scene), this.frameOf(calm.scene), this.frameOf(pushed.scene, pushed.actors)];
     const [plain, ...supple] = await this.time(works, 10);
     return ['undisturbed', 'a force on each in every frame'].map((state, i) => ({
-      work: `${CHARACTERS} × ${this.subject.name}, ${state}`,
+      work: `${characters} × ${this.subject.name}, ${state}`,
       plain,
       supple: supple[i],
     }));
   }
 
-  /** Plain Babylon.js has no crowd, so its time is that of a twentieth as many separate characters, scaled up. */
+  /** Plain Babylon.js has no crowd, so its time is that of fewer separate characters, scaled up. */
   async crowds(): Promise<CostRow[]> {
-    const works = [this.frameOf((await this.plain(CHARACTERS)).scene)];
+    const { characters, members } = this.effort;
+    const works = [this.frameOf((await this.plain(characters)).scene)];
     for (const every of [Infinity, BLOW_EVERY, 1]) {
       const scene = this.createScene();
       const crowd = await loadCrowd(new SuppleWorld(scene), this.subject.baked);
-      for (let i = 0; i < MEMBERS; i++) crowd.add(this.placeOf(i)).play(this.subject.clip, { time: 0.37 * i });
+      for (let i = 0; i < members; i++) crowd.add(this.placeOf(i)).play(this.subject.clip, { time: 0.37 * i });
       works.push(this.frameOf(scene, every < Infinity ? crowd.members : [], every));
     }
     const [plain, ...supple] = await this.time(works, 6);
     return ['undisturbed', 'a blow on each twice a second', 'a force on each in every frame'].map((state, i) => ({
-      work: `A crowd of ${MEMBERS} × ${this.subject.name}, ${state}`,
-      plain: (plain * MEMBERS) / CHARACTERS,
+      work: `A crowd of ${members} × ${this.subject.name}, ${state}`,
+      plain: (plain * members) / characters,
       supple: supple[i],
     }));
   }
@@ -103,7 +117,7 @@ export class CostMeter {
   /** One ray after each frame. Plain Babylon.js picks the rest shape; Supple, what is drawn. */
   async picks(): Promise<CostRow[]> {
     const works = [await this.plain(1), await this.separate(1)].flatMap(({ scene }) => {
-      const rays = Array.from({ length: 20 }, (_, i) => {
+      const rays = Array.from({ length: RAYS }, (_, i) => {
         const origin = new Vector3(0.03 * Math.sin(i), 0.2 + 0.015 * i, -2).scale(this.size);
         return new Ray(origin, Vector3.Forward());
       });
@@ -117,7 +131,7 @@ export class CostMeter {
       });
     });
     const times = await this.time(works, 1);
-    const [plain, supple] = [0, 2].map((i) => (times[i + 1] - times[i]) / 20);
+    const [plain, supple] = [0, 2].map((i) => (times[i + 1] - times[i]) / RAYS);
     return [{ work: `A pick ray at ${this.subject.name}`, plain, supple }];
   }
 
@@ -132,7 +146,7 @@ export class CostMeter {
       scene.render();
       await scene.whenReadyAsync();
     }
-    const times = await timeInTurns(works, calls);
+    const times = await timeInTurns(works, calls, this.effort.turns);
     for (const scene of this.scenes.splice(0)) scene.dispose();
     return times;
   }
@@ -197,6 +211,7 @@ export class CostMeter {
       this.engine.beginFrame();
       scene.render();
       this.engine.endFrame();
+      this.finish();
     };
   }
 }

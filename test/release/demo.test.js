@@ -125,3 +125,13 @@ test('supple preview shows a baked file beside its authored motion', async () =>
     expect(await page.locator('#clip option').allTextContents()).toEqual(['wave', 'bend', '(at rest)']);
   }).finally(stop);
 });
+
+test('the benchmark page times every work beside plain Babylon.js, and prints the table', () =>
+  visit(`${site.url}benchmark.html?quick`, async (page) => {
+    await page.click('#run');
+    await settled(page);
+    expect(await page.locator('.failed').allTextContents()).toEqual([]);
+    const cells = (column) => page.locator(`#rows td:nth-child(${column})`).allTextContents();
+    expect((await cells(1)).join()).toMatch(/undisturbed.*a force.*crowd.*pick.*spawned/);
+    for (const text of (await cells(3)).slice(0, 5)) expect(Number(text)).toBeGreaterThan(0);
+  }));

@@ -32,24 +32,29 @@ function readBeam() {
 /** Far enough apart that no two bodies touch. */
 const placeOf = (body: number) => [3 * (body % 100), 0, 3 * Math.floor(body / 100)] as const;
 
+/** Nothing in it collides. */
+export async function createJoltWorld() {
+  const Jolt = await initJolt();
+  const layers = new Jolt.BroadPhaseLayerInterfaceTable(1, 1);
+  layers.MapObjectToBroadPhaseLayer(0, new Jolt.BroadPhaseLayer(0));
+  const settings = new Jolt.JoltSettings();
+  settings.mObjectLayerPairFilter = new Jolt.ObjectLayerPairFilterTable(1);
+  settings.mBroadPhaseLayerInterface = layers;
+  settings.mObjectVsBroadPhaseLayerFilter = new Jolt.ObjectVsBroadPhaseLayerFilterTable(
+    layers,
+    1,
+    settings.mObjectLayerPairFilter,
+    1,
+  );
+  return { Jolt, world: new Jolt.JoltInterface(settings) };
+}
+
 const jolt: Peer = {
   name: 'Jolt',
   most: 1000,
   async create(count) {
-    const Jolt = await initJolt();
+    const { Jolt, world } = await createJoltWorld();
     const { points, pinned, tetrahedra } = readBeam();
-    const layers = new Jolt.BroadPhaseLayerInterfaceTable(1, 1);
-    layers.MapObjectToBroadPhaseLayer(0, new Jolt.BroadPhaseLayer(0));
-    const settings = new Jolt.JoltSettings();
-    settings.mObjectLayerPairFilter = new Jolt.ObjectLayerPairFilterTable(1);
-    settings.mBroadPhaseLayerInterface = layers;
-    settings.mObjectVsBroadPhaseLayerFilter = new Jolt.ObjectVsBroadPhaseLayerFilterTable(
-      layers,
-      1,
-      settings.mObjectLayerPairFilter,
-      1,
-    );
-    const world = new Jolt.JoltInterface(settings);
     const shared = new Jolt.SoftBodySharedSettings();
     for (const [i, point] of points.entries()) {
       const vertex = new Jolt.SoftBodySharedSettingsVertex();

@@ -6,15 +6,17 @@ import { clips } from './clips.js';
 import { contacts, copies } from './crowded.js';
 import { directors, shells } from './directors.js';
 import { frames } from './frames.js';
+import { ragdolls } from './ragdolls.js';
 import { growth, scenes, unreduced } from './scenes.js';
 import { size } from './size.js';
 import { peers, steps } from './steps.js';
 import { studio } from './studio.js';
 
 const SECTIONS: Record<string, () => Promise<void>> = {
+  frames,
+  ragdolls,
   steps,
   peers,
-  frames,
   contacts,
   copies,
   size,

@@ -12,6 +12,8 @@ const TIP = [0, 0, 0];
 /** Each body is hit once in this many frames. The blows, in kg m/s, swing the tip by about 3% and 12% of size. */
 const PUSH_EVERY = 30;
 const [PUSH, HARD_PUSH] = [0.7, 2.8];
+/** A force gives a blow's momentum in this time, and turns about as often. */
+const FORCE_SECONDS = 0.15;
 
 async function bakeBeam(rank: number): Promise<Asset> {
   const recipe = JSON.parse(readFileSync(corpus('beam.json'), 'utf8'));
@@ -19,7 +21,13 @@ async function bakeBeam(rank: number): Promise<Asset> {
 }
 
 /** Bodies that play the beam's loop, each from its own time. Returns how to push those whose turn it is, and advance. */
-async function crowdOf(asset: Asset, count: number, push: number, options: SimulationOptions = { sleep: false }) {
+async function crowdOf(
+  asset: Asset,
+  count: number,
+  push: number,
+  options: SimulationOptions = { sleep: false },
+  isForce = false,
+) {
   const simulation = await Simulation.create(options);
   const bodies = Array.from({ length: count }, () => simulation.add(asset));
   const tip = bodies[0].anchor(TIP);
@@ -28,9 +36,11 @@ async function crowdOf(asset: Asset, count: number, push: number, options: Simul
     body.distance = 1 + i / 10;
   }
   const blows = Array.from({ length: 7 }, (_, i) => [push * Math.cos(i), 0, push * Math.sin(i)]);
+  const forces = blows.map((blow) => blow.map((value) => value / FORCE_SECONDS));
   let frame = 0;
   const advance = () => {
-    for (let i = frame % PUSH_EVERY; push > 0 && i < count; i += PUSH_EVERY)
+    for (let i = 0; isForce && i < count; i++) bodies[i].applyForce(forces[(i + (frame >> 3)) % forces.length], TIP);
+    for (let i = frame % PUSH_EVERY; !isForce && push > 0 && i < count; i += PUSH_EVERY)
       bodies[i].applyImpulse(blows[(i + frame) % blows.length], tip);
     simulation.advance(STEP);
     frame++;
@@ -47,12 +57,13 @@ async function stepTime(asset: Asset, count: number, push: number, options?: Sim
 async function besideJolt(asset: Asset) {
   const elastic = await exactForce(corpus('beam.json'));
   const rows = [];
-  for (const [count, push] of [
-    [256, PUSH],
-    [256, HARD_PUSH],
-    [1, PUSH],
-  ]) {
-    const runs = [await PEERS[0].create(count), (await crowdOf(asset, count, push)).advance];
+  for (const [count, push, isForce] of [
+    [256, PUSH, true],
+    [256, PUSH, false],
+    [256, HARD_PUSH, false],
+    [1, PUSH, false],
+  ] as const) {
+    const runs = [await PEERS[0].create(count), (await crowdOf(asset, count, push, undefined, isForce)).advance];
     const rounds = Array.from({ length: 5 }, () => runs.map((run) => microseconds(run, 400, 3) / count));
     const [jolt, supple] = runs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[2]);
     const { swing, error } = await exactMotion(
@@ -64,8 +75,9 @@ async function besideJolt(asset: Asset) {
     );
     rows.push({
       Bodies: String(count),
-      'Swing, %': 100 * swing,
-      'Error, %': 100 * error,
+      Push: isForce ? 'A force in every frame' : 'A blow twice a second',
+      'Swing, %': isForce ? '' : 100 * swing,
+      'Error, %': isForce ? '' : 100 * error,
       'Jolt, µs': jolt,
       'Supple, µs': supple,
       'Times faster': jolt / supple,

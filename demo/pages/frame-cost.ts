@@ -161,6 +161,7 @@ export class CostMeter {
     const camera = new FreeCamera('camera', new Vector3(0, 70, -1).scale(this.size).add(middle), scene);
     Object.assign(camera, { minZ: this.size, maxZ: 200 * this.size }).setTarget(middle);
     new HemisphericLight('sky', Vector3.Up(), scene);
+    scene.clearColor.set(0, 0, 0, 0);
     scene.useConstantAnimationDeltaTime = true;
     this.scenes.push(scene);
     return scene;

@@ -15,7 +15,7 @@ const FRAME = 1000 / 60;
 const [SPACING, SPEED] = [1.5, 0.7];
 const COPIES = 40;
 
-function createWorld(options?: WorldOptions): SuppleWorld {
+export function createWorld(options?: WorldOptions): SuppleWorld {
   Logger.LogLevels = Logger.ErrorLogLevel;
   const scene = new Scene(new NullEngine());
   scene.activeCamera = new FreeCamera('camera', Vector3.Zero(), scene);

@@ -16,7 +16,9 @@ import HavokPhysics from '@babylonjs/havok';
 import { quat, vec3 } from 'gl-matrix';
 import { bake } from 'supple/baker';
 import { type Asset, readAsset, Simulation } from 'supple/core';
+import { loadCrowd } from 'supple/crowd';
 import { STEP } from '../shared/newmark.js';
+import { createWorld } from './crowded.js';
 import { createJoltWorld } from './peers.js';
 import { RADIUS, type RagdollPart, ragdollOf } from './ragdoll-parts.js';
 import { corpus, microseconds, printTable } from './support.js';
@@ -46,6 +48,21 @@ async function onSupple(asset: Asset, useHit: boolean): Promise<Frame> {
     let sum = 0;
     for (const body of bodies) sum += body.awake ? body.pose[watched] : Number.NaN;
     return sum;
+  };
+}
+
+/** With `scene.render`, up to the texture of bones that would be drawn. */
+async function inCrowd(bytes: Uint8Array): Promise<Frame> {
+  const world = createWorld();
+  const crowd = await loadCrowd(world, bytes);
+  for (let i = 0; i < COUNT; i++) crowd.add().play(CLIP, { loop: true, time: 0.37 * i });
+  for (const mesh of crowd.meshes) mesh.alwaysSelectAsActiveMesh = true;
+  const { centre, size, mass } = crowd.asset.dynamics;
+  const [chest, blow] = [new Vector3(0, centre[1] + 0.17 * size, centre[2]), new Vector3(0, 0, -0.7 * mass * size)];
+  return (hit) => {
+    for (const i of hit) crowd.members[i].applyImpulse(blow, chest);
+    world.scene.render();
+    return crowd.members[0].body.state.integrator.deviation.amplitude;
   };
 }
 
@@ -160,6 +177,7 @@ export async function ragdolls(): Promise<void> {
     'A ragdoll with motors on Jolt': await onJolt(parts),
     'Supple, with `applyImpulse`': await onSupple(asset, false),
     'Supple, with `hit`': await onSupple(asset, true),
+    'Supple in a crowd, with `applyImpulse`': await inCrowd(bytes),
   };
   const turns = Array.from({ length: HIT_EVERY }, (_, n) => [n, n + HIT_EVERY]);
   const runs = Object.entries(frames).map(([name, frame]) => {

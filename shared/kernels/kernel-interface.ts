@@ -15,6 +15,7 @@ export interface RigKernel {
   /** These two go by the drawn bones and its shape. */
   placeProbes(rig: number, probes: number, out: number): void;
   findProbes(rig: number): void;
+  findPlacedProbes(rig: number, placed: number): void;
   reducePush(rig: number): void;
 }
 

@@ -1,6 +1,6 @@
 import type { Skeleton } from '../format/dynamics.js';
 import { AFFINE, chain, compose, IDENTITY, invert } from './affine.js';
-import { type Moment, normalizeRotation, sampleTrackAt, type Track } from './track.js';
+import { KeyCursor, type Moment, normalizeRotation, sampleKeys, type Track } from './track.js';
 
 /** Numbers in a node's local transform: translation, rotation (x, y, z, w), scale. */
 export const TRS = 10;
@@ -31,6 +31,7 @@ export class Pose {
   readonly restInverses: Float64Array;
   readonly rest: Float64Array;
   private readonly sampled: Float64Array;
+  private readonly cursor = new KeyCursor();
 
   constructor(
     readonly skeleton: Skeleton,
@@ -59,7 +60,10 @@ export class Pose {
   /** The same over another pose. */
   sampleAt(tracks: readonly NodeTrack[], moment: Moment, base: Float64Array, out = this.locals): void {
     out.set(base);
-    for (let i = 0; i < tracks.length; i++) sampleTrackAt(tracks[i], moment, out, tracks[i].offset);
+    for (let i = 0; i < tracks.length; i++) {
+      if (i === 0 || tracks[i].times !== tracks[i - 1].times) this.cursor.seek(tracks[i].times, moment);
+      sampleKeys(tracks[i], this.cursor, out, tracks[i].offset);
+    }
   }
 
   /** Moves the pose toward that one, by its `share` of the way. */

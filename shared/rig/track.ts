@@ -8,19 +8,38 @@ export interface Track {
   isRotation: boolean;
 }
 
-/** The last key at or before `time`, or the first. */
-function keyAt(times: ArrayLike<number>, { time }: Moment): number {
-  let low = 0;
-  let high = times.length - 1;
-  // Most tracks have evenly spaced keys.
-  const guess = Math.floor((time / times[high]) * high) | 0;
-  if (guess >= 0 && guess < high && times[guess] <= time && time < times[guess + 1]) return guess;
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (times[middle] <= time) low = middle;
-    else high = middle - 1;
+/** Seconds, in an object: V8 allocates a fraction that is passed by itself. */
+export interface Moment {
+  time: number;
+}
+
+/** A place among a track's keys, which tracks with the same times share. */
+export class KeyCursor {
+  /** The last key at or before the time, or the first; and the one after, or the last. */
+  key = 0;
+  next = 0;
+  /** Seconds between them, and the share of those that has passed. */
+  span = 0;
+  share = 0;
+
+  seek(times: ArrayLike<number>, { time }: Moment): this {
+    const last = times.length - 1;
+    // Most tracks have evenly spaced keys.
+    let low = Math.floor((time / times[last]) * last) | 0;
+    if (!(low >= 0 && low < last && times[low] <= time && time < times[low + 1])) {
+      low = 0;
+      for (let high = last; low < high; ) {
+        const middle = (low + high + 1) >> 1;
+        if (times[middle] <= time) low = middle;
+        else high = middle - 1;
+      }
+    }
+    this.key = low;
+    this.next = Math.min(low + 1, last);
+    this.span = times[this.next] - times[low];
+    this.share = this.span > 0 ? Math.max(0, (time - times[low]) / this.span) : 0;
+    return this;
   }
-  return low;
 }
 
 /** Makes the quaternion at `at` a unit one. */
@@ -34,51 +53,61 @@ export function normalizeRotation(out: Float64Array, at: number): void {
 const SLERP_FACTORS = Float64Array.from({ length: 40 }, (_, n) => 1 / (n * (2 * n + 1)));
 const NEGLIGIBLE_TERM = 1e-11;
 
-/** Seconds, in an object: V8 allocates a fraction that is passed by itself. */
-export interface Moment {
-  time: number;
+function slerp(values: ArrayLike<number>, { key, next, share }: KeyCursor, out: Float64Array, to: number): void {
+  const a = 4 * key;
+  const b = 4 * next;
+  const cosine =
+    values[a] * values[b] +
+    values[a + 1] * values[b + 1] +
+    values[a + 2] * values[b + 2] +
+    values[a + 3] * values[b + 3];
+  const excess = Math.min(1, Math.abs(cosine)) - 1;
+  const left = 1 - share;
+  let from = left;
+  let toward = share;
+  for (let n = 1, fromTerm = left, towardTerm = share; n < SLERP_FACTORS.length; n++) {
+    fromTerm *= (left * left - n * n) * SLERP_FACTORS[n] * excess;
+    towardTerm *= (share * share - n * n) * SLERP_FACTORS[n] * excess;
+    from += fromTerm;
+    toward += towardTerm;
+    if (!(fromTerm + towardTerm > NEGLIGIBLE_TERM)) break;
+  }
+  if (cosine < 0) toward = -toward;
+  const x = from * values[a] + toward * values[b];
+  const y = from * values[a + 1] + toward * values[b + 1];
+  const z = from * values[a + 2] + toward * values[b + 2];
+  const w = from * values[a + 3] + toward * values[b + 3];
+  const factor = 1 / Math.sqrt(x * x + y * y + z * z + w * w || 1);
+  out[to] = factor * x;
+  out[to + 1] = factor * y;
+  out[to + 2] = factor * z;
+  out[to + 3] = factor * w;
 }
 
 /** Writes the value at `time` as the glTF specification defines it: clamped at the ends, rotations by slerp. */
 export function sampleTrack(track: Track, time: number, out: Float64Array, to: number): void {
-  sampleTrackAt(track, { time }, out, to);
+  sampleKeys(track, new KeyCursor().seek(track.times, { time }), out, to);
 }
 
-export function sampleTrackAt(track: Track, moment: Moment, out: Float64Array, to: number): void {
-  const { time } = moment;
-  const { times, values, width } = track;
-  const key = keyAt(times, moment);
-  const next = Math.min(key + 1, times.length - 1);
-  const span = times[next] - times[key];
-  const s = span > 0 && track.interpolation !== 'STEP' ? Math.max(0, (time - times[key]) / span) : 0;
-  if (track.interpolation === 'CUBICSPLINE') {
-    const ease = s * s * (3 - 2 * s);
-    for (let i = 0; i < width; i++) {
-      const from = (3 * key + 1) * width + i;
-      const toward = (3 * next + 1) * width + i;
-      const slopes = (1 - s) * values[from + width] - s * values[toward - width];
-      out[to + i] = (1 - ease) * values[from] + ease * values[toward] + span * s * (1 - s) * slopes;
-    }
-  } else {
-    let fromShare = 1 - s;
-    let towardShare = s;
-    if (track.isRotation && s > 0) {
-      let cosine = 0;
-      for (let i = 0; i < 4; i++) cosine += values[4 * key + i] * values[4 * next + i];
-      const excess = Math.min(1, Math.abs(cosine)) - 1;
-      let fromTerm = fromShare;
-      let towardTerm = s;
-      for (let n = 1; n < SLERP_FACTORS.length && fromTerm + towardTerm > NEGLIGIBLE_TERM; n++) {
-        fromTerm *= ((1 - s) * (1 - s) - n * n) * SLERP_FACTORS[n] * excess;
-        towardTerm *= (s * s - n * n) * SLERP_FACTORS[n] * excess;
-        fromShare += fromTerm;
-        towardShare += towardTerm;
-      }
-      if (cosine < 0) towardShare = -towardShare;
-    }
-    for (let i = 0; i < width; i++) {
-      out[to + i] = fromShare * values[key * width + i] + towardShare * values[next * width + i];
-    }
+/** The same at a cursor. */
+export function sampleKeys(track: Track, cursor: KeyCursor, out: Float64Array, to: number): void {
+  const { values, width, interpolation } = track;
+  const isCubic = interpolation === 'CUBICSPLINE';
+  const isStepped = interpolation === 'STEP';
+  if (track.isRotation && !isCubic && !isStepped) {
+    slerp(values, cursor, out, to);
+    return;
+  }
+  const { key, next, span } = cursor;
+  const s = isStepped ? 0 : cursor.share;
+  for (let i = 0; i < width && !isCubic; i++)
+    out[to + i] = (1 - s) * values[key * width + i] + s * values[next * width + i];
+  const ease = s * s * (3 - 2 * s);
+  for (let i = 0; i < width && isCubic; i++) {
+    const from = (3 * key + 1) * width + i;
+    const toward = (3 * next + 1) * width + i;
+    const slopes = (1 - s) * values[from + width] - s * values[toward - width];
+    out[to + i] = (1 - ease) * values[from] + ease * values[toward] + span * s * (1 - s) * slopes;
   }
   if (track.isRotation) normalizeRotation(out, to);
 }

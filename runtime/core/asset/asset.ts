@@ -41,6 +41,7 @@ export interface PlayableClip extends Clip {
 
 function readTracks(glb: Glb, clip: Clip, nodes: number[]): ClipTrack[] {
   const { channels = [], samplers = [] } = glb.json.animations?.[clip.animation] ?? {};
+  const timesOf = new Map<number, Float32Array>();
   return channels.flatMap((channel) => {
     const target = resolveTarget(channel.target);
     const node = nodes.indexOf(target?.node ?? -1);
@@ -48,7 +49,8 @@ function readTracks(glb: Glb, clip: Clip, nodes: number[]): ClipTrack[] {
     const { input, output, interpolation = 'LINEAR' } = samplers[channel.sampler] ?? {};
     const isRotation = target.path === 'rotation';
     const width = isRotation ? 4 : 3;
-    const times = readAccessor(glb, input, 1);
+    const times = timesOf.get(input) ?? readAccessor(glb, input, 1);
+    timesOf.set(input, times);
     const values = readAccessor(glb, output, width);
     if (values.length !== times.length * width * (interpolation === 'CUBICSPLINE' ? 3 : 1)) {
       throw damaged(`the keys and values of "${clip.name}" do not match`);

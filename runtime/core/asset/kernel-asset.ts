@@ -41,7 +41,7 @@ export class KernelAsset {
       ),
       queue: this.allocate(QUEUE_LENGTH),
       z: this.allocate(rank + 1),
-      out: this.allocate(this.probeRows),
+      out: this.allocate(this.probeRows + 1),
     };
     this.probeView = new HeapView(heap, this.at.out, probes.positions.length);
   }
@@ -64,14 +64,20 @@ export class KernelAsset {
 
   /** Writes what the morph targets do for z at each probe, plus its place at rest if `points` is 1. */
   displaceProbes(z: Float64Array, points: 0 | 1, out: Float32Array): Float32Array {
+    this.combineProbes(z, points);
+    out.set(this.probeView.floats);
+    return out;
+  }
+
+  /** The same, left in the kernel's memory at the byte address that it returns. */
+  combineProbes(z: Float64Array, points: 0 | 1): number {
     const { floats, kernel } = this.heap;
     const { at } = this;
     const count = this.dynamics.probes.basis.length > 0 ? z.length : 0;
     for (let k = 0; k < count; k++) floats[at.z + k] = z[k];
     floats[at.z + count] = 1;
     kernel.combine(4 * at.probes, this.probeRows, count + points, 4 * at.z, 4 * at.out);
-    out.set(this.probeView.floats);
-    return out;
+    return 4 * at.out;
   }
 
   dispose(): void {

@@ -55,6 +55,7 @@ export class KernelSolver implements RigSolver {
   }
 
   readProbes(body: PosedBody, out: Float32Array): Float32Array {
+    if (!this.tables.rigged) return this.tables.kernel.displaceProbes(body.readShape(this.workspace.shape), 1, out);
     this.placeSurface(body);
     this.kernel.placeProbes(this.rig.address, this.rig.probes, 4 * this.rig.at.probes);
     out.set(this.views.probes.floats);
@@ -118,10 +119,14 @@ export class KernelSolver implements RigSolver {
   }
 
   private findProbes(body: PosedBody, point: Float64Array): void {
-    this.placeSurface(body);
-    const { floats } = this.heap;
-    for (let axis = 0; axis < 3; axis++) floats[this.rig.at.push + axis] = point[axis];
-    this.kernel.findProbes(this.rig.address);
+    const { address, at } = this.rig;
+    for (let axis = 0; axis < 3; axis++) this.heap.floats[at.push + axis] = point[axis];
+    if (this.tables.rigged) {
+      this.placeSurface(body);
+      this.kernel.findProbes(address);
+      // With no bones, placing every probe at once is quicker than placing a few.
+    } else
+      this.kernel.findPlacedProbes(address, this.tables.kernel.combineProbes(body.readShape(this.workspace.shape), 1));
   }
 
   /** Returns the local transforms that it went by. */
@@ -154,7 +159,7 @@ export class KernelSolver implements RigSolver {
     body.checkAlive();
     this.placeBones(body);
     if (body.integrator.awake) this.drawBones(body);
-    else if (this.tables.rigged) this.views.drawn.floats.set(this.views.posed.floats);
+    else this.views.drawn.floats.set(this.views.posed.floats);
     if (this.tables.dynamics.probes.basis.length > 0)
       this.upload(body.readShape(this.workspace.shape), this.rig.at.shape);
   }

@@ -30,32 +30,58 @@ function neighboursOf({ triangles, areas }: Sheet): number[][] {
   return neighbours;
 }
 
-/** `reach` is the width of a region, by which a turn of the normal is made a length. */
-function featuresOf({ triangles }: Sheet, frames: Float64Array[], reach: number): Float64Array[] {
-  return range(triangles.length / 3).map((t) => {
-    const corners = pointAt(triangles, t);
-    return Float64Array.from(
-      frames.flatMap((positions) => {
+/** A triangle over the frames: `WIDTH` numbers and an area for each. */
+interface Feature {
+  values: Float64Array;
+  areas: number[];
+}
+
+/** Centres are in units of the root of a frame's whole area. A turn of the normal counts as a way across one of `count` regions. */
+function featuresOf({ triangles }: Sheet, frames: Float64Array[], count: number): Feature[] {
+  const faces = range(triangles.length / 3).map((t) => pointAt(triangles, t));
+  const areas = frames.map((positions) => faces.map((corners) => norm(areaVector(positions, ...corners)) / 2));
+  const ofCentres = areas.map((own) => Math.sqrt(COMPACTNESS / (own.reduce((sum, area) => sum + area) || Infinity)));
+  const ofNormals = 2 * Math.sqrt((1 - COMPACTNESS) / count);
+  return faces.map((corners, t) => ({
+    values: Float64Array.from(
+      frames.flatMap((positions, n) => {
         const area = areaVector(positions, ...corners);
         const centre = [0, 1, 2].map((i) => corners.reduce((sum, vertex) => sum + positions[3 * vertex + i] / 3, 0));
         return [
-          ...centre.map((value) => Math.sqrt(COMPACTNESS) * value),
-          ...area.map((value) => (Math.sqrt(1 - COMPACTNESS) * 2 * reach * value) / norm(area) || 0),
+          ...centre.map((value) => ofCentres[n] * value),
+          ...area.map((value) => (ofNormals * value) / norm(area) || 0),
         ];
       }),
-    );
-  });
+    ),
+    areas: areas.map((own) => own[t]),
+  }));
 }
 
-/** The worst over the frames. */
-function distortion(feature: Float64Array, proxy: Float64Array): number {
+/** The worst over the frames of the squared distance from a proxy, times the triangle's area in that frame. */
+function distortion({ values, areas }: Feature, proxy: Float64Array): number {
   let worst = 0;
-  for (let at = 0; at < feature.length; at += WIDTH) {
+  for (let n = 0; n < areas.length; n++) {
     let squared = 0;
-    for (let i = at; i < at + WIDTH; i++) squared += (feature[i] - proxy[i]) ** 2;
-    worst = Math.max(worst, squared);
+    for (let i = WIDTH * n; i < WIDTH * (n + 1); i++) squared += (values[i] - proxy[i]) ** 2;
+    worst = Math.max(worst, areas[n] * squared);
   }
   return worst;
+}
+
+/** The distortion for a unit of area. Seeds go by this, or the smallest triangle would always seem the most central. */
+function remoteness(feature: Feature, proxy: Float64Array): number {
+  return distortion(feature, proxy) / (Math.max(...feature.areas) || 1);
+}
+
+/** The mean of some triangles in each frame, by their areas then. */
+function proxyOf(members: Feature[]): Float64Array {
+  const proxy = new Float64Array(members[0].values.length);
+  for (const n of members[0].areas.keys()) {
+    const total = members.reduce((sum, { areas }) => sum + areas[n], 0);
+    for (const { values, areas } of members)
+      addScaled(proxy.subarray(WIDTH * n, WIDTH * (n + 1)), values.subarray(WIDTH * n), areas[n] / total || 0);
+  }
+  return proxy;
 }
 
 /**
@@ -64,21 +90,19 @@ function distortion(feature: Float64Array, proxy: Float64Array): number {
  */
 export function cluster(sheet: Sheet, frames: Float64Array[], count: number, sizes?: ArrayLike<number>): Int32Array {
   const neighbours = neighboursOf(sheet);
-  const areas = range(neighbours.length).map(
-    (t) => norm(areaVector(sheet.positions, ...pointAt(sheet.triangles, t))) / 2,
-  );
-  const features = featuresOf(sheet, frames, Math.sqrt(areas.reduce((sum, area) => sum + area) / count));
+  const features = featuresOf(sheet, frames, count);
   const labels = new Int32Array(features.length);
-  const cost = (t: number, proxy: Float64Array) => distortion(features[t], proxy) / (sizes?.[t] ?? 1) ** 2;
+  const cost = (t: number, proxy: Float64Array, measure = distortion) =>
+    measure(features[t], proxy) / (sizes?.[t] ?? 1) ** 2;
 
   // Each seed is the triangle furthest from those before it.
   const [seeds, gaps] = [[0], features.map(() => Infinity)];
   while (seeds.length < Math.min(count, features.length)) {
-    const last = features[seeds[seeds.length - 1]];
-    for (const t of gaps.keys()) gaps[t] = Math.min(gaps[t], cost(t, last));
+    const last = features[seeds[seeds.length - 1]].values;
+    for (const t of gaps.keys()) gaps[t] = Math.min(gaps[t], cost(t, last, remoteness));
     seeds.push(leastBy(gaps.keys(), (t) => -gaps[t]));
   }
-  const proxies = seeds.map((seed) => features[seed]);
+  const proxies = seeds.map((seed) => features[seed].values);
   const grow = () => {
     const queue = new FlatQueue<number>();
     const claim = (t: number, region: number) => {
@@ -93,7 +117,7 @@ export function cluster(sheet: Sheet, frames: Float64Array[], count: number, siz
         if (labels[entry % labels.length] < 0) claim(entry % labels.length, Math.floor(entry / labels.length));
       const stray = labels.indexOf(-1);
       if (stray < 0) return;
-      proxies.push(features[stray]);
+      proxies.push(features[stray].values);
       claim(stray, seeds.push(stray) - 1);
     }
   };
@@ -105,12 +129,8 @@ export function cluster(sheet: Sheet, frames: Float64Array[], count: number, siz
     for (const [t, region] of labels.entries()) members[region].push(t);
     for (const [region, own] of members.entries()) {
       if (own.length === 0) continue;
-      const total = own.reduce((sum, t) => sum + areas[t], 0);
-      proxies[region] = own.reduce(
-        (sum: Float64Array, t) => addScaled(sum, features[t], areas[t] / total),
-        new Float64Array(features[0].length),
-      );
-      seeds[region] = leastBy(own, (t) => distortion(features[t], proxies[region]));
+      proxies[region] = proxyOf(own.map((t) => features[t]));
+      seeds[region] = leastBy(own, (t) => remoteness(features[t], proxies[region]));
     }
   }
   return labels;

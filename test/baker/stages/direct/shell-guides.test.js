@@ -49,6 +49,15 @@ describe('clusters', () => {
     expect(Array.from(labels, (label) => label === upper)).toEqual(middles.map((x) => x > joint));
   });
 
+  test('go by area, so a frame in which the arm is bent but tiny does not move the split', async () => {
+    const { sheet, frames, middles } = await arm(0.125 / Math.SQRT2);
+    const labels = cluster(sheet, [frames[0], frames[1].map((value) => value / 100)], 2);
+    const share =
+      labels.filter((label) => label === labels[middles.indexOf(Math.max(...middles))]).length / labels.length;
+    // The joint is at 3/8 of the arm from that end, and the middle at 1/2.
+    expect(Math.abs(share - 1 / 2)).toBeLessThan(1 / 16);
+  });
+
   test.each([3, 12, 40])('are connected, all %i of them', async (count) => {
     const { sheet, frames, faces } = await arm(0);
     const labels = cluster(sheet, frames, count);

@@ -69,8 +69,10 @@ function conflictInDirected(clip: ClipRecipe, director: Director, sourced: boole
   if (keys.some(({ at, modes, weight }) => at || modes || (weight && director !== 'unreduced')))
     return `${what}, so its keys are plain ones on the whole body. Remove their "at", "modes" or "weight".`;
   if (clip.carry && !clip.path) return 'has "carry", but no "path" to carry it along. Add one.';
-  if (colliders.some(({ bone }) => bone !== undefined) || cloth.slack !== undefined || cloth.crease !== undefined)
-    return `${what}, and only a shell has "slack", "crease" or a collider on a "bone". Remove that.`;
+  if (colliders.some(({ bone }) => bone !== undefined) || (cloth.slack ?? cloth.crease ?? cloth.crinkle) !== undefined)
+    return `${what}, and only a shell has "slack", "crease", "crinkle" or a collider on a "bone". Remove that.`;
+  if (edits.some(({ search, seek }) => seek && search !== 'localized'))
+    return 'has an edit with "seek", which only the "localized" search reads. Set its "search" to that, or remove "seek".';
   const late = edits.find(({ time }) => time > duration);
   return (
     late && `has an edit at ${late.time} s, outside its 0 to ${short(duration)} s. Move the edit, or lengthen the clip.`

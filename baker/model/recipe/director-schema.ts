@@ -25,6 +25,29 @@ const edit = z.strictObject({
   spread: z.number().min(0).optional().describe('How far around the selection the force acts.'),
   within: positive.optional().describe('The radius of the region that it must reach.'),
   maxForce: positive.optional().describe('In newtons.'),
+  search: z
+    .enum(['blend', 'localized'])
+    .optional()
+    .describe('Its path: the unedited one plus a growing offset (default), or the unedited steps, scaled and turned.'),
+  seek: z
+    .strictObject({
+      angle: z.number().min(0).max(180).optional().describe('In degrees: the furthest that a step is turned.'),
+      beta: factor.optional().describe('The weight of the distance to the goal.'),
+      gamma: z.number().min(0).max(1e6).optional().describe('The weight of the force.'),
+    })
+    .optional()
+    .describe('For the "localized" search.'),
+});
+
+const crinkle = z.strictObject({
+  width: positive.optional().describe('From one ridge to the next. By default four edges of the shell.'),
+  depth: positive.optional().describe('How far the ridges stand out. By default an eighth of their width.'),
+  keys: z
+    .array(z.strictObject({ time: z.number().min(0), amount: z.number().min(0).max(1) }))
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe('From 0, smooth, to 1, crinkled. By default 1 throughout.'),
 });
 
 const cloth = z.strictObject({
@@ -39,6 +62,7 @@ const cloth = z.strictObject({
     .optional()
     .describe('For a shell: the share by which it is longer and wider than its guide.'),
   crease: positive.optional().describe('For a shell: a fold of a tighter radius than this stays.'),
+  crinkle: crinkle.optional().describe('For a shell: roughens its rest shape, which may come and go.'),
   hardening: z
     .number()
     .min(-2)
@@ -99,4 +123,5 @@ export const directorFields = {
 };
 
 export type ColliderRecipe = z.output<typeof collider>;
+export type EditRecipe = z.output<typeof edit>;
 export type ClothRecipe = z.output<typeof cloth>;

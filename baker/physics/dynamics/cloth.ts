@@ -6,7 +6,7 @@ import { seededRandom } from '../../base/random.js';
 import type { BlockMatrix } from '../../base/sparse/block-matrix.js';
 import type { ClothRecipe } from '../../model/recipe/director-schema.js';
 import type { Cage, Sheet } from '../cage/cage.js';
-import { createElasticBody, type ElasticBody } from '../elastic/body.js';
+import { createElasticBody, type ElasticBody, shapeGradients } from '../elastic/body.js';
 import { evaluateStvk } from '../elastic/stvk.js';
 import { Hinges } from './hinges.js';
 import type { Wind } from './wind.js';
@@ -25,6 +25,8 @@ export class Cloth {
   readonly hinges: Hinges;
   /** How much larger than the model its rest shape is. */
   scale = 1;
+  /** The body with the rest shape that it has now. */
+  private resting: ElasticBody;
 
   /** With `law` "springs", springs along its edges take the place of constant-strain triangles. */
   constructor(
@@ -44,6 +46,7 @@ export class Cloth {
       undefined,
       couplings,
     );
+    this.resting = this.body;
     this.hinges = new Hinges(sheet, this.body, ((recipe.bend ?? 1) * BEND_SPEED ** 2) / area);
     const random = seededRandom(1);
     for (const hinge of this.hinges.restAngles.keys()) this.hinges.restAngles[hinge] += FLAW * (2 * random() - 1);
@@ -56,7 +59,7 @@ export class Cloth {
     stiffness?: BlockMatrix,
     convex = false,
   ): number => {
-    const { body, scale } = this;
+    const { resting: body, scale } = this;
     const positions = this.positionsAt(displacement);
     // A larger rest shape is the same as smaller positions.
     const shrunk = addScaled(scaled(positions, 1 / scale), body.positions, -1);
@@ -64,6 +67,13 @@ export class Cloth {
     for (let i = 0; i < force.length; i++) force[i] *= scale;
     return membrane + this.hinges.add(positions, force, stiffness);
   };
+
+  /** Makes a displacement the rest shape, for stretching and for bending. Creases stay. Not for the law "springs". */
+  restAt(displacement: Float64Array): void {
+    const positions = this.positionsAt(displacement);
+    this.resting = { ...this.body, positions, gradients: shapeGradients(positions, this.body.tetrahedra) };
+    this.hinges.restAt(positions);
+  }
 
   positionsAt(displacement: Float64Array): Float64Array {
     return added(displacement, this.body.positions);

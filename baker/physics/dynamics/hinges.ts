@@ -49,6 +49,8 @@ function angleOf(x: Float64Array, hinges: Uint32Array, hinge: number): number {
 
 export class Hinges {
   readonly restAngles: Float64Array;
+  /** The part of those that is the rest shape's own, without flaws and creases. */
+  private readonly shapeAngles: Float64Array;
   /** A hinge's energy is its stiffness × (angle - rest angle)² / 2. */
   private readonly stiffnesses: Float64Array;
   private readonly hardenings: Float64Array;
@@ -67,6 +69,7 @@ export class Hinges {
     const count = hinges.length / 4;
     this.hinges = hinges;
     this.restAngles = Float64Array.from({ length: count }, (_, hinge) => angleOf(positions, hinges, hinge));
+    this.shapeAngles = this.restAngles.slice();
     this.hardenings = new Float64Array(count).fill(1);
     const lengths = this.restAngles.map((_, hinge) =>
       Math.sqrt(squaredDistance(positions, hinges[4 * hinge], pointAt(positions, hinges[4 * hinge + 1]))),
@@ -107,6 +110,15 @@ export class Hinges {
       }
     }
     return energy;
+  }
+
+  /** Takes its rest angles from other positions, and keeps what flaws and creases have added to them. */
+  restAt(positions: Float64Array): void {
+    for (let hinge = 0; hinge < this.restAngles.length; hinge++) {
+      const angle = angleOf(positions, this.hinges, hinge);
+      this.restAngles[hinge] += angle - this.shapeAngles[hinge];
+      this.shapeAngles[hinge] = angle;
+    }
   }
 
   /** Moves the rest angle of each hinge that is bent past a curvature. Its stiffness grows by e^hardening for each as much again. */

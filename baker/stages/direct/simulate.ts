@@ -18,7 +18,8 @@ import { createElasticBody } from '../../physics/elastic/body.js';
 import { evaluateStvk } from '../../physics/elastic/stvk.js';
 import type { StageContext } from '../../physics/stage-context.js';
 import type { Source } from '../read/result.js';
-import { applyEdits, type Run } from './edits.js';
+import { applyEdits } from './edits/apply-edits.js';
+import type { Run } from './edits/run.js';
 import type { DirectedMotion } from './motion/directed-motion.js';
 import { Timeline } from './motion/timeline.js';
 

@@ -22,6 +22,7 @@ import type { StageContext } from '../../../physics/stage-context.js';
 import type { ShellMeshes, Source } from '../../read/result.js';
 import type { DirectedMotion } from '../motion/directed-motion.js';
 import { Timeline } from '../motion/timeline.js';
+import { crinklesOf } from './crinkles.js';
 import { ShellGuide } from './guide.js';
 import { independent } from './test-functions.js';
 import { selectOn, tiesOf } from './ties.js';
@@ -111,6 +112,7 @@ export async function runShell(context: StageContext, source: Source, caged: Wor
 
   const cloth = new Cloth(cage, sheet, pinned, clip.cloth);
   const { body } = cloth;
+  const crinkles = crinklesOf(clip, sheet, pinned, surface.frame.size);
   const contacts = contactsOf(body, contactPointsOf(cage, surface, clip), clip, surface);
   const obstaclesAt = movingObstacles(source, clip, guide);
   const stepper = new FullSpaceStepper(
@@ -130,7 +132,9 @@ export async function runShell(context: StageContext, source: Source, caged: Wor
     const time = start + Math.max(0, n) * step;
     const [now, before] = [guide.at(time), held];
     held = difference(now.sheet, sheet.positions);
-    cloth.scale = 1 + (clip.cloth?.slack ?? 0) * smoothstep(1.5 * (1 + n / settling));
+    const grown = smoothstep(1.5 * (1 + n / settling));
+    cloth.scale = 1 + (clip.cloth?.slack ?? 0) * grown;
+    if (crinkles) cloth.restAt(scaled(crinkles.offsets, grown * crinkles.amountAt(timeline.wrap(time).time)));
     cloth.crease(state.displacement, surface.frame.size);
     if (contacts) contacts.obstacles = obstaclesAt(time);
     const [targets, drift] = [targetsAt(now), scaled(difference(held, before), 1 / step)];

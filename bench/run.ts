@@ -5,7 +5,9 @@ import { batch } from './batch.js';
 import { clips } from './clips.js';
 import { contacts, copies } from './crowded.js';
 import { directors, shells } from './directors.js';
+import { edits } from './edits.js';
 import { frames } from './frames.js';
+import { optimizers } from './optimizers.js';
 import { ragdolls } from './ragdolls.js';
 import { growth, scenes, unreduced } from './scenes.js';
 import { size } from './size.js';
@@ -23,9 +25,11 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   bakes,
   clips,
   scenes,
+  optimizers,
   unreduced,
   growth,
   directors,
+  edits,
   shells,
   batch,
   studio,

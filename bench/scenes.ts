@@ -1,23 +1,14 @@
-import { workingBodyOf } from '../baker/physics/cage/caged.js';
-import { reducedBodyOf } from '../baker/physics/reduced/reduced-body.js';
 import { adjointDescent, Shooting } from '../baker/physics/spacetime/adjoint.js';
 import { gaussNewton } from '../baker/physics/spacetime/gauss-newton.js';
 import { type ClipGoal, createProblem, meetKeys } from '../baker/physics/spacetime/plan-clip.js';
 import type { Force, Path, Solution, SpaceTimeProblem } from '../baker/physics/spacetime/problem.js';
-import { openJob } from '../baker/pipeline/job.js';
-import { basisStage } from '../baker/stages/basis/basis-stage.js';
-import { cageStage } from '../baker/stages/cage/cage-stage.js';
-import { cubicStage } from '../baker/stages/cubic/cubic-stage.js';
 import { unreducedProblemOf } from '../baker/stages/direct/unreduced.js';
-import { goalOf } from '../baker/stages/optimize/goal.js';
-import { optimizeStage } from '../baker/stages/optimize/optimize-stage.js';
-import { posesStage } from '../baker/stages/poses/poses-stage.js';
-import { readStage } from '../baker/stages/read/read-stage.js';
 import { buildFigure } from '../demo/samples/figure.js';
 import { PAPER_SCENES } from '../demo/samples/index.js';
 import { mochi, mochiFigure } from '../demo/samples/mochi.js';
-import { beats, type Sample } from '../demo/samples/sample.js';
-import { corpus, measureSample, printTable, secondsOf } from './support.js';
+import { beats, type Sample, writeSample } from '../demo/samples/sample.js';
+import { problemOf, raceOptimizers } from './optimizers.js';
+import { corpus, inFolder, measureSample, printTable, secondsOf } from './support.js';
 
 /** Table 1 of Barbič et al. 2009, in seconds: elements, basis, cubic coefficients and reduced optimization. */
 const PAPER: Record<string, (string | number)[]> = {
@@ -29,13 +20,26 @@ const PAPER: Record<string, (string | number)[]> = {
 };
 /** Of conjugate gradients, for both sides of the comparison. */
 const ITERATIONS = 20;
+/** Seconds after which the paper's optimizer is stopped on a scene. */
+const TIME_LIMIT = 45;
 
 export async function scenes(): Promise<void> {
   const rows = [];
+  const asPublished = [];
   for (const sample of PAPER_SCENES) {
     const { cage, clips, rank, stages, seconds, megabytes } = await measureSample(sample);
     const beside = (own: number | string, column: number) =>
       `${typeof own === 'number' ? Number(own.toPrecision(2)) : own} (${PAPER[sample.name][column]})`;
+    const problem = await inFolder(async (folder) => problemOf(await writeSample(sample, folder)));
+    const [best, adjoint] = raceOptimizers(problem, 'total', TIME_LIMIT);
+    asPublished.push({
+      Scene: sample.name,
+      Frames: Math.round(60 * problem.goal.duration),
+      'Gauss-Newton': best.seconds,
+      Adjoint: beside(adjoint.isStopped ? `over ${TIME_LIMIT}` : adjoint.seconds, 3),
+      Iterations: adjoint.iterations,
+      'Objective, over the best': adjoint.objective / best.objective,
+    });
     rows.push({
       Scene: sample.name,
       Tetrahedra: beside(String(cage.tetrahedra), 0),
@@ -45,26 +49,17 @@ export async function scenes(): Promise<void> {
       Poses: stages.poses,
       Basis: beside(stages.basis, 1),
       Cubic: beside(stages.cubic, 2),
-      Optimize: beside(clips[0].optimizeSeconds ?? stages.optimize, 3),
+      Optimize: clips[0].optimizeSeconds ?? stages.optimize,
       Whole: seconds,
       MB: megabytes,
     });
   }
   printTable("The paper's scenes, in seconds, with its figures in brackets", rows);
+  printTable("The same with the paper's objective, in seconds", asPublished);
 }
 
 export async function unreduced(): Promise<void> {
-  const job = openJob(corpus('beam.json'), { threads: 1 });
-  const source = await readStage(job);
-  const caged = cageStage(job, source);
-  const posed = await posesStage(job, source, caged);
-  const basis = await basisStage(job, source, caged, posed);
-  if (!basis) throw new Error('The beam has no basis.');
-  const cubic = await cubicStage(job, caged, posed, basis);
-  const [planned] = await optimizeStage(job, source, caged, posed, basis, cubic);
-  const body = reducedBodyOf(cubic.equation);
-  const working = workingBodyOf(job, source, caged);
-  const goal = goalOf(job, working.selector, basis, planned);
+  const { job, source, working, body, goal } = await problemOf(corpus('beam.json'));
   const measure = (
     name: string,
     { problem, start, goal }: { problem: SpaceTimeProblem<Force>; start: Path; goal: ClipGoal },

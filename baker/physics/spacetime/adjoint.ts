@@ -110,12 +110,12 @@ function lineSearch(
 
 /**
  * The paper's optimizer: Polak-Ribière conjugate gradients on the controls, or else steepest descent. Slow, and
- * independent of Gauss-Newton.
+ * independent of Gauss-Newton. `isOver` may stop it early.
  */
 export function adjointDescent(
   problem: SpaceTimeProblem<Force>,
   start: Path,
-  { conjugate = true, iterations = MAX_ITERATIONS } = {},
+  { conjugate = true, iterations = MAX_ITERATIONS, isOver = (): boolean => false } = {},
 ): Solution {
   const shooting = new Shooting(problem, start);
   const variables = shooting.initial.slice();
@@ -124,7 +124,7 @@ export function adjointDescent(
   let direction = scaled(gradient, -1);
   let length = current.objective / dot(gradient, gradient);
   const history = [current.objective];
-  while (history.length <= iterations) {
+  while (history.length <= iterations && !isOver()) {
     const found = lineSearch(shooting, current, variables, direction, dot(gradient, direction), length);
     if (found.length === 0) break;
     ({ length, result: current } = found);

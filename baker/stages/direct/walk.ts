@@ -14,7 +14,7 @@ import { type Basis, buildBasis, project, withShape } from '../../physics/reduce
 import { strainGram, symmetrize } from '../../physics/reduced/coefficients.js';
 import { ReducedForce } from '../../physics/reduced/reduced-force.js';
 import { keyGoalsOf, partOf, weightOf } from '../../physics/spacetime/conditions.js';
-import { planClip } from '../../physics/spacetime/plan-clip.js';
+import { type ClipGoal, planClip } from '../../physics/spacetime/plan-clip.js';
 import type { StageContext } from '../../physics/stage-context.js';
 import { type Curve, mapCurve, type TimedPose, traceCurves } from '../../physics/statics/curve.js';
 import { solvePoses } from '../../physics/statics/recipe-poses.js';
@@ -38,7 +38,7 @@ interface Stride {
 const JOIN_TOLERANCE = 1e-4;
 
 /** Solves each distinct set of pins, pose and landing once. */
-async function planStrides(
+export async function planStrides(
   context: StageContext,
   source: Source,
   caged: WorkingBody,
@@ -80,7 +80,7 @@ async function planStrides(
 }
 
 /** Each stride's curve, and the basis that it shares with the others on its stance. */
-async function reduceStrides({ tasks, recipe }: StageContext, strides: Stride[]) {
+export async function reduceStrides({ tasks, recipe }: StageContext, strides: Stride[]) {
   const reduced = new Map<Stride, { curve: Curve; basis: Basis }>();
   for (const stance of new Set(strides.map((stride) => stride.stance))) {
     const own = strides.filter((stride) => stride.stance === stance);
@@ -92,12 +92,14 @@ async function reduceStrides({ tasks, recipe }: StageContext, strides: Stride[])
   return strides.map((stride) => ({ ...stride, ...(reduced.get(stride) as { curve: Curve; basis: Basis }) }));
 }
 
-/** Optimizes one window from the velocity that the last one left. Only the foot that is now pinned loses its share. */
-async function takeStride(
+type ReducedStride = Stride & { curve: Curve; basis: Basis };
+
+/** A window's optimization, from the velocity that the last one left. Only the foot that is now pinned loses its share. */
+export async function strideProblem(
   { tasks, recipe }: StageContext,
   clip: ClipSpec,
-  { window, stance, next, curve, basis: shared }: Stride & { curve: Curve; basis: Basis },
-  carried: Float64Array | undefined,
+  { window, stance, next, curve, basis: shared }: ReducedStride,
+  carried?: Float64Array,
 ) {
   const { solver, selector, damping } = stance;
   const velocity = carried?.map((value, i) => (stance.pins.cage[Math.floor(i / 3)] ? 0 : value));
@@ -106,21 +108,25 @@ async function takeStride(
   const force = new ReducedForce(symmetrize(await strainGram(tasks, solver, basis.vectors), rank), rank);
   const visibleLength = (change: Float64Array) => longestVector(combine(basis.vectors, change));
   const spec = { ...clip, duration: window.duration, loop: false, keys: window.keys };
+  const goal: ClipGoal = {
+    ...spec,
+    curve: mapCurve(curve, (shape) => project(basis, shape)),
+    keys: keyGoalsOf(spec, basis, selector, visibleLength),
+    load: weightOf(clip, basis, selector),
+    startVelocity: velocity && project(basis, velocity),
+    stopping: next && partOf(basis, footOf(next)).metric,
+    tolerance: next ? Math.min(JOIN_TOLERANCE, recipe.tolerance) : recipe.tolerance,
+    visibleLength,
+  };
+  return { basis, body: { force, damping, frequency: basis.frequencies[0] }, goal };
+}
+
+async function takeStride(context: StageContext, clip: ClipSpec, stride: ReducedStride, carried?: Float64Array) {
+  const { basis, body, goal } = await strideProblem(context, clip, stride, carried);
+  const { rank } = body.force;
   const started = performance.now();
-  const plan = planClip(
-    { force, damping, frequency: basis.frequencies[0] },
-    {
-      ...spec,
-      curve: mapCurve(curve, (shape) => project(basis, shape)),
-      keys: keyGoalsOf(spec, basis, selector, visibleLength),
-      load: weightOf(clip, basis, selector),
-      startVelocity: velocity && project(basis, velocity),
-      stopping: next && partOf(basis, footOf(next)).metric,
-      tolerance: next ? Math.min(JOIN_TOLERANCE, recipe.tolerance) : recipe.tolerance,
-      visibleLength,
-    },
-  );
-  const rates = applyStencil(newmarkStencil(window.duration / plan.steps, 0).velocity, plan.path, rank);
+  const plan = planClip(body, goal);
+  const rates = applyStencil(newmarkStencil(goal.duration / plan.steps, 0).velocity, plan.path, rank);
   return {
     plan: { ...plan, optimizeSeconds: (performance.now() - started) / 1000 },
     frames: plan.states.map(({ position }) => combine(basis.vectors, position)),
@@ -141,9 +147,7 @@ export async function walk(
   const travel: Point3 = [0, 0, 0];
   const travelled = (shape: Float64Array) => shape.map((value, i) => value + travel[i % 3]);
   // A loop comes in with the velocity that its last window leaves.
-  let velocity = clip.loop
-    ? (await takeStride(context, clip, strides[strides.length - 1], undefined)).velocity
-    : undefined;
+  let velocity = clip.loop ? (await takeStride(context, clip, strides[strides.length - 1])).velocity : undefined;
   for (const stride of strides) {
     const taken = await takeStride(context, clip, stride, velocity);
     velocity = taken.velocity;

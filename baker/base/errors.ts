@@ -1,7 +1,17 @@
 /** A place in a recipe, such as `['poses', 'sit', 'moves', 0]`. */
 export type RecipePath = readonly (string | number)[];
 
-/** A failure that the user can mend. Its message gives the cause and the remedy. */
+/**
+ * A failure that the user can mend. Its message gives the cause and the remedy.
+ *
+ * @example
+ * try {
+ *   await bake('fox.json');
+ * } catch (error) {
+ *   if (!(error instanceof BakeError)) throw error;
+ *   console.error(error.message, ...error.warnings);
+ * }
+ */
 export class BakeError extends Error {
   override name = 'BakeError';
   /** The file, and line and column where known. `bake` fills it in from `path` if a stage did not. */
@@ -25,12 +35,32 @@ export class BakeError extends Error {
   }
 }
 
-/** The input cannot be used. The command line exits with 1. */
+/**
+ * The input cannot be used. The command line exits with 1.
+ *
+ * @example
+ * try {
+ *   await bake('fox.json');
+ * } catch (error) {
+ *   if (!(error instanceof InputError)) throw error;
+ *   console.error(`Mend ${error.place}: ${error.reason}`);
+ * }
+ */
 export class InputError extends BakeError {
   override name = 'InputError';
 }
 
-/** The input is sound, but the result misses a limit. The command line exits with 3. */
+/**
+ * The input is sound, but the result misses a limit. The command line exits with 3.
+ *
+ * @example
+ * try {
+ *   await bake('fox.json');
+ * } catch (error) {
+ *   if (!(error instanceof QualityError)) throw error;
+ *   console.error(`The result is not good enough: ${error.reason}`);
+ * }
+ */
 export class QualityError extends BakeError {
   override name = 'QualityError';
 }

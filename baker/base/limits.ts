@@ -1,7 +1,12 @@
 import { MAX_RANK } from '../../shared/format/dynamics.js';
 import { InputError } from './errors.js';
 
-/** Input past any of these is refused before the work starts. */
+/**
+ * Input past any of these is refused before the work starts.
+ *
+ * @example
+ * const isTooLarge = bytes.byteLength > LIMITS.fileBytes;
+ */
 export const LIMITS = {
   fileBytes: 500_000_000,
   unpackedBytes: 2_000_000_000,

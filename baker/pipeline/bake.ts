@@ -36,7 +36,17 @@ export interface Baked {
   files: string[];
 }
 
-/** The bake is done, but misses one of its recipe's `limits`. Its message has a line for each. */
+/**
+ * The bake is done, but misses one of its recipe's `limits`. Its message has a line for each.
+ *
+ * @example
+ * try {
+ *   await bake({ model: 'fox.glb', limits: { bytes: 200_000 } });
+ * } catch (error) {
+ *   if (!(error instanceof LimitError)) throw error;
+ *   console.warn(`It took ${error.baked.bytes.length} bytes.`);
+ * }
+ */
 export class LimitError extends QualityError {
   override name = 'LimitError';
 

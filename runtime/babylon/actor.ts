@@ -42,7 +42,15 @@ export function isRegular(matrix: Matrix): boolean {
   return determinant !== 0 && Number.isFinite(determinant + m[3] + m[7] + m[11] + m[12] + m[13] + m[14] + m[15]);
 }
 
-/** What a separate character and a member of a crowd both offer. Points and directions are in world space. */
+/**
+ * What a separate character and a member of a crowd both offer. Points and directions are in world space.
+ *
+ * @example
+ * // It works on characters and crowd members alike.
+ * function shove(target: Actor, point: Point, direction: Point) {
+ *   target.hit(point, direction, { strength: 2 });
+ * }
+ */
 export abstract class Actor {
   readonly asset: Asset;
   private reference: Node | null = null;

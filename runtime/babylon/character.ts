@@ -17,7 +17,15 @@ import { type Attachment, Sockets } from './sockets.js';
 /** The pose of a calm character that no pass draws is compared with its clips' once in so many frames. */
 const UNSEEN_FRAMES = 8;
 
-/** A baked model in a scene, made by `SuppleWorld`. Points and directions are in world space. */
+/**
+ * A baked model in a scene, made by `SuppleWorld`. Points and directions are in world space.
+ *
+ * @example
+ * const fox = await world.load('fox.supple.glb');
+ * fox.root.position.x = 3;
+ * fox.play('Run', { fade: 0.2 });
+ * fox.hit(point, direction);
+ */
 export class SuppleCharacter extends Actor {
   /** Move, turn or parent this to place the character. In a left-handed scene it holds the loader's mirror. */
   readonly root: TransformNode;

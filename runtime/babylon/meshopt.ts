@@ -1,4 +1,11 @@
-// Import this once, and files baked with --compress load with no network. Babylon.js would fetch its decoder from a CDN.
+/**
+ * Import this once, and files baked with `--compress` load with no network. Babylon.js would fetch its decoder from a CDN.
+ *
+ * @example
+ * import 'supple/meshopt';
+ *
+ * @packageDocumentation
+ */
 import { MeshoptCompression } from '@babylonjs/core/Meshes/Compression/meshoptCompression.js';
 import { MeshoptDecoder } from 'meshoptimizer/decoder';
 

@@ -2,7 +2,14 @@ import { Archive } from './base/archive.js';
 import type { SimulationContext } from './body/context.js';
 import type { BodyGroup, Instance } from './body/instance.js';
 
-/** A simulation's state at one moment, in memory. Made by `Simulation.snapshot`. */
+/**
+ * A simulation's state at one moment, in memory. Made by `Simulation.snapshot`.
+ *
+ * @example
+ * const snapshot = simulation.snapshot();
+ * simulation.advance(0.5);
+ * simulation.restore(snapshot); // half a second back
+ */
 export class Snapshot {
   private readonly archive = new Archive();
   private readonly instances: Instance[] = [];

@@ -1,4 +1,14 @@
-/** A file that is not a baked asset, or no longer a sound one. */
+/**
+ * A file that is not a baked asset, or no longer a sound one.
+ *
+ * @example
+ * try {
+ *   readAsset(bytes);
+ * } catch (error) {
+ *   if (!(error instanceof AssetError)) throw error;
+ *   console.warn(`This character cannot be used: ${error.message}`);
+ * }
+ */
 export class AssetError extends Error {
   override name = 'AssetError';
 }

@@ -22,7 +22,15 @@ const PICK_RADIUS = 0.04;
 
 const [low, high, point] = [new Vector3(), new Vector3(), new Vector3()];
 
-/** Many characters of one file, drawn with one call for each mesh. Made by `loadCrowd`. */
+/**
+ * Many characters of one file, drawn with one call for each mesh. Made by `loadCrowd`.
+ *
+ * @example
+ * const herd = await loadCrowd(world, 'fox.supple.glb');
+ * for (let x = 0; x < 100; x++) herd.add({ x, y: 0, z: 0 }).play('Run');
+ * const picked = herd.pick(ray);
+ * picked?.member.hit(picked.point, ray.direction);
+ */
 export class SuppleCrowd {
   readonly asset: Asset;
   /** Give these to shadow generators, layers and materials as you would any mesh. Leave them at the origin. */

@@ -6,7 +6,14 @@ import { type Attachment, Sockets } from '../sockets.js';
 
 const [matrix, scaling] = [new Matrix(), new Vector3()];
 
-/** One character of a crowd, made by `SuppleCrowd.add`. It has no nodes: set its place here. */
+/**
+ * One character of a crowd, made by `SuppleCrowd.add`. It has no nodes: set its place here.
+ *
+ * @example
+ * const member = herd.add();
+ * member.position.set(3, 0, 0);
+ * member.play('Run', { time: Math.random() });
+ */
 export class CrowdMember extends Actor {
   readonly position = new Vector3();
   readonly rotationQuaternion = new Quaternion();

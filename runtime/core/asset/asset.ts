@@ -98,7 +98,13 @@ function refusingMalformed<T>(read: () => T): T {
   }
 }
 
-/** A baked character. It never changes, and any number of bodies share it. */
+/**
+ * A baked character. It never changes, and any number of bodies share it.
+ *
+ * @example
+ * const { asset } = body;
+ * for (const name of asset.clips) console.log(name, asset.clip(name).duration);
+ */
 export class Asset {
   /** The diagonal of the bounding box at rest, in the model's units. */
   readonly size: number;

@@ -20,6 +20,12 @@ import type { Workspace } from './workspace.js';
 /**
  * One character, made by `Simulation.add`. Points and directions are in the model's scene space. A method that throws
  * has changed nothing.
+ *
+ * @example
+ * const body = simulation.add(readAsset(bytes));
+ * body.hit([0, 40, 20], [0, 0, -1]);
+ * simulation.advance(1 / 60);
+ * console.log(body.pose, body.weights); // what the engine draws
  */
 export class Body {
   readonly asset: Asset;

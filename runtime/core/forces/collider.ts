@@ -24,7 +24,14 @@ export type ColliderOptions = ColliderShape & {
 export const DISTANCE = 3;
 const TYPES = ['plane', 'sphere', 'capsule', 'box'];
 
-/** A shape that pushes bodies and is not pushed back. Made by `Simulation.addCollider`. */
+/**
+ * A shape that pushes bodies and is not pushed back. Made by `Simulation.addCollider`.
+ *
+ * @example
+ * const collider = simulation.addCollider({ type: 'sphere', radius: 0.5 });
+ * collider.moveTo([0, 1, 0]); // in each frame
+ * collider.dispose();
+ */
 export class Collider {
   readonly friction: number;
   /** See `ColliderOptions`. */

@@ -17,7 +17,14 @@ const axis = new Float64Array(3);
 const pull = new Float64Array(3);
 const moved = new Float64Array(3);
 
-/** A spring from a place in the flesh to a point that the game moves. Made by `Body.grab`. */
+/**
+ * A spring from a place in the flesh to a point that the game moves. Made by `Body.grab`.
+ *
+ * @example
+ * const grab = body.grab([0, 1, 0]);
+ * grab.moveTo([0.3, 1, 0]); // in each frame
+ * grab.release();
+ */
 export class Grab {
   private readonly target = new Float64Array(3);
   /** For each axis: how the held point moves with z. */

@@ -14,7 +14,14 @@ type Bones = Pick<Pose, 'bones'>;
 const work = new Float64Array(AFFINE);
 const skin = new Float64Array(AFFINE);
 
-/** A place in the flesh, which moves and turns with it. Made by `Body.anchor`. */
+/**
+ * A place in the flesh, which moves and turns with it. Made by `Body.anchor`.
+ *
+ * @example
+ * const nose = body.anchor([0, 55, 60]);
+ * simulation.advance(1 / 60);
+ * const matrix = body.locate(nose, new Float32Array(16));
+ */
 export class Anchor {
   /** For each basis vector, if there are morph targets: their displacement at the probe, then the small rotation around it. */
   private readonly motion: Float64Array;

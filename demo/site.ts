@@ -7,10 +7,12 @@ import { portrait } from '../baker/cli/pictures/filmstrip.js';
 import { MODELS, writeModel } from '../examples/arena/models/models.js';
 import type { ModelEntry } from '../studio/viewer/exhibit.js';
 import { arenaPage, arenaStyle, bundleArena } from './arena.js';
+import { readApi } from './reference/read-api.js';
+import { renderApi } from './reference/render.js';
 import { SAMPLES } from './samples/index.js';
 import { type Sample, stemOf, writeSample } from './samples/sample.js';
 
-const PAGES = { index: 'Gallery', pit: 'Ball pit', crowd: 'Crowd', benchmark: 'Benchmark' };
+const PAGES = { index: 'Gallery', pit: 'Ball pit', crowd: 'Crowd', benchmark: 'Benchmark', reference: 'API' };
 
 function once<T>(make: () => Promise<T>): () => Promise<T> {
   let made: Promise<T> | undefined;
@@ -31,6 +33,11 @@ function withLinks(page: string): string {
   );
   const html = readFileSync(page === 'index' ? 'dist/viewer/index.html' : `demo/pages/${page}.html`, 'utf8');
   return html.replace('</header>', `<nav>${links.join('')}</nav></header>`);
+}
+
+function addReference(site: Site): void {
+  const page = once(async () => withLinks('reference').replace('<!-- reference -->', () => renderApi(readApi())));
+  site.set('reference.html', page).set('reference.css', () => readFileSync('demo/pages/reference.css'));
 }
 
 function addArena(site: Site, folder: string, log: (line: string) => void): void {
@@ -59,6 +66,7 @@ export function demoSite(folder: string, log: (line: string) => void = () => {},
       `${page}.js`,
       once(() => scriptOf(page)),
     );
+  addReference(site);
   addArena(site, folder, log);
   for (const sample of samples) {
     const stem = stemOf(sample);

@@ -135,3 +135,10 @@ test('the benchmark page times every work beside plain Babylon.js, and prints th
     expect((await cells(1)).join()).toMatch(/undisturbed.*a force.*crowd.*pick.*spawned/);
     for (const text of (await cells(3)).slice(0, 5)) expect(Number(text)).toBeGreaterThan(0);
   }));
+
+test('the demo links to the reference, whose contents lead to each class and its example', () =>
+  visit(site.url, async (page) => {
+    await page.getByRole('link', { name: 'API', exact: true }).click();
+    await page.locator('aside').getByRole('link', { name: 'SuppleCrowd', exact: true }).click();
+    expect(await page.locator(':target > .example').innerText()).toContain('await loadCrowd(');
+  }));

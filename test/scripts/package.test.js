@@ -1,10 +1,8 @@
-import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parseRecipe } from '../../baker/model/recipe/parse-recipe.ts';
 import { bundleOf } from '../../bench/size.ts';
-import { folderWith } from '../fixtures/files.js';
+import { typeErrorsIn } from '../fixtures/type-errors.js';
 
 const PAGES = [
   'README.md',
@@ -25,32 +23,10 @@ const GIVEN = `
 
 test("the docs' code samples compile against the built types", () => {
   const samples = PAGES.flatMap((page) =>
-    [...readFileSync(page, 'utf8').matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => `${code}export {};`),
+    [...readFileSync(page, 'utf8').matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code),
   );
-  const path = folderWith({
-    ...Object.fromEntries(samples.map((code, i) => [`sample-${i}.ts`, code])),
-    'given.d.ts': GIVEN,
-    'tsconfig.json': {
-      compilerOptions: {
-        strict: true,
-        noEmit: true,
-        skipLibCheck: true,
-        module: 'preserve',
-        target: 'es2022',
-        paths: Object.fromEntries(
-          Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).flatMap(([entry, { types }]) =>
-            types ? [[`supple${entry.slice(1)}`, [resolve(types)]]] : [],
-          ),
-        ),
-      },
-    },
-  });
-  symlinkSync(resolve('node_modules'), path('node_modules'), 'junction');
-  const { stdout, status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', path()], {
-    encoding: 'utf8',
-  });
   expect(samples.length).toBeGreaterThan(5);
-  expect([stdout, status]).toEqual(['', 0]);
+  expect(typeErrorsIn(samples, GIVEN)).toEqual([]);
 });
 
 test("the docs' recipes are valid", () => {

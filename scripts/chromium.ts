@@ -1,4 +1,4 @@
-// Drives a headless browser, for tests, benchmarks and the README's picture.
+// Drives a headless browser, for tests, benchmarks and the manual's pictures.
 import { build } from 'esbuild';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { serve } from '../baker/cli/http/server.js';

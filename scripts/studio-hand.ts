@@ -1,4 +1,4 @@
-// Works the studio's page by mouse, for tests, benchmarks and the README's picture.
+// Works the studio's page by mouse, for tests, benchmarks and the manual's pictures.
 import type { Page } from 'playwright-core';
 import { settled } from './chromium.js';
 

@@ -6,9 +6,11 @@ bake:
     paths: [.supple-cache]
     when: always
   script:
+    # Once, in your project: npm install ./supple-0.1.0.tgz, and commit that file. The "supple" on npm is an
+    # unrelated package, which --no stops npx from fetching.
     - npm ci
     - >-
-      npx supple bake assets -o baked --cache .supple-cache
+      npx --no supple bake assets -o baked --cache .supple-cache
       --shard $CI_NODE_INDEX/$CI_NODE_TOTAL
       --junit reports/junit-$CI_NODE_INDEX.xml --html reports/bake-$CI_NODE_INDEX.html
   artifacts:

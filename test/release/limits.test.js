@@ -72,6 +72,17 @@ const repeated =
   (path) => {
     for (const [text, times = 1] of parts) appendFileSync(path, Buffer.alloc(text.length * times, text));
   };
+/** Each has twelve corners with normals of their own. */
+const looseTetrahedra = (count) => (path) => {
+  const rows = (length, rowOf) => Array.from({ length }, (_, i) => `${i + 1} ${rowOf(i).join(' ')}\n`).join('');
+  const vertices = rows(4 * count, (i) => [
+    2 * (i >> 2) + Number(i % 4 === 1),
+    Number(i % 4 === 2),
+    Number(i % 4 === 3),
+  ]);
+  const elements = rows(count, (i) => [1, 2, 3, 4].map((corner) => 4 * i + corner));
+  appendFileSync(path, `*VERTICES\n${4 * count} 3 0 0\n${vertices}*ELEMENTS\nTET\n${count} 4 0\n${elements}`);
+};
 const VERTEX = 'v 0.123456 0.123456 0.123456\n';
 const HUGE_GLTF = JSON.stringify({ ...glbOf({ vertices: 9e6 }).json, buffers: [{ uri: 'data:;base64,DATA' }] }).split(
   'DATA',
@@ -110,6 +121,7 @@ test.each([
     repeated(['*VERTICES\n1000000 3 0 0\n'], ['1 0.5 0.5 0.5\n', 1e6], ['*ELEMENTS\nCUBIC\n50001 8 0\n']),
     /300,006 tetrahedra are past/,
   ],
+  ['vertices at the sharp edges of loose tetrahedra', 'in.veg', looseTetrahedra(90_000), /of seams and sharp edges/],
   [
     'rows that TetGen does not announce',
     'in.node',

@@ -10,6 +10,9 @@ function load(out: vec3, values: ArrayLike<number>, index: number): vec3 {
   return vec3.set(out, values[3 * index], values[3 * index + 1], values[3 * index + 2]);
 }
 
+/** Normalizes a vector, and says whether it had a direction. */
+const makeUnit = (vector: vec3) => Math.abs(vec3.squaredLength(vec3.normalize(vector, vector)) - 1) < 2e-3;
+
 const scratch = (): vec3 => [0.5, 0.5, 0.5];
 
 /** A unit normal for each corner: the file's own, or the area-weighted mean of the faces that are smooth with its own. */
@@ -58,10 +61,9 @@ export class CornerNormals {
     const normal = corners.normal(corner);
     if (normal >= 0) load(out, this.given, normal);
     else this.creasedSum(position, (this.firstFaces.get(corners) ?? 0) + Math.floor(corner / 3), out);
-    const isUnit = () => Math.abs(vec3.length(vec3.normalize(out, out)) - 1) < 1e-3;
-    if (isUnit()) return out;
+    if (makeUnit(out)) return out;
     load(out, this.smooth, position);
-    return isUnit() ? out : vec3.set(out, 0, 1, 0);
+    return makeUnit(out) ? out : vec3.set(out, 0, 1, 0);
   }
 
   private creasedSum(position: number, face: number, out: vec3): void {

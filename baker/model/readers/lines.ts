@@ -33,6 +33,11 @@ export class Line {
     return this.split;
   }
 
+  /** Frees its words, which take most of the memory of a large table. They are split again if they are needed. */
+  release(): void {
+    this.split = undefined;
+  }
+
   /** For a line of names, which may hold `#`, as "Material_#25" and "Material #25" do. Only a lone one starts a comment. */
   get named(): string {
     return before(this.whole, this.whole.search(/\s#+(\s|$)/));

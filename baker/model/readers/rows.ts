@@ -33,12 +33,13 @@ export function countedRows(header: Pick<Line, 'error'>, lines: Line[], what: st
 /** Rows of a number and three coordinates. `indexOf` takes each number to its row. */
 export function readVertexRows(rows: Line[]) {
   const indexOf = new Map<number, number>();
+  const positions = new Float64Array(3 * rows.length);
   for (const [index, line] of rows.entries()) {
-    if (indexOf.has(line.integer(0)))
+    if (indexOf.set(line.integer(0), index).size <= index)
       throw line.error(`vertex ${line.words[0]} is listed twice. Export the mesh again.`);
-    indexOf.set(line.integer(0), index);
+    for (let axis = 0; axis < 3; axis++) positions[3 * index + axis] = line.number(axis + 1);
+    line.release();
   }
-  const positions = Float64Array.from(rows.flatMap((line) => [1, 2, 3].map((i) => line.number(i))));
   return { positions, numbers: [...indexOf.keys()], indexOf };
 }
 
@@ -49,5 +50,10 @@ export function readElementRows(rows: Line[], order: number[], indexOf: Map<numb
     if (index === undefined) throw line.error(`there is no vertex ${line.words[corner + 1]}. Export the mesh again.`);
     return index;
   };
-  return Uint32Array.from(rows.flatMap((line) => order.map((corner) => cornerOf(line, corner))));
+  const corners = new Uint32Array(order.length * rows.length);
+  for (const [row, line] of rows.entries()) {
+    for (let i = 0; i < order.length; i++) corners[order.length * row + i] = cornerOf(line, order[i]);
+    line.release();
+  }
+  return corners;
 }

@@ -125,10 +125,12 @@ export function parseVeg(text: string, file: string): VolumeMesh {
   const order = ELEMENT_CORNERS[type] === 8 ? CUBE_TETRAHEDRA : [0, 1, 2, 3];
   const pieces = order.length / 4;
   const elementRows = countedRows(header, lines.slice(1), 'elements');
-  const materials = assignMaterials(
-    named,
-    elementRows.map((line) => line.integer(0)),
-  );
+  const numbers = elementRows.map((line) => {
+    const number = line.integer(0);
+    line.release();
+    return number;
+  });
+  const materials = assignMaterials(named, numbers);
   return {
     ...numbered,
     tetrahedra: readElementRows(elementRows, order, indexOf),

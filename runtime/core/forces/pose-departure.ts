@@ -9,7 +9,7 @@ const CHANNELS = [0, 3, 7, TRS];
 
 export function isSamePose(game: Float64Array, clips: Float64Array): boolean {
   for (let i = 0; i < game.length; i++) {
-    if (!(Math.abs(game[i] - clips[i]) <= SAME_POSE * (Math.abs(game[i]) + 0.1))) return false;
+    if (game[i] !== clips[i] && !(Math.abs(game[i] - clips[i]) <= SAME_POSE * (Math.abs(game[i]) + 0.1))) return false;
   }
   return true;
 }

@@ -2,44 +2,15 @@ import type { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { Logger } from '@babylonjs/core/Misc/logger.js';
 import { Observable } from '@babylonjs/core/Misc/observable.js';
 import type { Node } from '@babylonjs/core/node.js';
-import { AFFINE, fromColumns, invert, placePoint, turnVector } from '../../shared/rig/affine.js';
-import { checkNumbers } from '../core/base/checks.js';
+import { passOver } from '../core/adapter/frame.js';
+import { type CharacterGrab, type Point, placeBody, turnToModel, worldToModel } from '../core/adapter/world-space.js';
 import type { Asset, Body, ClipEvent, HitOptions } from '../core/index.js';
 
-export type Point = Readonly<{ x: number; y: number; z: number }>;
-
-export interface CharacterGrab {
-  /** In world space. */
-  moveTo(point: Point): void;
-  release(): void;
-}
-
-const [toWorld, fromWorld] = [new Float64Array(AFFINE), new Float64Array(AFFINE)];
-const [localPush, localPoint] = [new Float64Array(3), new Float64Array(3)];
-
-export function toNumbers(name: string, vector: Point, out = new Float64Array(3)): Float64Array {
-  out[0] = vector?.x;
-  out[1] = vector?.y;
-  out[2] = vector?.z;
-  checkNumbers(name, out, 3);
-  return out;
-}
-
-/** A direction, by the matrix of the last `toModel`. */
-function turnToModel(name: string, vector: Point): Float64Array {
-  return turnVector(fromWorld, 0, toNumbers(name, vector, localPush), localPush);
-}
+export type { CharacterGrab, Point } from '../core/adapter/world-space.js';
 
 /** Forcing it would have Babylon work out the matrices and bounds of all that hangs on the node again. */
 export function worldMatrixOf(node: Node): Matrix {
   return node.computeWorldMatrix(!node.isSynchronized());
-}
-
-/** Whether it is finite and can be inverted. */
-export function isRegular(matrix: Matrix): boolean {
-  const { m } = matrix;
-  const determinant = matrix.determinant();
-  return determinant !== 0 && Number.isFinite(determinant + m[3] + m[7] + m[11] + m[12] + m[13] + m[14] + m[15]);
 }
 
 /**
@@ -54,7 +25,6 @@ export function isRegular(matrix: Matrix): boolean {
 export abstract class Actor {
   readonly asset: Asset;
   private reference: Node | null = null;
-  private hasWarned = false;
   private events: Observable<ClipEvent> | undefined;
 
   /** @internal */
@@ -181,29 +151,16 @@ export abstract class Actor {
 
   /** @internal What the scene holds must not stop the game, so a fault costs this character a frame, with one warning. */
   passOver(reason: unknown): void {
-    if (!this.body.state.disposed) this.body.teleport();
-    if (!this.hasWarned)
-      Logger.Warn(`Supple passed over a character's frame: ${reason instanceof Error ? reason.message : reason}`);
-    this.hasWarned = true;
+    const warning = passOver(this.body, reason);
+    if (warning) Logger.Warn(warning);
   }
 
   /** @internal Tells the body where it is, and how far from the viewer. */
   place(viewer: Vector3 | undefined): void {
-    const { instance } = this.body;
     if (this.reference?.isDisposed()) this.inertiaReference = null;
     const reference = this.reference ? worldMatrixOf(this.reference) : undefined;
-    const matrix = this.modelToWorld();
-    if (!isRegular(matrix) || (reference && !isRegular(reference))) {
-      this.passOver('its world matrix, or that of its reference, is not finite or has no size.');
-      return;
-    }
-    this.body.setTransform(matrix.m, reference?.m);
-    if (!viewer) return;
-    const { toWorld, scale } = instance.state.placement;
-    const x = toWorld[3] - viewer.x;
-    const y = toWorld[7] - viewer.y;
-    const z = toWorld[11] - viewer.z;
-    instance.distance = Math.sqrt(x * x + y * y + z * z) / scale || 0;
+    const fault = placeBody(this.body, this.modelToWorld().m, reference?.m, viewer);
+    if (fault) this.passOver(fault);
   }
 
   /** @internal */
@@ -212,8 +169,7 @@ export abstract class Actor {
   protected abstract listen(listener: (event: ClipEvent) => void): void;
 
   /** `w` is 1 for a point and 0 for a direction. */
-  protected toModel(name: string, vector: Point, w: 0 | 1, out = localPoint): Float64Array {
-    invert(fromColumns(this.modelToWorld().m, toWorld), 0, fromWorld, 0);
-    return (w ? placePoint : turnVector)(fromWorld, 0, toNumbers(name, vector, out), out);
+  protected toModel(name: string, vector: Point, w: 0 | 1, out?: Float64Array<ArrayBuffer>): Float64Array {
+    return worldToModel(this.modelToWorld().m, name, vector, w, out);
   }
 }

@@ -7,7 +7,8 @@ import type { IGLTFLoaderExtension } from '@babylonjs/loaders/glTF/2.0/glTFLoade
 import { registerGLTFExtension } from '@babylonjs/loaders/glTF/2.0/glTFLoaderExtensionRegistry.js';
 import type { IAnimation, IScene } from '@babylonjs/loaders/glTF/2.0/glTFLoaderInterfaces.js';
 import { EXTENSION } from '../../shared/format/dynamics.js';
-import { type GltfJson, resolveTarget } from '../../shared/format/glb.js';
+import type { GltfJson } from '../../shared/format/glb.js';
+import { isEngineChannel } from '../core/adapter/loading.js';
 import { Asset } from '../core/asset/asset.js';
 import { addTag } from './tags.js';
 
@@ -39,15 +40,7 @@ class SuppleExtension implements IGLTFLoaderExtension {
 
   async loadAnimationAsync(context: string, animation: IAnimation): Promise<AnimationGroup> {
     // Babylon makes a track for each target of each mesh: tens of thousands for a character with many clips.
-    const driven =
-      this.given?.dynamics.meshes.filter(({ firstTarget }) => firstTarget === 0).map(({ node }) => node) ?? [];
-    // A weights channel that a keyed pose added would also set the game's own blend shapes.
-    const isAdded = ({ extras }: IAnimation['channels'][number]) =>
-      this.given?.dynamics.rig.turns && extras?.supple && extras.supple.original === undefined;
-    const needed = animation.channels.filter((channel) => {
-      const { node = -1, path } = resolveTarget(channel.target);
-      return path !== 'weights' || !(driven.includes(node) || isAdded(channel));
-    });
+    const needed = animation.channels.filter((channel) => !this.given || isEngineChannel(this.given, channel));
     animation.channels = needed.length > 0 ? needed : animation.channels.slice(0, 1);
     const [asset, group] = await Promise.all([this.read(), this.loader.loadAnimationAsync(context, animation)]);
     addTag(group, { asset, index: animation.index });

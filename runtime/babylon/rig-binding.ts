@@ -1,6 +1,7 @@
 import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { TRS } from '../../shared/rig/pose.js';
+import { offerPose } from '../core/adapter/frame.js';
 import type { PlayableClip } from '../core/asset/asset.js';
 import type { Body } from '../core/index.js';
 
@@ -64,14 +65,9 @@ export class RigBinding {
       locals[at + 6] = turn._w;
       writeVector(scaling, locals, at + 7);
     }
-    let sum = 0;
-    for (let i = 0; i < locals.length; i += 2) sum += locals[i] + locals[i + 1];
-    if (Number.isFinite(sum)) body.takePose(locals);
-    else {
-      locals.set(body.state.readLocals(body.state.shared.workspace.pose));
-      this.returnTo(locals);
-    }
-    return Number.isFinite(sum);
+    const isSound = offerPose(body, locals);
+    if (!isSound) this.returnTo(locals);
+    return isSound;
   }
 
   addReaction(body: Body): void {

@@ -6,27 +6,28 @@ import type { Node } from '@babylonjs/core/node.js';
 import type { Scene } from '@babylonjs/core/scene.js';
 import { GLTFLoaderAnimationStartMode } from '@babylonjs/loaders/glTF/glTFFileLoader.js';
 import { EXTENSION } from '../../shared/format/dynamics.js';
+import { ColliderNodes } from '../core/adapter/collider-nodes.js';
+import { LONGEST_FRAME } from '../core/adapter/frame.js';
+import { fetchAsset, type LoadSource, SharedFiles } from '../core/adapter/loading.js';
+import { isRegular, type Point, toNumbers } from '../core/adapter/world-space.js';
 import { checkNumber } from '../core/base/checks.js';
 import {
-  AssetError,
   type BlastOptions,
   type Body,
   type CharacterContact,
   type Collider,
   type ColliderShape,
   type Economy,
-  readAsset,
   Simulation,
   type SimulationOptions,
   type Snapshot,
   type WindOptions,
 } from '../core/index.js';
-import { type Actor, isRegular, type Point, toNumbers, worldMatrixOf } from './actor.js';
+import { type Actor, worldMatrixOf } from './actor.js';
 import { SuppleCharacter } from './character.js';
 import { findParts, type LoadedModel, sharedError } from './parts.js';
 
-/** A URL, or the bytes of a baked file. */
-export type LoadSource = string | URL | ArrayBuffer | ArrayBufferView;
+export type { LoadSource } from '../core/adapter/loading.js';
 export type WorldOptions = SimulationOptions;
 
 export interface WorldSnapshot {
@@ -42,42 +43,15 @@ export interface SteppedCrowd {
   dispose(): void;
 }
 
-/** Seconds. After a stall, the flesh takes up where it was instead of catching up. */
-const LONGEST_FRAME = 0.25;
-
 const [position, rotation] = [new Vector3(), new Quaternion()];
-const [positionNumbers, rotationNumbers] = [
-  [0, 0, 0],
-  [0, 0, 0, 1],
-];
 
-function follow(collider: Collider, node: Node): void {
+function readPlace(node: Node, place: number[], turn: number[]): boolean {
   const matrix = worldMatrixOf(node);
-  if (!isRegular(matrix)) return;
+  if (!isRegular(matrix.m)) return false;
   matrix.decompose(undefined, rotation, position);
-  if (!Number.isFinite(rotation.lengthSquared())) return;
-  position.toArray(positionNumbers);
-  rotation.toArray(rotationNumbers);
-  collider.moveTo(positionNumbers, rotationNumbers);
-}
-
-async function bytesOf(source: LoadSource): Promise<ArrayBuffer | ArrayBufferView> {
-  if (typeof source !== 'string' && !(source instanceof URL)) return source;
-  const response = await fetch(source);
-  if (!response.ok) throw new AssetError(`The server answered ${response.status}. Check the URL.`);
-  return response.arrayBuffer();
-}
-
-async function fetchAsset(source: LoadSource) {
-  try {
-    const bytes = await bytesOf(source);
-    return { bytes, asset: readAsset(bytes) };
-  } catch (error) {
-    const isUrl = typeof source === 'string' || source instanceof URL;
-    throw error instanceof AssetError && isUrl
-      ? new AssetError(`${String(source).slice(0, 200)}: ${error.message}`)
-      : error;
-  }
+  position.toArray(place);
+  rotation.toArray(turn);
+  return Number.isFinite(rotation.lengthSquared());
 }
 
 /**
@@ -102,10 +76,10 @@ export class SuppleWorld {
   private readonly managers = new Set<unknown>();
   /** @internal */
   readonly crowds = new Set<SteppedCrowd>();
-  private readonly colliders = new Map<Collider, Node>();
+  private readonly colliders = new ColliderNodes(readPlace, (node) => node.isDisposed());
   private readonly starting: Promise<void>;
   /** Characters from one source share its geometry, materials and asset, while any of them lives. */
-  private readonly files = new Map<LoadSource, { container: Promise<AssetContainer>; users: number }>();
+  private readonly files = new SharedFiles((source) => this.loadContainer(source));
   private readonly observers: { remove(): void }[];
   /** Seconds that the animations have advanced since the last step. */
   private owed = 0;
@@ -151,27 +125,13 @@ export class SuppleWorld {
 
   /** Adds a character from a baked file, in its rest pose. Loading the same source again adds another, cheaply. */
   async load(source: LoadSource): Promise<SuppleCharacter> {
-    const key = source instanceof URL ? source.href : source;
-    const file = this.files.get(key) ?? { container: this.loadContainer(key), users: 0 };
-    this.files.set(key, file);
-    file.users++;
-    let loaded: AssetContainer | undefined;
-    const release = () => {
-      if (--file.users > 0) return;
-      this.files.delete(key);
-      loaded?.dispose();
-    };
-    try {
-      loaded = await file.container;
+    return this.files.use(source, (container, release) => {
       this.checkAlive();
       return this.adopt(
-        loaded.instantiateModelsToScene((name) => name),
+        container.instantiateModelsToScene((name) => name),
         release,
       );
-    } catch (error) {
-      release();
-      throw error;
-    }
+    });
   }
 
   /**
@@ -194,11 +154,7 @@ export class SuppleWorld {
    * world.addCollider({ type: 'sphere', radius: 0.5 }, ball);
    */
   addCollider(shape: ColliderShape & { friction?: number; mask?: number }, node?: Node): Collider {
-    const collider = this.simulation.addCollider(shape);
-    if (node) this.colliders.set(collider, node);
-    if (node) follow(collider, node);
-    collider.measureVelocity(Infinity);
-    return collider;
+    return this.colliders.add(this.simulation.addCollider(shape), node);
   }
 
   /** In world units a second. Zero turns it off. */
@@ -257,8 +213,7 @@ export class SuppleWorld {
       animationStartMode: GLTFLoaderAnimationStartMode.NONE,
       extensionOptions: { [EXTENSION]: { asset } },
     };
-    const view = ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes);
-    return LoadAssetContainerAsync(view, this.scene, { pluginExtension: '.glb', pluginOptions: { gltf } });
+    return LoadAssetContainerAsync(bytes, this.scene, { pluginExtension: '.glb', pluginOptions: { gltf } });
   }
 
   private adopt(model: LoadedModel, release?: () => void): SuppleCharacter {
@@ -293,11 +248,7 @@ export class SuppleWorld {
     if (this.steppedFrame === this.scene.getFrameId()) return;
     this.steppedFrame = this.scene.getFrameId();
     const { viewer } = this;
-    for (const [collider, node] of this.colliders) {
-      if (node.isDisposed()) collider.dispose();
-      if (collider.disposed) this.colliders.delete(collider);
-      else follow(collider, node);
-    }
+    this.colliders.update();
     for (const character of this.members) {
       try {
         character.readScene(viewer);

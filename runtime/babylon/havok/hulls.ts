@@ -5,8 +5,8 @@ import { PhysicsMotionType, PhysicsPrestepType } from '@babylonjs/core/Physics/v
 import { PhysicsBody } from '@babylonjs/core/Physics/v2/physicsBody.js';
 import type { PhysicsMaterial } from '@babylonjs/core/Physics/v2/physicsMaterial.js';
 import { PhysicsShapeConvexHull } from '@babylonjs/core/Physics/v2/physicsShape.js';
+import { isRegular } from '../../core/adapter/world-space.js';
 import type { Anchor } from '../../core/index.js';
-import { isRegular } from '../actor.js';
 import type { SuppleCharacter } from '../character.js';
 import { findPatches } from './patches.js';
 
@@ -91,7 +91,7 @@ export class Hull {
     const { body } = this;
     const returned = this.solidity.set(enabled);
     const now = enabled ? this.locate() : undefined;
-    if (!now || !isRegular(now)) {
+    if (!now || !isRegular(now.m)) {
       body.setPrestepType(PhysicsPrestepType.TELEPORT);
       return;
     }

@@ -34,6 +34,7 @@ await Promise.all([
       crowd: 'runtime/babylon/crowd/index.ts',
       havok: 'runtime/babylon/havok/index.ts',
       meshopt: 'runtime/babylon/meshopt.ts',
+      three: 'runtime/three/index.ts',
     },
     chunkNames: 'runtime-[hash]',
   }),

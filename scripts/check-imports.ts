@@ -27,6 +27,7 @@ const LAYERS: Record<string, Allowed> = {
   shared: { paths: [] },
   'runtime/core': { paths: CORE },
   'runtime/babylon': { paths: RUNTIME, packages: /^@babylonjs\/(core|loaders)\/.+\.js$|^meshoptimizer\/decoder$/ },
+  'runtime/three': { paths: CORE, packages: /^three$|^three\/addons\/.+\.js$/ },
   'baker/index.ts': inBaker(BAKER_LAYERS.slice(1)),
   ...Object.fromEntries(BAKER_LAYERS.map((layer, i) => [layer, inBaker(BAKER_LAYERS.slice(i))])),
   'studio/bin.ts': { paths: ['baker/cli', 'studio/server'] },

@@ -19,6 +19,7 @@ import { Color3 } from '@babylonjs/core/Maths/math.color.js';
 import { MotionBlurPostProcess } from '@babylonjs/core/PostProcesses/motionBlurPostProcess.js';
 import { GeometryBufferRenderer } from '@babylonjs/core/Rendering/geometryBufferRenderer.js';
 import { game } from './game.js';
+import { compareEngines } from './three-view.js';
 
 /** Two separate characters and a crowd of two, in the same places. */
 async function loadTwins({ world, frames }, url) {
@@ -126,6 +127,7 @@ Object.assign(game, {
   MotionBlurPostProcess,
   StandardMaterial,
   compare,
+  compareEngines,
   loadTwins,
   skinnedNodeMaterial,
   useFrameGraph,

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { readAsset } from 'supple/core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { launch, open, serveScript } from '../../scripts/chromium.ts';
@@ -318,4 +319,24 @@ test('a page whose policy forbids WebAssembly takes the plain step, with one war
     );
   expect(Math.min(await hit(), await hit())).toBeGreaterThan(0.01);
   expect(warnings).toEqual([expect.stringContaining("'wasm-unsafe-eval'")]);
+});
+
+const frozen = (name) => () => readFileSync(`test/fixtures/${name}.supple.glb`);
+
+// No rig fades here: the engines differ in what they do with a bone that only one of two clips moves.
+test.each([
+  ['a rig of format 2', frozen('format-2/figure'), { first: 'idle', point: [0, 1.4, 0.1] }],
+  ['a rig of format 1', frozen('format-1/column'), { first: 'wave' }],
+  ['a keyed asset in a fade', async () => (await bakedColumn()).bytes, { first: 'sway', next: 'nod' }],
+])('%s that is hit is drawn in three.js as in Babylon.js, within 0.002 of size', async (_, read, clips) => {
+  const body = Buffer.from(await read());
+  const name = `${clips.first}.glb`;
+  await page.route(`**/${name}`, (route) => route.fulfill({ body }));
+  const script = { url: name, size: readAsset(body).size, point: [0, 0.9, 0.1], direction: [1, 0, -1], ...clips };
+  const result = await page.evaluate((script) => game.compareEngines(script, 0.002), script);
+  expect(result.drawn).toBeGreaterThan(2000);
+  expect(result.deviation).toBeGreaterThan(0.02);
+  expect(result.furthest).toBeLessThan(0.002);
+  // A pixel on an edge may fall to either side.
+  expect(result.unlike).toBeLessThan(0.01);
 });

@@ -40,6 +40,10 @@ test("the docs' recipes are valid", () => {
   }
 });
 
+test('the three.js entry needs no Babylon.js', async () => {
+  expect((await bundleOf('three')).text).not.toContain('@babylonjs');
+});
+
 test('the runtime needs no package but Babylon.js, and no file beside it', async () => {
   const { text } = await bundleOf('babylon', 'crowd', 'havok');
   const packages = [...text.matchAll(/(?:from|import)"([@\w][^"]*)"/g)].map(([, name]) =>

@@ -236,8 +236,14 @@ export const recipeSchema = z
   })
   .meta({ title: 'Supple recipe' });
 
-/** A recipe as it is written, and with its defaults filled in. */
+/**
+ * A recipe as it is written. `docs/recipes.md` explains its fields.
+ *
+ * @example
+ * const recipe: RecipeInput = { model: 'fox.glb', material: { preset: 'jelly' }, animations: ['clips'] };
+ */
 export type RecipeInput = z.input<typeof recipeSchema>;
+/** A recipe with its defaults filled in. */
 export type Recipe = z.output<typeof recipeSchema>;
 export type { Selection } from './selection-schema.js';
 export type PoseRecipe = z.output<typeof pose>;

@@ -49,8 +49,10 @@ function itemHtml(item: Item, anchorOf: AnchorOf): string {
   </article>`;
 }
 
+/** What a program starts from comes first: functions, and classes that it makes itself. */
 function inOrder(items: Item[]): Item[] {
-  const rank = ({ kind }: Item) => KINDS.indexOf(kind);
+  const isMade = ({ members }: Item) => members.some(({ signature }) => /^(constructor|static)\b/.test(signature));
+  const rank = (item: Item) => 2 * KINDS.indexOf(item.kind) - Number(isMade(item));
   return items.toSorted((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name, 'en'));
 }
 

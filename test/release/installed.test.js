@@ -9,6 +9,7 @@ import { launch, open, serveScript, settled, takeOverClock } from '../../scripts
 import { serving } from '../fixtures/cli.js';
 import { folderWith } from '../fixtures/files.js';
 import { COARSE, riggedColumn } from '../fixtures/models.js';
+import { followTutorial } from './tutorial.js';
 
 /** As in a user's shell, without the settings that `npm run` passes down. */
 const env = Object.fromEntries(
@@ -81,6 +82,33 @@ test('the tarball has the studio, which opens a model', async () => {
     ]);
   } finally {
     await browser.close();
+    await stop();
+  }
+}, 400_000);
+
+test("the tutorial's steps end with a character that plays its clips, and flinches when it is clicked", async () => {
+  const { printed, url, stop } = await followTutorial((await fromTarball()).path(), env);
+  let browser;
+  try {
+    expect(printed).toMatch(/Idle: 1 s, loops\s+Walking: 1 s, loops/);
+    expect(printed).not.toMatch(/warning/);
+    browser = await launch();
+    const { page, errors } = await open(browser, url, { width: 200, height: 200 });
+    await page.waitForFunction(() => window.hero?.root.getScene().isReady());
+    await page.evaluate(() => void Object.assign(window, { supple: { scene: hero.root.getScene() } }));
+    await takeOverClock(page);
+    const deviationAfter = (frames) => page.evaluate((frames) => step(frames) ?? hero.deviation, frames);
+    await deviationAfter(60);
+    await page.mouse.click(10, 10);
+    expect(await deviationAfter(8)).toBeLessThan(0.005);
+    await page.mouse.click(100, 60);
+    expect(await deviationAfter(8)).toBeGreaterThan(0.04);
+    expect(await deviationAfter(180)).toBeLessThan(0.005);
+    expect(await page.evaluate(() => hero.clip)).toBe('Idle');
+    await page.keyboard.press('Space');
+    expect([await page.evaluate(() => hero.clip), errors]).toEqual(['Walking', []]);
+  } finally {
+    await browser?.close();
     await stop();
   }
 }, 400_000);

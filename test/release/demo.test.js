@@ -136,9 +136,11 @@ test('the benchmark page times every work beside plain Babylon.js, and prints th
     for (const text of (await cells(3)).slice(0, 5)) expect(Number(text)).toBeGreaterThan(0);
   }));
 
-test('the demo links to the reference, whose contents lead to each class and its example', () =>
-  visit(site.url, async (page) => {
-    await page.getByRole('link', { name: 'API', exact: true }).click();
-    await page.locator('aside').getByRole('link', { name: 'SuppleCrowd', exact: true }).click();
-    expect(await page.locator(':target > .example').innerText()).toContain('await loadCrowd(');
-  }));
+test("the reference is among the demo's pages, and its contents lead to each class and its example", async () => {
+  const { page, errors } = await open(browser, `${site.url}reference.html`, VIEWPORT);
+  expect(await page.locator('nav [aria-current]').innerText()).toBe('API');
+  await page.locator('aside').getByRole('link', { name: 'SuppleCrowd', exact: true }).click();
+  expect(await page.locator(':target > .example').innerText()).toContain('await loadCrowd(');
+  expect(errors).toEqual([]);
+  await page.close();
+});

@@ -1,8 +1,8 @@
 // Follows docs/tutorial.md, by its own code blocks.
 import { execSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { NodeIO } from '@gltf-transform/core';
 import { expect } from 'vitest';
@@ -30,11 +30,15 @@ function standIn(name) {
 /** In place of the network: Supple comes from an install of its tarball, and the other packages from this repository. */
 function install([tarball, ...packages], installed, path) {
   expect(tarball).toBe(`./${manifest.name}-${manifest.version}.tgz`);
-  const filter = (source) => basename(source) !== '@babylonjs';
-  cpSync(join(installed, 'node_modules'), path('node_modules'), { recursive: true, verbatimSymlinks: true, filter });
+  mkdirSync(path('node_modules'));
+  for (const name of readdirSync(join(installed, 'node_modules'))) {
+    const [source, target] = [join(installed, 'node_modules', name), path(`node_modules/${name}`)];
+    // Supple is copied, so that it finds this folder's Babylon.js.
+    if (['supple', '.bin'].includes(name)) cpSync(source, target, { recursive: true, verbatimSymlinks: true });
+    else if (!/^(\.|@babylonjs$)/.test(name)) symlinkSync(source, target, 'junction');
+  }
   for (const name of packages) {
     const [source, link] = [resolve('node_modules', name), path(`node_modules/${name}`)];
-    if (existsSync(link)) continue;
     mkdirSync(dirname(link), { recursive: true });
     symlinkSync(source, link, 'junction');
     const { bin = {} } = JSON.parse(readFileSync(join(source, 'package.json'), 'utf8'));

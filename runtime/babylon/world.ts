@@ -76,6 +76,8 @@ export class SuppleWorld {
   private readonly managers = new Set<unknown>();
   /** @internal */
   readonly crowds = new Set<SteppedCrowd>();
+  /** @internal Debug views, each with what brings it up to date. */
+  readonly views = new Map<{ dispose(): void }, () => void>();
   private readonly colliders = new ColliderNodes(readPlace, (node) => node.isDisposed());
   private readonly starting: Promise<void>;
   /** Characters from one source share its geometry, materials and asset, while any of them lives. */
@@ -195,7 +197,7 @@ export class SuppleWorld {
   dispose(): void {
     this.disposed = true;
     for (const observer of this.observers) observer.remove();
-    for (const member of [...this.members, ...this.crowds]) member.dispose();
+    for (const member of [...this.members, ...this.crowds, ...this.views.keys()]) member.dispose();
     this.colliders.clear();
     this.simulation.dispose();
   }
@@ -267,6 +269,7 @@ export class SuppleWorld {
       }
     }
     for (const crowd of this.crowds) crowd.writeScene();
+    if (this.views.size > 0) for (const update of this.views.values()) update();
     for (const character of this.members) character.reportEvents();
     if (this.contacts.length > 0) this.reportContacts();
   }
@@ -286,7 +289,8 @@ export class SuppleWorld {
   }
 
   private get viewer(): Vector3 | undefined {
-    return (this.scene.activeCamera ?? this.scene.frameGraph?.findMainCamera())?.globalPosition;
+    // The frame graphs of early Babylon.js 8 name no main camera.
+    return (this.scene.activeCamera ?? this.scene.frameGraph?.findMainCamera?.())?.globalPosition;
   }
 
   /** Characters may have been added or moved since the last frame. */

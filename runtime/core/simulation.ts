@@ -66,8 +66,10 @@ export class Simulation {
   private readonly encounters: Encounters | undefined;
   private readonly bodies = new WeakMap<Instance, Body>();
   private heap: Heap | undefined;
-  private readonly groups: BodyGroup[] = [];
-  private readonly context: SimulationContext;
+  /** @internal */
+  readonly groups: BodyGroup[] = [];
+  /** @internal */
+  readonly context: SimulationContext;
   private readonly stepper: BatchStepper;
   private readonly events: ClipEvent[] = [];
   private readonly listeners: Instance[] = [];

@@ -57,8 +57,8 @@ export class SuppleWorld {
   readonly simulation: Simulation;
   /** With `characterContacts`: called at the end of an update, for each two characters that have just run into each other. */
   onContact: ((contact: CharacterContact<SuppleCharacter, Vector3>) => void) | undefined = undefined;
-  /** @internal Called at the end of an update. */
-  readonly afterUpdate = new Set<() => void>();
+  /** @internal Debug views, each with what brings it up to date. */
+  readonly views = new Map<{ dispose(): void }, () => void>();
   /** Replaced, never changed, so that a listener may add and dispose characters. */
   private members: readonly SuppleCharacter[] = [];
   private readonly contacts: CharacterContact[] = [];
@@ -137,7 +137,7 @@ export class SuppleWorld {
     this.simulation.advance(clamp(time, 0, LONGEST_FRAME));
     const { members } = this;
     for (let i = 0; i < members.length; i++) members[i].writeScene();
-    if (this.afterUpdate.size > 0) for (const listener of this.afterUpdate) listener();
+    if (this.views.size > 0) for (const update of this.views.values()) update();
     for (let i = 0; i < members.length; i++) members[i].reportEvents();
     if (this.contacts.length > 0) this.reportContacts();
   }
@@ -203,14 +203,18 @@ export class SuppleWorld {
    */
   dispose(): void {
     this.disposed = true;
-    for (const character of this.members) character.dispose();
+    for (const member of [...this.members, ...this.views.keys()]) member.dispose();
     this.colliders.clear();
     this.simulation.dispose();
-    for (const listener of this.afterUpdate) listener();
+  }
+
+  /** @internal */
+  checkAlive(): void {
+    if (this.disposed) throw new Error('This SuppleWorld has been disposed.');
   }
 
   private adopt(file: BakedFile, root: Object3D, release?: () => void): SuppleCharacter {
-    if (this.disposed) throw new Error('This SuppleWorld has been disposed.');
+    this.checkAlive();
     const character = new SuppleCharacter(findParts(file, root), this.simulation.add(file.asset), () => {
       this.members = this.members.filter((other) => other !== character);
       release?.();

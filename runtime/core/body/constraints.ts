@@ -10,7 +10,7 @@ export class Constraints {
   /** Replaced, never changed. */
   grabs: readonly Grab[] = [];
   readonly springs: Springs;
-  private contacts: BodyContacts | undefined = undefined;
+  contacts: BodyContacts | undefined = undefined;
 
   constructor(private readonly state: BodyState) {
     this.springs = new Springs(state.tables.kernel);

@@ -57,7 +57,7 @@ export class Instance {
   // Each of these is made when it is first needed.
   private forces: ForceAccumulator | undefined = undefined;
   private pulses: Pulses | undefined = undefined;
-  private constraints: Constraints | undefined = undefined;
+  constraints: Constraints | undefined = undefined;
 
   constructor(
     readonly group: BodyGroup,

@@ -48,9 +48,10 @@ export class Collider {
   private readonly last = new Float64Array(3);
   /** @internal */
   readonly isPlane: boolean;
-  /** Any other shape is a box with these half edges, grown by the radius. */
-  private readonly half = new Float64Array(3);
-  private readonly radius: number = 0;
+  /** @internal Any other shape is a box with these half edges, grown by the radius. */
+  readonly half = new Float64Array(3);
+  /** @internal */
+  readonly radius: number = 0;
 
   /** @internal */
   constructor(

@@ -56,9 +56,10 @@ export function isNear(collider: Collider, { toWorld, scale }: Placement, { radi
 
 /** One body's contacts with colliders, found at its probes. Friction needs them to last from step to step. */
 export class BodyContacts {
-  private count = 0;
+  /** The first `count` are in use. */
+  current = Array.from({ length: MAX_CONTACTS }, () => new Contact());
+  count = 0;
   private countBefore = 0;
-  private current = Array.from({ length: MAX_CONTACTS }, () => new Contact());
   private before = Array.from({ length: MAX_CONTACTS }, () => new Contact());
 
   constructor(private readonly tables: AssetTables) {}

@@ -182,7 +182,7 @@ export class ClipDriver {
       for (const { group, loopAnimation, speedRatio, weight, frame } of playing) {
         // A group's clock starts at its first frame, which would otherwise be the next one, and make it a frame late.
         for (const animatable of group.start(loopAnimation, speedRatio).animatables)
-          animatable._animate(group.getScene()._animationTime);
+          animatable._animate(this.parts.root.getScene()._animationTime);
         group.goToFrame(frame).weight = weight;
       }
       Object.assign(this, { fade: fade && { ...fade }, watched, reported });

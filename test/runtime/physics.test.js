@@ -47,6 +47,12 @@ describe('a hero on a character controller', () => {
     expect(peak(strays)).toBeLessThan(0.01);
   });
 
+  test('is refused, with its mass as it was, if the controller has no body, as in Babylon.js 8', async () => {
+    const hero = await (await level()).spawn();
+    expect(() => connectPhysics(hero, { controller: { characterMass: 70 } })).toThrow('Babylon.js 9');
+    expect(hero.mass).toBe(1);
+  });
+
   test('gives when it runs into another, and so does the other', async () => {
     const { scene, spawn, frames } = await level();
     const [hero, other] = [await spawn(), await spawn(v3(0, 0, 3))];

@@ -11,8 +11,10 @@
 //   with morph targets: its position and normal; then for each group, four position deltas and four normal deltas
 // A carrier: the map from the mesh to the asset's space at rest, whose first column ends with its bone's number.
 // A member's record: its placement; each bone's matrix; then morph weights, sixteen to a matrix.
+import '@babylonjs/core/Shaders/ShadersInclude/bonesDeclaration.js';
 import '@babylonjs/core/Shaders/ShadersInclude/bonesVertex.js';
 import '@babylonjs/core/Shaders/ShadersInclude/prePassVertex.js';
+import '@babylonjs/core/ShadersWGSL/ShadersInclude/bonesDeclaration.js';
 import '@babylonjs/core/ShadersWGSL/ShadersInclude/bonesVertex.js';
 import '@babylonjs/core/ShadersWGSL/ShadersInclude/prePassVertex.js';
 import { ShaderStore } from '@babylonjs/core/Engines/shaderStore.js';
@@ -108,11 +110,30 @@ ${use('supplePlacement * suppleSkin')}
 #endif
 `;
 
+// For a Babylon.js that reads only the first row of a bone texture. WebGL 1 cannot ask for a texture's size.
+const GLSL_READER = `
+#if defined(WEBGL2) || defined(WEBGPU)
+mat4 suppleReadMatrix(float index) {
+int width = textureSize(boneSampler, 0).x;
+ivec2 at = ivec2(4 * int(index) % width, 4 * int(index) / width);
+return mat4(${[0, 1, 2, 3].map((n) => `texelFetch(boneSampler, at + ivec2(${n}, 0), 0)`)});
+}
+#else
+mat4 suppleReadMatrix(float index) { return mat4(1.0); }
+#endif`;
+const WGSL_READER = `
+fn suppleReadMatrix(index: f32) -> mat4x4f {
+let width = i32(textureDimensions(boneSampler).x);
+let at = vec2i(4 * i32(index) % width, 4 * i32(index) / width);
+return mat4x4f(${[0, 1, 2, 3].map((n) => `textureLoad(boneSampler, at + vec2i(${n}, 0), 0)`)});
+}`;
+
 const LANGUAGES = [
-  { store: ShaderStore.IncludesShadersStore, skin: glsl, outputs: '', scene: '', vector: 'vec4' },
+  { store: ShaderStore.IncludesShadersStore, skin: glsl, reader: GLSL_READER, outputs: '', scene: '', vector: 'vec4' },
   {
     store: ShaderStore.IncludesShadersStoreWGSL,
     skin: wgsl,
+    reader: WGSL_READER,
     outputs: 'vertexOutputs.',
     scene: 'scene.',
     vector: 'vec4f',
@@ -120,12 +141,30 @@ const LANGUAGES = [
 ];
 const LAST_LINE = 'finalWorld=finalWorld*influence;';
 
+/** Whether Babylon's own code reads a bone texture of many rows, as it does not in 8 and early 9. */
+export const readsBoneRows = () => ShaderStore.IncludesShadersStore.bonesDeclaration.includes('boneTextureInfo');
+
 /** Adds the code, once. Throws if this version of Babylon.js has no place for it. */
 export function installCrowdShaders(): void {
-  for (const { store, skin, outputs, scene, vector } of LANGUAGES) {
+  for (const { store, skin: write, reader, outputs, scene, vector } of LANGUAGES) {
     if (!store.bonesVertex.includes(LAST_LINE))
       throw new Error('Crowds do not know the bone shader of this Babylon.js. Update Supple.');
     if (store.bonesVertex.includes('suppleMember')) continue;
+    const skin: typeof write = (...parts) =>
+      readsBoneRows()
+        ? write(...parts)
+        : write(...parts).replaceAll('readMatrixFromRawSampler(boneSampler, ', 'suppleReadMatrix(');
+    if (!readsBoneRows())
+      store.bonesDeclaration += `
+#if NUM_BONE_INFLUENCERS>0
+#ifndef BAKED_VERTEX_ANIMATION_TEXTURE
+#ifdef BONETEXTURE
+#ifdef THIN_INSTANCES${reader}
+#endif
+#endif
+#endif
+#endif
+`;
     // The geometry buffer works out its motion vectors later, from this matrix; see `MatrixTexture` for its bones.
     store.bonesVertex = store.bonesVertex.replace(
       LAST_LINE,

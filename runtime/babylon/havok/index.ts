@@ -157,6 +157,10 @@ export function connectPhysics(
     throw new RangeError('Give only one of body, controller and dynamic.');
   if (character.root.getScene().getPhysicsEngine?.()?.getPluginVersion() !== 2)
     throw new Error('The scene has no Havok physics. Call scene.enablePhysics first.');
+  if (controller && !bodyOfController(controller))
+    throw new Error(
+      'This controller has no physics body, as those of early Babylon.js 8 have none. Update to Babylon.js 9.',
+    );
   character.mass = mass ?? (controller?.characterMass || character.mass);
   const link = new Link(character, strength);
   const own = body ?? (dynamic || controller ? undefined : findOwnBody(character));

@@ -6,6 +6,7 @@ import { type BuildOptions, build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { digestOf } from '../baker/base/digest.js';
 import { recipeJsonSchema } from '../baker/model/recipe/schema.js';
+import { againstGlobalBabylon } from './babylon-global.js';
 
 const common: BuildOptions = { bundle: true, format: 'esm', target: 'es2022', splitting: true, logLevel: 'warning' };
 // Folding the kernel's layout constants here saves games half a kilobyte; their bundlers cannot.
@@ -52,6 +53,12 @@ await Promise.all([
     chunkNames: 'baker-[hash]',
     platform: 'node',
     define: { SUPPLE_SOURCE: JSON.stringify(digestOfSources(['baker', 'shared', 'runtime/core'])) },
+  }),
+  build({
+    ...common,
+    ...againstGlobalBabylon,
+    entryPoints: ['runtime/babylon/global/index.ts'],
+    outfile: 'dist/supple.global.js',
   }),
   ...['viewer', 'editor'].map((page) =>
     build({

@@ -1,9 +1,11 @@
 // These install from the npm registry, and take minutes.
 import { execSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { NodeIO } from '@gltf-transform/core';
-import { expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { serve } from '../../baker/cli/http/server.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { launch, open, serveScript, settled, takeOverClock } from '../../scripts/chromium.ts';
 import { serving } from '../fixtures/cli.js';
@@ -17,6 +19,8 @@ const env = Object.fromEntries(
 );
 const run = (command, cwd) => execSync(command, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 const INSTALL = 'npm install --prefer-offline --no-audit --no-fund';
+/** Of the packages for script tags. */
+const GLOBAL_BABYLON = '9.28.0';
 
 async function gameWith(source) {
   const path = folderWith({
@@ -38,41 +42,120 @@ function fromTarball() {
   return packed;
 }
 
-test('the tarball bakes a character without Babylon.js, and a game bundled against it plays that with no network', async () => {
-  const { path, bytes } = await fromTarball();
-  const peers = ['@babylonjs/core', '@babylonjs/loaders'].map((name) => `"${name}@${manifest.devDependencies[name]}"`);
-  run(`${INSTALL} ${peers.join(' ')}`, path());
-  cpSync('test/release/game.js', path('game.js'));
-  const [browser, { url, server }] = [
-    await launch(),
-    await serveScript(path('game.js'), { 'column.supple.glb': bytes }),
-  ];
+/** The lowest version in each part of a peer's range. */
+const lowestOf = (peer) => manifest.peerDependencies[peer].match(/\d+\.\d+\.\d+/g);
+
+let browser;
+beforeAll(async () => {
+  browser = await launch();
+});
+afterAll(() => browser?.close());
+
+/** Opens a game that has a character and an empty crowd of the column, checks both, and then lets `more` go on. */
+async function playColumn({ url, server }, more) {
+  const { page, errors } = await open(browser, url);
   try {
-    const { page, errors } = await open(browser, url);
-    await page.waitForFunction(() => window.supple);
+    const hasStarted = async () => errors.length > 0 || page.evaluate(() => Boolean(window.supple));
+    await expect.poll(hasStarted, { timeout: 120_000 }).toBe(true);
+    expect(errors).toEqual([]);
     await takeOverClock(page);
-    const pictureAfter = (frames) =>
-      page.evaluate((frames) => step(frames) ?? document.querySelector('canvas').toDataURL(), frames);
-    const still = await pictureAfter(2);
-    expect(await pictureAfter(2)).toBe(still);
-    await page.evaluate(() => supple.character.applyImpulse({ x: 0.6, y: 0, z: 0 }, { x: 0, y: 1, z: 0 }));
-    expect(await pictureAfter(5)).not.toBe(still);
-    expect(await pictureAfter(240)).toBe(still);
+    const pixelsAfter = (frames) =>
+      page.evaluate((frames) => {
+        step(frames);
+        const context = new OffscreenCanvas(100, 100).getContext('2d');
+        context.drawImage(document.querySelector('canvas'), 0, 0, 100, 100);
+        return context.getImageData(0, 0, 100, 100).data.join();
+      }, frames);
+    const still = await pixelsAfter(2);
+    const isStillAfter = async (frames) => (await pixelsAfter(frames)) === still;
+    const push = () => page.evaluate(() => supple.character.applyImpulse({ x: 0.6, y: 0, z: 0 }, { x: 0, y: 1, z: 0 }));
+    expect(await isStillAfter(2)).toBe(true);
+    await push();
+    const pushed = await pixelsAfter(5);
+    expect(await isStillAfter(240)).toBe(true);
     await page.evaluate(() => void supple.character.play('wave'));
-    expect(await pictureAfter(15)).not.toBe(still);
+    expect(await isStillAfter(15)).toBe(false);
+
+    await page.evaluate(() => {
+      supple.character.dispose();
+      supple.character = supple.crowd.add();
+    });
+    const unlike = (first, second) => {
+      const others = second.split(',');
+      return first.split(',').filter((value, i) => Math.abs(value - others[i]) > 12).length;
+    };
+    const moved = unlike(still, pushed);
+    expect(moved).toBeGreaterThan(100);
+    // Its shader is compiled in the background.
+    await expect.poll(async () => unlike(still, await pixelsAfter(1)), { timeout: 60_000 }).toBeLessThan(0.1 * moved);
+    await push();
+    expect(unlike(pushed, await pixelsAfter(5))).toBeLessThan(0.1 * moved);
+    await more?.(page);
     expect(errors).toEqual([]);
   } finally {
-    await browser.close();
+    await page.close();
     server.close();
   }
+}
+
+test.each(lowestOf('@babylonjs/core'))(
+  'the tarball bakes a character without Babylon.js, and a game bundled against %s plays it and a crowd with no network',
+  async (version) => {
+    const { path, bytes } = await fromTarball();
+    run(`${INSTALL} @babylonjs/core@${version} @babylonjs/loaders@${version}`, path());
+    cpSync('test/release/game.js', path('game.js'));
+    await playColumn(await serveScript(path('game.js'), { 'column.supple.glb': bytes }));
+  },
+  400_000,
+);
+
+test('script tags alone give a page characters, crowds and Havok', async () => {
+  const { path, bytes } = await fromTarball();
+  run(`${INSTALL} --ignore-scripts babylonjs@${GLOBAL_BABYLON} babylonjs-loaders@${GLOBAL_BABYLON}`, path());
+  const scripts = [
+    path('node_modules/babylonjs/babylon.js'),
+    path('node_modules/babylonjs-loaders/babylonjs.loaders.min.js'),
+    'node_modules/@babylonjs/havok/lib/umd/HavokPhysics_umd.js',
+    path('node_modules/supple/dist/supple.global.js'),
+    'test/release/script-game.js',
+  ];
+  const pageOf = (files) =>
+    `<!doctype html><link rel="icon" href="data:,"><canvas width="200" height="200"></canvas>${files.map((file) => `<script src="${basename(file)}"></script>`).join('')}`;
+  const site = new Map([
+    ...[...scripts, 'node_modules/@babylonjs/havok/lib/umd/HavokPhysics.wasm'].map((file) => [
+      basename(file),
+      () => readFileSync(file),
+    ]),
+    ['column.supple.glb', () => bytes],
+    ['index.html', () => pageOf(scripts)],
+    ['alone.html', () => pageOf([scripts[3]])],
+  ]);
+  const served = await serve(site, 0);
+  await playColumn(served, async (page) => {
+    const { deviation, bounced } = await page.evaluate(() => supple.throwBall());
+    expect(deviation).toBeGreaterThan(0.01);
+    expect(bounced).toBe(true);
+    const alone = await open(browser, `${served.url}alone.html`);
+    expect(alone.errors).toEqual([
+      expect.stringContaining('Put the scripts of babylonjs and babylonjs-loaders before'),
+    ]);
+  });
+}, 400_000);
+
+test('the lowest three.js plays a compressed file from the tarball', async () => {
+  const { path } = await fromTarball();
+  run(`${INSTALL} three@${lowestOf('three')[0]}`, path());
+  cpSync('test/release/three-game.js', path('three-game.js'));
+  const [waved, pushed, settled] = JSON.parse(run('node three-game.js', path()));
+  // The upper half of the column, which is 0.5 long, leans by 30°.
+  expect(Math.abs(Math.abs(waved) - 0.25)).toBeLessThan(0.03);
+  expect(pushed - waved).toBeGreaterThan(0.02);
+  expect(Math.abs(settled - waved)).toBeLessThan(0.001);
 }, 400_000);
 
 test('the tarball has the studio, which opens a model', async () => {
   const { path } = await fromTarball();
-  const [browser, { url, stop }] = [
-    await launch(),
-    await serving(['studio', path('column.json')], 0, path('node_modules/supple')),
-  ];
+  const { url, stop } = await serving(['studio', path('column.json')], 0, path('node_modules/supple'));
   try {
     const { page, errors } = await open(browser, url);
     await settled(page);
@@ -80,8 +163,8 @@ test('the tarball has the studio, which opens a model', async () => {
       ['wave', 'bend'],
       [],
     ]);
+    await page.close();
   } finally {
-    await browser.close();
     await stop();
   }
 }, 400_000);

@@ -4,11 +4,11 @@ import { NodeIO } from '@gltf-transform/core';
 import { ALL_EXTENSIONS } from '@gltf-transform/extensions';
 import { draco, meshopt, prune, quantize, reorder, weld } from '@gltf-transform/functions';
 import draco3d from 'draco3dgltf';
-import { vec3 } from 'gl-matrix';
 import { MeshoptEncoder } from 'meshoptimizer';
 import { bake } from 'supple/baker';
 import { readAsset } from 'supple/core';
 import { beforeAll, expect, test } from 'vitest';
+import { SHARED } from '../fixtures/baked.js';
 import { corpus, describeCorpus, folderWith } from '../fixtures/files.js';
 import { accessor } from '../fixtures/models.js';
 import { peak, times } from '../fixtures/motion.js';
@@ -22,8 +22,9 @@ let writer, clean;
 const primitiveOf = (document) => document.getRoot().listMeshes()[0].listPrimitives()[0];
 const readFox = () => io.readBinary(readFileSync(corpus('Fox.glb')));
 
-async function bakeBytes(source) {
-  const { bytes } = await bake({ model: folderWith({ 'fox.glb': source })('fox.glb'), ...OPTIONS });
+/** Many of the changes leave the surface as it was, and so share a cage. */
+async function bakeBytes(source, options = SHARED) {
+  const { bytes } = await bake({ model: folderWith({ 'fox.glb': source })('fox.glb'), ...OPTIONS }, options);
   const document = await io.readBinary(bytes);
   return {
     bytes,
@@ -34,18 +35,24 @@ async function bakeBytes(source) {
   };
 }
 
-async function bakeChanged(change) {
+async function bakeChanged(change, options) {
   const document = await readFox();
   await change(document);
-  return bakeBytes(await writer.writeBinary(document));
+  return bakeBytes(await writer.writeBinary(document), options);
+}
+
+function nearestIn(points, [x, y, z]) {
+  let [nearest, least] = [0, Infinity];
+  for (let i = 0; i < points.length; i++) {
+    const squared = (points[i][0] - x) ** 2 + (points[i][1] - y) ** 2 + (points[i][2] - z) ** 2;
+    if (squared < least) [nearest, least] = [i, squared];
+  }
+  return nearest;
 }
 
 /** The largest distance from the clean bake's motion. Vertices are matched by their place at rest. */
 function distanceFromClean({ rest, frames }, undo = (point) => point) {
-  const twins = rest.map((point) => {
-    const gaps = clean.rest.map((other) => vec3.distance(undo(point), other));
-    return gaps.indexOf(Math.min(...gaps));
-  });
+  const twins = rest.map((point) => nearestIn(clean.rest, undo(point)));
   return (
     peak(
       frames.map((points, n) =>
@@ -189,7 +196,7 @@ describeCorpus('Fox', () => {
   });
 
   test('gives the same bytes again, and the same asset when its baked file is baked again', async () => {
-    expect(Buffer.compare((await bakeChanged(() => {})).bytes, clean.bytes)).toBe(0);
+    expect(Buffer.compare((await bakeChanged(() => {}, {})).bytes, clean.bytes)).toBe(0);
     const again = await bakeBytes(clean.bytes);
     expect(distanceFromClean(again)).toBeLessThan(1e-5);
     expect(again.bytes.length).toBeLessThan(1.01 * clean.bytes.length);

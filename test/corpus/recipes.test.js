@@ -112,6 +112,7 @@ describeCorpus('a rigid part that turns between keys', () => {
     const pull = (centre, by) => ({ moves: [{ at: { sphere: [...centre, 0.26] }, by }] });
     const { bytes, report } = await bake({
       model: corpus('spot.obj'),
+      cage: { resolution: 18 },
       regions: [{ at: { sphere: [0.208, 0.938, -0.297, 0.26] }, stiffness: 'rigid' }],
       poses: {
         a: pull([-0.026, 0.814, -0.193], [-0.31, -0.14, 0.02]),

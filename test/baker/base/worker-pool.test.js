@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { WorkerPool } from '../../../baker/base/workers/worker-pool.ts';
 
 function poolOf(size) {
@@ -36,6 +36,10 @@ test('a task that throws or is aborted leaves its worker to the next', async () 
 
 test('a worker that crashes, or ignores an abort, fails only its own task', async () => {
   const pool = poolOf(1);
+  // The pool waits for seconds before it gives up on a worker.
+  const { setTimeout: realTimeout } = globalThis;
+  const hurry = vi.spyOn(globalThis, 'setTimeout').mockImplementation((callback) => realTimeout(callback, 20));
+  onTestFinished(() => hurry.mockRestore());
   const tasks = [pool.run('crash'), abortedSpin(pool, false), pool.run('count', 0)];
   expect((await Promise.allSettled(tasks)).map(({ status }) => status)).toEqual(['rejected', 'rejected', 'fulfilled']);
 });

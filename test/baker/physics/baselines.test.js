@@ -82,10 +82,9 @@ test('without tangents and samples the objective is higher', async () => {
 });
 
 test('conjugate gradients need fewer iterations than steepest descent', async () => {
-  const [conjugate, steepest] = [
-    await swing(0.1, { optimizer: 'adjoint' }, { rank: 4 }),
-    await swing(0.1, { optimizer: 'steepest' }, { rank: 4 }),
-  ];
+  const clip = { duration: 0.3, loop: false, keys: [{ time: 0.3, pose: 'right' }] };
+  const by = (optimizer) => swing(0.1, { ...clip, optimizer }, { rank: 3, tolerance: 0.02 });
+  const [conjugate, steepest] = [await by('adjoint'), await by('steepest')];
   expect(conjugate.objective).toBeLessThan(1.001 * steepest.objective);
   expect(conjugate.iterations).toBeLessThan(steepest.iterations);
 });

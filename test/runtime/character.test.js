@@ -7,6 +7,7 @@ import { figure, figureRecipe, PLACES } from '../fixtures/figure.js';
 import { twins } from '../fixtures/hit-sweep.js';
 import { FRAME, lone, peak } from '../fixtures/motion.js';
 import { draw, drawPose, furthest, io, meanOf, validationErrors } from '../fixtures/player.js';
+import { missOf } from '../fixtures/theory.js';
 
 const BOXES = [
   'hips',
@@ -34,7 +35,9 @@ async function stage(clip, baked = bakedFigure()) {
   return { ...pair, asset, document, frames, moved, along };
 }
 
-const variant = async (changes, source) => bake(await figureRecipe(changes, source));
+/** Coarser than the shared figure, which serves whatever does not depend on the finer modes. */
+const variant = async (changes, source) =>
+  bake(await figureRecipe({ rank: 12, cage: { resolution: 16 }, ...changes }, source));
 const peakAt = (values) => values.indexOf(peak(values));
 
 describe('a hit', () => {
@@ -48,6 +51,25 @@ describe('a hit', () => {
     expect(-Math.min(...hand) / peak(hand)).toBeGreaterThan(0.02);
     expect(-Math.min(...hand) / peak(hand)).toBeLessThan(0.3);
     expect(peak(hand.slice(45).map(Math.abs)) / peak(hand)).toBeLessThan(0.05);
+  });
+
+  test('moves the chest by 5 to 9% of size', async () => {
+    const { body, run } = await lone((await bakedFigure()).asset);
+    const chest = body.anchor(PLACES.chest);
+    const depth = () => body.locate(chest, [])[14] / body.asset.size;
+    const before = depth();
+    body.hit(PLACES.chest, [0, 0, -1]);
+    const give = peak(Array.from({ length: 20 }, () => run(FRAME) && before - depth()));
+    expect(give).toBeGreaterThan(0.05);
+    expect(give).toBeLessThan(0.09);
+  });
+
+  test('on a planted leg, which hardly gives, throws nothing else by over 14% of size', async () => {
+    for (const height of [0.1, 0.52]) {
+      const { body, run } = await lone((await bakedFigure()).asset);
+      body.hit([0.1, height, 0.1], [0, -1, 0]);
+      expect(peak(run(0.5))).toBeLessThan(0.14);
+    }
   });
 
   test('grows with its strength, and rapid ones level off', async () => {
@@ -67,7 +89,8 @@ describe('a hit', () => {
       await most(1, 2),
       await most(1e300),
     ];
-    expect(tap / punch).toBeCloseTo(0.2, 1);
+    // Strengths level off as s / √(1 + (s / 2.5)²). The joints' hardening takes a few hundredths of a punch.
+    expect(missOf(tap / punch, (0.2 * Math.hypot(1, 0.4)) / Math.hypot(1, 0.08))).toBeLessThan(0.08);
     expect(blow / punch).toBeGreaterThan(1.4);
     expect(volley).toBeGreaterThan(punch);
     expect(Math.max(volley, huge)).toBeLessThan(3 * punch);
@@ -81,7 +104,7 @@ describe('a hit', () => {
       return peak(run(1));
     };
     expect(await swing(await variant({ mass: 80 }), PLACES.head)).toBeCloseTo(
-      await swing(await bakedFigure(), PLACES.head),
+      await swing(await variant({}), PLACES.head),
       5,
     );
     expect(await swing(await bakedColumn(), [0, 1, 0])).toBeGreaterThan(0.05);
@@ -270,13 +293,16 @@ describe('the stance', () => {
 describe('a recipe', () => {
   test('sets the frequency of the whole body, and stiffens a joint by its bone', async () => {
     const sag = async (changes, name) => {
-      const { simulation, document, frames, along } = await stage(undefined, variant(changes));
+      const { simulation, body, document, frames, along } = await stage(undefined, variant(changes));
+      body.tracking = 0;
       simulation.setGravityChange([0.2, 0, 0]);
-      const both = [draw(document), frames(150, (_, sagged) => sagged).at(-1)];
+      for (let frame = 0; frame < 480; frame++) simulation.advance(FRAME);
+      const both = [draw(document), ...frames(1, (_, sagged) => sagged)];
       return along(name, 0)(...both) - (name === 'tail' ? along('hips', 0)(...both) : 0);
     };
-    const material = (frequency) => ({ material: { preset: 'character', frequency } });
-    expect((await sag(material(1.7), 'head')) / (await sag(material(3.4), 'head'))).toBeCloseTo(4, 0);
+    // Every spring goes with the square of the frequency, which is 1.7 Hz by default.
+    const faster = { material: { preset: 'character', frequency: 3.4 } };
+    expect(missOf((await sag({}, 'head')) / (await sag(faster, 'head')), 4)).toBeLessThan(0.01);
     expect(Math.abs(await sag({ regions: [{ at: { bones: ['tail'] }, stiffness: 'rigid' }] }, 'tail'))).toBeLessThan(
       (await sag({}, 'tail')) / 3,
     );

@@ -3,11 +3,14 @@ import { describe, expect, test } from 'vitest';
 import { bakedColumn, bakedRiggedColumn } from '../fixtures/baked.js';
 import { lone, peak } from '../fixtures/motion.js';
 import { drawPose, io, meanOf, poseOfBody } from '../fixtures/player.js';
+import { missOf } from '../fixtures/theory.js';
 
+// Under its weight, a cantilever's tip sags by 1.8751⁴ / 8 = 1.545 g / ω², and its middle by 17/48 of that. A rigged one is
+// stiffened until its lower half bends evenly; Rayleigh's quotient of that shape gives 1.59, and its middle has 2/7.
 describe.each([
-  ['keyed', bakedColumn],
-  ['rigged', bakedRiggedColumn],
-])('a %s column', (_, baked) => {
+  ['keyed', bakedColumn, { tip: 1.545, middle: 17 / 48 }],
+  ['rigged', bakedRiggedColumn, { tip: 1.59, middle: 2 / 7 }],
+])('a %s column', (_, baked, sag) => {
   async function scene() {
     const { asset, bytes } = await baked();
     const [one, document] = [await lone(asset), await io.readBinary(bytes)];
@@ -40,16 +43,20 @@ describe.each([
     expect(body.awake).toBe(false);
   });
 
-  test('sags under a change of gravity as it does when its node accelerates the other way', async () => {
+  test('sags under a change of gravity as a cantilever does, and the same when its node accelerates the other way', async () => {
     const [heavy, driven] = [await scene(), await scene()];
+    const rest = heavy.drawn();
+    heavy.body.tracking = driven.body.tracking = 0;
     heavy.simulation.setGravityChange([0, 0, 3]);
-    heavy.run(3);
-    for (let frame = 0; frame < 180; frame++) {
+    heavy.run(5);
+    for (let frame = 0; frame < 300; frame++) {
       driven.body.setTransform([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, -1.5 * (frame / 60) ** 2, 1]);
       driven.run(1 / 60);
     }
-    // A cantilever's tip sags about 1.55 g / ω².
-    expect(heavy.lean()[2] / ((1.55 * 3) / (2 * Math.PI * 3) ** 2)).toBeCloseTo(1, 0);
+    // Shear is 4.5% of so short a beam's sag, and three quarters of that shows at the middle.
+    expect(missOf(heavy.lean()[2], (sag.tip * 3) / (2 * Math.PI * 3) ** 2)).toBeLessThan(0.05);
+    const [, , middle] = meanOf(heavy.drawn().filter((_, i) => Math.abs(rest[i][1] - 0.5) < 0.01));
+    expect(missOf(middle / heavy.lean()[2], 0.955 * sag.middle + 0.045 * 0.75)).toBeLessThan(0.1);
     expect(heavy.lean()[2]).toBeCloseTo(driven.lean()[2], 4);
   });
 
@@ -135,6 +142,20 @@ describe.each([
     expect(peak(deviations)).toBeLessThan(1);
     expect(run(4).at(-1)).toBe(0);
     expect(body.state.integrator.rescues).toBe(0);
+  });
+
+  test('feels no collider while it swings as far as it may', async () => {
+    const effectOfBall = async (impulse) => {
+      const [touched, free] = [await scene(), await scene()];
+      touched.simulation.addCollider({ type: 'sphere', radius: 0.3, position: [0, 1, 0.35] });
+      for (const { body, run } of [touched, free]) {
+        body.applyImpulse([0, 0, impulse], [0, 1, 0]);
+        run(1 / 60);
+      }
+      return vec3.distance(touched.lean(), free.lean());
+    };
+    expect(await effectOfBall(0.1)).toBeGreaterThan(0.01);
+    expect(await effectOfBall(1e6)).toBeLessThan(1e-4);
   });
 
   test('sleeps on a floor', async () => {

@@ -2,10 +2,12 @@
 import { Quaternion } from '@babylonjs/core/Maths/math.vector.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { describe, expect, test } from 'vitest';
+import { RootMotion } from '../../runtime/core/forces/root-motion.ts';
 import { bakedColumn, bakedFigure } from '../fixtures/baked.js';
 import { PLACES } from '../fixtures/figure.js';
 import { peak } from '../fixtures/motion.js';
 import { nullScene, v3 } from '../fixtures/null-scene.js';
+import { missOf } from '../fixtures/theory.js';
 
 async function standing(baked = bakedFigure, rate = 60) {
   const game = nullScene({}, rate);
@@ -58,7 +60,8 @@ test('starting to run shows, and less than a hit; `inertia` scales it', async ()
   const full = await start(1);
   expect(full).toBeGreaterThan(0.01);
   expect(full).toBeLessThan(await giveOfHit());
-  expect((await start(0.5)) / full).toBeCloseTo(0.5, 0.8);
+  // The push and its limit both scale. Only the joints' hardening is not linear.
+  expect(missOf((await start(0.5)) / full, 0.5)).toBeLessThan(0.05);
   expect(await start(0)).toBe(0);
 });
 
@@ -113,4 +116,16 @@ test.each([
   respawn(game);
   game.root.position.x = 0.2;
   expect(peak(game.during(0.5))).toBe(0);
+});
+
+test.each([1, 14, 40])('a spin of %i rad/s is felt as one that levels off toward 14', (spin) => {
+  const motion = new RootMotion();
+  const seconds = 1 / 600;
+  for (let frame = 0; frame < 300; frame++) {
+    const [cosine, sine] = [Math.cos(spin * frame * seconds), Math.sin(spin * frame * seconds)];
+    motion.measure(Float64Array.of(cosine, 0, sine, 0, 0, 1, 0, 0, -sine, 0, cosine, 0), seconds);
+  }
+  // Each of four lags of 18 ms also divides a turning rate by √(1 + (0.018 spin)²).
+  const expected = spin / Math.hypot(1, spin / 14) / Math.hypot(1, 0.018 * spin) ** 4;
+  expect(missOf(Math.hypot(...motion.rate) / Math.SQRT2, expected)).toBeLessThan(0.01);
 });

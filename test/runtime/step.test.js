@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
+import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
 import { exactForce, exactMotion } from '../../bench/exact-step.ts';
 import { bakedColumn, bakedCorpus, bakedFigure } from '../fixtures/baked.js';
 import { PLACES } from '../fixtures/figure.js';
 import { corpus, describeCorpus } from '../fixtures/files.js';
 import { FRAME, lone, peak } from '../fixtures/motion.js';
+import { missOf, ringingOf } from '../fixtures/theory.js';
 
 const TOP = [0.15, 1, 0.1];
 
@@ -93,7 +95,41 @@ test('a steady force bends a limp body as far as its frequencies say', async () 
     (sum, omega, k) => sum + (probes.basis[k * probes.positions.length + 3 * anchor.probe + 2] / omega) ** 2,
     0,
   );
-  expect((body.locate(anchor, [])[14] - TOP[2]) / (0.1 * compliance)).toBeCloseTo(1, 1);
+  // It bends by a thousandth of size, and the cubic force departs from the linear one by about as much.
+  expect(missOf(body.locate(anchor, [])[14] - TOP[2], 0.1 * compliance)).toBeLessThan(0.01);
+});
+
+test.each([true, false])("a limp body rings at its material's frequency and damping (sleep: %s)", async (sleep) => {
+  const { asset } = await bakedColumn();
+  const { simulation, body } = await lone(asset, undefined, { sleep });
+  body.tracking = 0;
+  body.instance.addImpulse(new Float64Array(asset.rank).with(0, 0.02));
+  const path = Array.from({ length: 4 }, () => {
+    simulation.advance(3 * FRAME);
+    return body.state.readDeviation(new Float64Array(asset.rank))[0];
+  });
+  const { frequency, ratio } = ringingOf(path, 3 * FRAME);
+  // Flesh has 3 Hz and a ratio of 0.1. The step errs in them by about (ωh)² / 12 and (ωh)² / 4, where (ωh)² is 0.1.
+  expect(missOf(frequency, 2 * Math.PI * 3)).toBeLessThan(0.015);
+  expect(missOf(ratio, 0.1)).toBeLessThan(0.04);
+});
+
+test("a mode that is too fast for the step dies away by the spectral radius of Newmark's method", async () => {
+  const asset = readAsset((await bakedColumn()).bytes);
+  asset.dynamics.damping = 0;
+  const k = asset.rank - 1;
+  const { simulation, body } = await lone(asset, undefined, { sleep: false });
+  body.tracking = 0;
+  body.instance.addImpulse(new Float64Array(asset.rank).with(k, 0.01));
+  const path = Array.from({ length: 6 }, () => {
+    simulation.advance(FRAME);
+    return body.state.readDeviation(new Float64Array(asset.rank))[k];
+  });
+  const { frequency, ratio } = ringingOf(path.slice(2), FRAME);
+  const squared = (asset.dynamics.frequencies[k] * FRAME) ** 2;
+  const radius = Math.sqrt(1 - ((0.7 - 0.5) * squared) / (1 + 0.36 * squared));
+  expect(radius).toBeLessThan(0.9);
+  expect(missOf(Math.exp(-ratio * frequency * FRAME), radius)).toBeLessThan(0.001);
 });
 
 test.for([

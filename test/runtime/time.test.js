@@ -2,6 +2,7 @@ import { vec3 } from 'gl-matrix';
 import { describe, expect, test, vi } from 'vitest';
 import { bakedColumn, bakedRiggedColumn } from '../fixtures/baked.js';
 import { lone, peak } from '../fixtures/motion.js';
+import { missOf } from '../fixtures/theory.js';
 
 const TOP = [0.15, 1, 0.1];
 const at = (x) => [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, x, 0, 0, 1];
@@ -191,7 +192,8 @@ describe('economy', () => {
     const swings = await Promise.all(
       [10, 85, 100].map(async (distance) => peak(await swingAt(distance, { cutoffDistance: 100 }))),
     );
-    expect(swings[1] / swings[0]).toBeCloseTo(0.5, 1);
+    // Halfway through the fade. So small a swing is linear.
+    expect(missOf(swings[1] / swings[0], 0.5)).toBeLessThan(0.02);
     expect(swings[2]).toBeCloseTo(0, 9);
     const { body, anchor, trace } = await watched(bakedRiggedColumn, undefined, {
       simplifyDistance: 50,

@@ -37,20 +37,23 @@ async function bar(clip, fields = {}) {
   return { shift, report, ...report.clips[0] };
 }
 
+/** A key is met within the default tolerance, 0.5% of size. */
+const expectMet = (shift, wanted) => expect(Math.abs(shift - wanted)).toBeLessThan(0.005 * Math.hypot(0.1, END, 0.1));
+
 const keyed = (key) => bar({ keys: [{ time: 0.25, pose: 'bent', ...key }, { time: 0.5 }] });
 
 test('a key on a part binds that part alone', async () => {
   const [whole, part] = [await keyed({}), await keyed({ at: { sphere: [0, END, 0, 0.01] } })];
-  expect(whole.shift(MIDDLE, 0.25)[0]).toBeCloseTo(-0.02, 2);
-  expect(part.shift(END, 0.25)[0]).toBeCloseTo(0.03, 2);
+  expectMet(whole.shift(MIDDLE, 0.25)[0], -0.02);
+  expectMet(part.shift(END, 0.25)[0], 0.03);
   expect(part.shift(MIDDLE, 0.25)[0]).toBeGreaterThan(0);
   expect(part.effort).toBeLessThan(whole.effort / 2);
 });
 
 test('keys on two parts may share a time', async () => {
   const { shift } = await bar({ keys: [MIDDLE, END].map((y) => ({ time: 0.5, pose: 'bent', at: level(y) })) });
-  expect(shift(MIDDLE, 0.5)[0]).toBeCloseTo(-0.02, 2);
-  expect(shift(END, 0.5)[0]).toBeCloseTo(0.03, 2);
+  expectMet(shift(MIDDLE, 0.5)[0], -0.02);
+  expectMet(shift(END, 0.5)[0], 0.03);
 });
 
 test('a key on the two lowest modes leaves a plain bend of an S', async () => {

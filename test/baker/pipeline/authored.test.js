@@ -6,6 +6,7 @@ import { bake, bakedRiggedColumn } from '../../fixtures/baked.js';
 import { accessor, animate, columnMesh, riggedColumn, riggedColumnRecipe, TOP } from '../../fixtures/models.js';
 import { lone, peak, times } from '../../fixtures/motion.js';
 import { draw, drawPose, furthest, io, meanOf, poseOf, poseOfBody, validationErrors } from '../../fixtures/player.js';
+import { missOf } from '../../fixtures/theory.js';
 
 async function bakeColumn(changes, source = riggedColumn()) {
   const { bytes, report } = await bake(await riggedColumnRecipe(changes, source));
@@ -61,11 +62,44 @@ describe('keys on an authored clip', () => {
   });
 });
 
+describe('the follow-through of a column whose base is shaken at 1 Hz', () => {
+  const addedBy = async (amplitude) => {
+    const source = riggedColumn();
+    const moments = [...times(1, 60), 1];
+    const places = moments.map((time) => [0, 0, amplitude * Math.sin(2 * Math.PI * time)]);
+    animate(source, source.createAnimation('shake'), source.getRoot().listNodes()[1], 'translation', moments, places);
+    const fields = { deform: 'morphs', clips: { shake: { loop: true } }, otherClips: false };
+    const { peakAdded, asset } = await bakeColumn(fields, source);
+    return { added: peakAdded('shake'), size: asset.size };
+  };
+
+  test('is nine times the true one if that is faint', async () => {
+    // The tip of a cantilever of 3 Hz lags by about 1.6 times the amplitude over 3² - 1.
+    const { added, size } = await addedBy(0.002);
+    expect(missOf(added * size, (9 * 1.6 * 0.002) / 8)).toBeLessThan(0.1);
+  });
+
+  test('levels off at 4.5% of size if it is violent', async () =>
+    expect(missOf((await addedBy(2)).added, 0.045)).toBeLessThan(0.08));
+});
+
+test("joints add under a third of a calm clip's own sway, though it is in step with the flesh", async () => {
+  const source = riggedColumn();
+  const moments = [...times(1, 60), 1];
+  const turns = moments.map((time) => quat.fromEuler([], Math.sin(4 * Math.PI * time), 0, 0));
+  animate(source, source.createAnimation('calm'), source.getRoot().listNodes()[0], 'rotation', moments, turns);
+  const { peakAdded, asset } = await bakeColumn({ clips: { calm: { loop: true } }, otherClips: false }, source);
+  const sway = furthest(draw(source, 'calm', 1 / 8), draw(source)) / asset.size;
+  expect(peakAdded('calm') / sway).toBeGreaterThan(0.1);
+  expect(peakAdded('calm') / sway).toBeLessThan(1 / 3);
+});
+
 describe("the artist's controls", () => {
   test('scale the follow-through, for the model and for a clip', async () => {
     const usual = await bakeColumn();
     const changed = await bakeColumn({ followThrough: 0.5, clips: { bend: { followThrough: 0 } }, otherClips: true });
-    expect(changed.peakAdded('wave') / usual.peakAdded('wave')).toBeCloseTo(0.5, 1);
+    // The force scales, and a swing under 4.5% of size is linear to within that share.
+    expect(missOf(changed.peakAdded('wave') / usual.peakAdded('wave'), 0.5)).toBeLessThan(0.045);
     expect(changed.peakAdded('bend')).toBeLessThan(1e-4);
   });
 

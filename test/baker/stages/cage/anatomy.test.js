@@ -1,9 +1,9 @@
 // What the baker makes of rigs that are built in other ways than the figure.
-import { vec3 } from 'gl-matrix';
+import { quat, vec3 } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { describe, expect, test } from 'vitest';
 import { bake } from '../../../fixtures/baked.js';
-import { BONES, boxRig, figureRecipe, PLACES } from '../../../fixtures/figure.js';
+import { BONES, boxRig, figure, figureRecipe, PLACES } from '../../../fixtures/figure.js';
 import { twins } from '../../../fixtures/hit-sweep.js';
 import { accessor, animate, columnMesh } from '../../../fixtures/models.js';
 import { FRAME, peak } from '../../../fixtures/motion.js';
@@ -18,6 +18,7 @@ async function bakeRig(source, changes = {}) {
   return {
     bytes,
     report,
+    joints: new Map(turns.joints.map((joint, i) => [nameOf(i), joint])),
     arms: turns.arms.map(({ shoulder, elbow }) => [shoulder, elbow].map(nameOf).join(' ')).sort(),
     legs: turns.legs.map(({ hip, knee, foot }) => [hip, knee, foot].map(nameOf).join(' ')).sort(),
   };
@@ -102,7 +103,32 @@ test('a neck as heavy as a wing is no arm', async () => {
   expect((await bakeRig(boxRig(BIRD).document)).arms).toEqual(bothSides('wing.# wing.#'));
 });
 
+test('an elbow takes its axis from how the clips bend it, and else from its bend at rest', async () => {
+  const { document, nodes } = boxRig(BONES);
+  const outward = quat.fromEuler([], 0, 0, 70);
+  animate(document, document.createAnimation('wave'), nodes.get('forearm.L'), 'rotation', [0, 1], [outward, outward]);
+  const { joints } = await bakeRig(document);
+  const [left, right] = bothSides('forearm.#').map((name) => joints.get(name).hinge.axis);
+  // The rest pose's own bend, of 16° about x, tilts the first by as much.
+  expect(Math.abs(left[2])).toBeGreaterThan(0.9);
+  expect(Math.abs(right[0])).toBeGreaterThan(0.9);
+});
+
+test('a bone of the face is no joint, and what bends on it does so by morph targets', async () => {
+  const withBone = (name) =>
+    bakeRig(boxRig([...BONES, [name, 'head', [-1, 1.6, 0.12], [1, 1.6, 0.12], 0.03]]).document, { rank: 12 });
+  const [jaw, horns] = [await withBone('jaw'), await withBone('horns')];
+  expect([jaw.joints.has('jaw'), horns.joints.has('horns')]).toEqual([false, true]);
+  expect(readAsset(jaw.bytes).targets).toBeGreaterThan(0);
+});
+
 describe('the stance', () => {
+  test('includes a foot that no clip sets down, if its twin is one', async () => {
+    const document = figure();
+    document.getRoot().listAnimations()[0].dispose();
+    expect((await bakeRig(document)).report.feet.toSorted()).toEqual(bothSides('foot.#'));
+  });
+
   test('of a bird that only flies is free, though it has legs', async () => {
     const { document, nodes } = boxRig(BIRD);
     const beats = [0, 0.2, 0].map((sine) => [0, 0, sine, Math.sqrt(1 - sine * sine)]);

@@ -92,7 +92,7 @@ describe('a bar on a path', () => {
   test('carried by one end has that on the path, and the rest trails', () => {
     const { document, size, levelOf } = baked;
     for (const { time, position } of pulled)
-      expect(vec3.distance(levelOf(draw(document, 'carried', time), CUBES), position) / size).toBeLessThan(0.001);
+      expect(vec3.distance(levelOf(draw(document, 'carried', time), CUBES), position) / size).toBeLessThan(0.0003);
     const midway = draw(document, 'carried', 0.5);
     expect(levelOf(midway, CUBES)[0] - levelOf(midway, 0)[0]).toBeGreaterThan(0.2);
   });

@@ -67,9 +67,10 @@ describe('a free block', () => {
   test('stops after the same distance where two obstacles share its weight', () =>
     expect(Math.abs(centreAt('paved', 1)[0] / 0.2 - 1)).toBeLessThan(0.15));
 
-  test('drifts with the wind, and no faster', () => {
-    expect(centreAt('blown', 1)[2]).toBeGreaterThan(0.3);
-    expect(centreAt('blown', 1)[2]).toBeLessThan(3);
+  test('drifts with the wind as quadratic drag has it', () => {
+    // x'' = k (w - x')², with k half the inverse of size. The drag of a step lags by half of it: k w h / 2 is under 1%.
+    const k = 0.5 / size;
+    expect(Math.abs(centreAt('blown', 1)[2] / (3 - Math.log(1 + 3 * k) / k) - 1)).toBeLessThan(0.02);
   });
 
   test('spins without swelling', () => {
@@ -137,13 +138,14 @@ const hanging = (edits) => simulated({ duration: 1.5, gravity: GRAVITY, wind: [0
 
 test('BDF2 converges at second order', async () => {
   const clip = simulated({ gravity: [0, -1, 1], cloth: { stretch: 0.002, drag: 0 } });
-  const director = await staged(await curtain({ clip }));
-  const [coarse, middle, fine] = [40, 80, 160].map((steps) => {
+  const director = await staged({ ...(await curtain({ clip })), model: await saved(square({ quads: 4 })) });
+  const [coarse, middle, fine] = [60, 120, 240].map((steps) => {
     const run = runOf(...director, 0.4 / steps, 1e-11);
     return times(0.4, steps).reduce((state, time) => run.advance(state, time), run.start).displacement;
   });
   const gap = (a, b) => Math.hypot(...a.map((value, i) => value - b[i]));
-  expect(Math.log2(gap(coarse, middle) / gap(middle, fine))).toBeCloseTo(2, 0);
+  // The next term of the error shifts the order by about ωh, and the fastest wave on this mesh has 13 rad/s.
+  expect(Math.abs(Math.log2(gap(coarse, middle) / gap(middle, fine)) - 2)).toBeLessThan((13 * 0.4) / 60);
 });
 
 describe('an edited sheet', () => {

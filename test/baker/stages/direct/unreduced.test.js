@@ -9,6 +9,7 @@ import { box, columnRecipe, vegText } from '../../../fixtures/models.js';
 import { lone, peak, times } from '../../../fixtures/motion.js';
 import { draw, furthest, io } from '../../../fixtures/player.js';
 import { derivative, noise, reduce, relativeError } from '../../../fixtures/reduced.js';
+import { missOf } from '../../../fixtures/theory.js';
 
 const barWith = (optimizer) => ({
   model: folderWith({ 'bar.veg': vegText({ cubes: 4 }) })('bar.veg'),
@@ -36,7 +37,9 @@ test('the unreduced optimization finds the motion that the reduced one does, and
   const asset = readAsset(full.bytes);
   const gaps = times(0.5, 10).map((time) => furthest(draw(fullFile, 'nod', time), draw(reducedFile, 'nod', time)));
   expect(peak(gaps) / asset.size).toBeLessThan(0.01);
-  expect(full.report.clips[0].effort / reduced.report.clips[0].effort).toBeCloseTo(1, 0);
+  // Effort goes with the square of the move, of which each may fall short by the tolerance.
+  const slack = (2 * 0.005 * asset.size) / 0.08;
+  expect(missOf(full.report.clips[0].effort, reduced.report.clips[0].effort)).toBeLessThan(slack);
   const { body, run } = await lone(asset, 'nod');
   body.applyImpulse([0, 0, 0.3 * asset.mass], [0, 0.4, 0]);
   expect(peak(run(0.3))).toBeGreaterThan(0.02);

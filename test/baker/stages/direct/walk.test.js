@@ -71,14 +71,15 @@ describe('a walk', () => {
     [size, rest] = [readAsset(bytes).size, draw(document)];
   });
 
-  test('moves a planted foot by under 0.1% of size, and ends two strides on', async () => {
+  test('moves a planted foot by under 0.06% of size, and ends two strides on', async () => {
     expect(await validationErrors(bytes)).toEqual([]);
     const frames = framesOf('walk', 3 * STEP_FRAMES);
     for (const [window, side] of [-1, 1, -1].entries()) {
       const soles = frames
         .slice(window * STEP_FRAMES, (window + 1) * STEP_FRAMES + 1)
         .map((frame) => soleOf(frame, side));
-      expect(peak(soles.map((points) => furthest(points, soles[0]))) / size).toBeLessThan(0.001);
+      // Each of the two frames is stored within 0.03%.
+      expect(peak(soles.map((points) => furthest(points, soles[0]))) / size).toBeLessThan(0.0006);
     }
     expect(meanOf(soleOf(frames[STEP_FRAMES / 2], 1))[1]).toBeCloseTo(0.05, 2);
     const arrived = rest.map(([x, y, z]) => [x, y, z + 2 * STRIDE]);
@@ -154,6 +155,7 @@ test.each([false, true])(
       return meetKeys(problem, clips[0].goal, body.frequency, { start, solve, canImprove: false });
     });
     expect(windowed.iterations).toBeGreaterThan(whole.iterations);
+    expect(clips[0].plan.iterations).toBeGreaterThanOrEqual(windowed.iterations);
     expect(Math.abs(windowed.objective / whole.objective - 1)).toBeLessThan(0.01);
   },
 );

@@ -73,3 +73,28 @@ describe('a tower of four bones', () => {
     expect(missOf((await dampingWith(1)) / (await dampingWith(0)), 2.6)).toBeLessThan(0.1);
   });
 });
+
+test('a joint is stiffer where skin spans it', async () => {
+  const bones = [0, 1, 2, 3].map((i) => [`${i}`, `${i - 1}`, [0, 0.1 + 0.4 * i, 0], [0, 0.25 + 0.4 * i, 0], 0.1]);
+  const { document } = boxRig(bones);
+  /** How far a torque about x turns the top joint, beside the one below it. */
+  const giveOfTop = async () => {
+    const fields = { cage: { resolution: 14 }, material: { preset: 'character' } };
+    const { rank, frequencies, rig } = readAsset((await bake(await figureRecipe(fields, document))).bytes).dynamics;
+    const [top, below] = [3, 2].map((joint) =>
+      frequencies.reduce((sum, omega, k) => sum + (rig.turns.basis[6 * joint * rank + k] / omega) ** 2, 0),
+    );
+    return top / below;
+  };
+  const bare = await giveOfTop();
+  // A sleeve from the upper corners of the third box to the lower ones of the fourth.
+  const ring = [0, 1, 5, 4];
+  const sleeve = ring.flatMap((corner, i) => {
+    const next = ring[(i + 1) % 4];
+    return [18 + corner, 24 + corner, 24 + next, 18 + corner, 24 + next, 18 + next];
+  });
+  const indices = document.getRoot().listMeshes()[0].listPrimitives()[0].getIndices();
+  indices.setArray(Uint16Array.of(...indices.getArray(), ...sleeve));
+  // The little mass that the sleeve adds accounts for a few hundredths at most.
+  expect(await giveOfTop()).toBeLessThan(0.95 * bare);
+});

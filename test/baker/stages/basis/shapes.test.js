@@ -61,6 +61,21 @@ test('a recorded pose is a shape of the basis, which a local pinch otherwise is 
   expect(missed(await reduce(recipe()), shape)).toBeGreaterThan(0.2);
 });
 
+test('with room for one of two shapes, a small and stiff pinch is preferred to a larger, soft bend', async () => {
+  const tipBy = (by) => ({ moves: [{ at: box([-1, 0.59, -1], [1, 1, 1]), by }] });
+  const stages = await reduce(
+    recipe({
+      rank: 2,
+      poses: { ...poses, key: tipBy([0, 0.01, 0]), bent: tipBy([0, 0, 0.06]) },
+      clips: { pull: { duration: 0.2, keys: [{ time: 0.2, pose: 'key' }] } },
+      basis: { recorded: ['pinched', 'bent'], modes: false },
+    }),
+  );
+  const [pinched, bent] = ['pinched', 'bent'].map((name) => stages.posed.poses.get(name).shape);
+  expect(norm(bent)).toBeGreaterThan(2 * norm(pinched));
+  expect(missed(stages, pinched)).toBeLessThan(missed(stages, bent) / 2);
+});
+
 test('an unknown recorded pose is refused, with the nearest name', async () => {
   await expect(bake(recipe({ basis: { recorded: ['pinch'] } }))).rejects.toThrow(/unknown pose "pinch".*"pinched"/);
 });

@@ -21,41 +21,34 @@ const PAPER: Record<string, (string | number)[]> = {
 /** Of conjugate gradients, for both sides of the comparison. */
 const ITERATIONS = 20;
 /** Seconds after which the paper's optimizer is stopped on a scene. */
-const TIME_LIMIT = 45;
+const TIME_LIMIT = 20;
+
+export async function measureScene(sample: Sample) {
+  const problem = await inFolder(async (folder) => problemOf(await writeSample(sample, folder)));
+  const { working, body, goal, seconds } = problem;
+  const [best, adjoint] = raceOptimizers(problem, { effort: 'total', guess: 'pd' }, TIME_LIMIT);
+  const beside = (own: number | string, column: number) =>
+    `${typeof own === 'number' ? Number(own.toPrecision(2)) : own} (${PAPER[sample.name][column]})`;
+  return {
+    Scene: sample.name,
+    Tetrahedra: beside(String(working.cage.tetrahedra.length / 4), 0),
+    Frames: Math.round(60 * goal.duration),
+    Rank: body.force.rank,
+    Cage: seconds.cage,
+    Poses: seconds.poses,
+    Basis: beside(seconds.basis, 1),
+    Cubic: beside(seconds.cubic, 2),
+    Default: seconds.optimize,
+    "Paper's objective": best.seconds,
+    'And its optimizer': beside(adjoint.isStopped ? `over ${TIME_LIMIT}` : adjoint.seconds, 3),
+    Excess: adjoint.objective / best.objective,
+  };
+}
 
 export async function scenes(): Promise<void> {
   const rows = [];
-  const asPublished = [];
-  for (const sample of PAPER_SCENES) {
-    const { cage, clips, rank, stages, seconds, megabytes } = await measureSample(sample);
-    const beside = (own: number | string, column: number) =>
-      `${typeof own === 'number' ? Number(own.toPrecision(2)) : own} (${PAPER[sample.name][column]})`;
-    const problem = await inFolder(async (folder) => problemOf(await writeSample(sample, folder)));
-    const [best, adjoint] = raceOptimizers(problem, 'total', TIME_LIMIT);
-    asPublished.push({
-      Scene: sample.name,
-      Frames: Math.round(60 * problem.goal.duration),
-      'Gauss-Newton': best.seconds,
-      Adjoint: beside(adjoint.isStopped ? `over ${TIME_LIMIT}` : adjoint.seconds, 3),
-      Iterations: adjoint.iterations,
-      'Objective, over the best': adjoint.objective / best.objective,
-    });
-    rows.push({
-      Scene: sample.name,
-      Tetrahedra: beside(String(cage.tetrahedra), 0),
-      Frames: Math.round(60 * clips[0].duration),
-      Rank: rank,
-      Cage: stages.cage,
-      Poses: stages.poses,
-      Basis: beside(stages.basis, 1),
-      Cubic: beside(stages.cubic, 2),
-      Optimize: clips[0].optimizeSeconds ?? stages.optimize,
-      Whole: seconds,
-      MB: megabytes,
-    });
-  }
-  printTable("The paper's scenes, in seconds, with its figures in brackets", rows);
-  printTable("The same with the paper's objective, in seconds", asPublished);
+  for (const sample of PAPER_SCENES) rows.push(await measureScene(sample));
+  printTable("The paper's scenes, in seconds of processor time, with its figures in brackets", rows);
 }
 
 export async function unreduced(): Promise<void> {

@@ -1,18 +1,18 @@
-import { readdirSync, readFileSync, renameSync } from 'node:fs';
+import fs, { readdirSync, readFileSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { afterEach, expect, test, vi } from 'vitest';
 import { writeWhole } from '../../../baker/base/files/write.ts';
 import { folderWith } from '../../fixtures/files.js';
 
-vi.mock('node:fs', async (original) => {
-  const fs = await original();
-  return { ...fs, renameSync: vi.fn(fs.renameSync) };
+afterEach(() => {
+  vi.restoreAllMocks();
+  syncBuiltinESMExports();
 });
-
-afterEach(() => vi.restoreAllMocks());
 
 /** The next renames fail as they do on Windows. Returns the pauses that are asked for, which take no time. */
 function holdFile(code, times) {
-  renameSync.mockReset();
+  const renameSync = vi.spyOn(fs, 'renameSync');
+  syncBuiltinESMExports();
   for (let i = 0; i < times; i++)
     renameSync.mockImplementationOnce(() => {
       throw Object.assign(new Error(`${code}: held, rename`), { code });
@@ -23,8 +23,9 @@ function holdFile(code, times) {
 
 test.each(['EPERM', 'EACCES', 'EBUSY'])('a rename that fails with %s for a moment is tried again', (code) => {
   const path = folderWith({ 'out.glb': 'old' });
-  holdFile(code, 3);
+  const waited = holdFile(code, 3);
   writeWhole(path('out.glb'), 'new');
+  expect(waited()).toBeGreaterThan(0);
   expect(readFileSync(path('out.glb'), 'utf8')).toBe('new');
   expect(readdirSync(path())).toEqual(['out.glb']);
 });

@@ -1,3 +1,4 @@
+import type { Animatable } from '@babylonjs/core/Animations/animatable.js';
 import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
 import type { RuntimeAnimation } from '@babylonjs/core/Animations/runtimeAnimation.js';
 import { clamp, smoothstep } from '../../shared/algebra/vector.js';
@@ -26,6 +27,14 @@ const AT_END = 1e-4;
 export const STILL = 1e-9;
 
 const framesPerSecond = (group: AnimationGroup) => group.targetedAnimations[0]?.animation.framePerSecond ?? 60;
+/** The animatable that tells a group's time. Those that a mask leaves out stand still. */
+function clockOf({ animatables, mask }: AnimationGroup): Animatable | undefined {
+  for (let i = 0; mask && !mask.disabled && i < animatables.length; i++)
+    if (mask.retainsTarget(animatables[i].target.name)) return animatables[i];
+  return animatables[0];
+}
+
+const frameOf = (group: AnimationGroup) => clockOf(group)?.masterFrame || 0;
 const weightOf = (group: AnimationGroup) => {
   const weight = group.animatables[0]?.weight ?? group.weight;
   return weight < 0 ? 1 : weight;
@@ -81,7 +90,7 @@ export class ClipDriver {
 
   get time(): number {
     const { leader } = this;
-    return leader?.isStarted ? leader.getCurrentFrame() / framesPerSecond(leader) : this.reported;
+    return leader?.isStarted ? frameOf(leader) / framesPerSecond(leader) : this.reported;
   }
 
   setSpeed(speed: number): void {
@@ -94,7 +103,7 @@ export class ClipDriver {
     this.paused = paused;
     // Babylon poses nothing for a group that is paused before its first frame.
     const { leader } = this;
-    if (paused && !this.fade && leader?.isStarted && !leader.animatables[0]?.animationStarted)
+    if (paused && !this.fade && leader?.isStarted && !clockOf(leader)?.animationStarted)
       this.goTo(leader, this.reported);
     for (const group of this.groups) if (group.isStarted) group[paused ? 'pause' : 'restart']();
   }
@@ -173,7 +182,7 @@ export class ClipDriver {
       .filter(({ isStarted }) => isStarted)
       .map((group) => {
         const { loopAnimation, speedRatio, weight } = group;
-        return { group, loopAnimation, speedRatio, weight, frame: group.getCurrentFrame() };
+        return { group, loopAnimation, speedRatio, weight, frame: frameOf(group) };
       });
     return () => {
       this.paused = false;
@@ -225,7 +234,7 @@ export class ClipDriver {
       const entry = live[i];
       const started = entry.group.isStarted && !entry.group.isAdditive;
       if (!started && entry.clock) entry.held = entry.weight;
-      if (started) entry.clock = entry.group.animatables[0]?.getAnimations()[0];
+      if (started) entry.clock = clockOf(entry.group)?.getAnimations()[0];
       if (entry.clock) entry.time = entry.clock.currentFrame / framesPerSecond(entry.group);
       if (!started) entry.clock = undefined;
       if (started || playing >= 1) entry.held = 0;

@@ -44,7 +44,7 @@ const [APART, PUSH_HEIGHT] = [1.2, 0.45];
 /** In masses × sizes, a second and a second squared. */
 const [BLOW, FORCE] = [0.7, 2];
 const BLOW_EVERY = 30;
-const RAYS = 20;
+const RAYS = 40;
 
 /** The median milliseconds of each work. They take turns, since a machine's pace drifts; the first turns warm up. */
 async function timeInTurns(works: Work[], calls: number, turns: number): Promise<number[]> {
@@ -114,23 +114,21 @@ export class CostMeter {
     }));
   }
 
-  /** One ray after each frame. Plain Babylon.js picks the rest shape; Supple, what is drawn. */
+  /** Rays through the trunk. Plain Babylon.js picks the rest shape; Supple, what is drawn. */
   async picks(): Promise<CostRow[]> {
     const works = [await this.plain(1), await this.separate(1)].flatMap(({ scene }) => {
       const rays = Array.from({ length: RAYS }, (_, i) => {
-        const origin = new Vector3(0.03 * Math.sin(i), 0.2 + 0.015 * i, -2).scale(this.size);
+        const origin = new Vector3(0.03 * Math.sin(i), 0.2 + (0.3 * i) / RAYS, -2).scale(this.size);
         return new Ray(origin, Vector3.Forward());
       });
       const frame = this.frameOf(scene);
-      // A browser's clock is too coarse for one ray, so a batch of frames is timed with them and without.
-      return [false, true].map((picks) => () => {
-        for (const ray of rays) {
-          frame();
-          if (picks) scene.pickWithRay(ray);
-        }
+      // A browser's clock is too coarse for one ray, so a frame is timed with many and with none.
+      return [[], rays].map((cast) => () => {
+        frame();
+        for (const ray of cast) scene.pickWithRay(ray);
       });
     });
-    const times = await this.time(works, 1);
+    const times = await this.time(works, 3);
     const [plain, supple] = [0, 2].map((i) => (times[i + 1] - times[i]) / RAYS);
     return [{ work: `A pick ray at ${this.subject.name}`, plain, supple }];
   }

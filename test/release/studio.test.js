@@ -35,12 +35,13 @@ describeCorpus('the studio, by mouse alone', () => {
         ['Optimized', 'PD', 'Spline'].map((name) => expect.stringMatching(`^${name}\neffort`)),
       );
       await hand.press('Play');
-      const flank = await hand.pixelOf([0.3, 0.1, 0.4]);
-      await push(hand, flank);
+      const originOnScreen = () => page.evaluate(() => supple.studio.viewport.project([0, 0, 0]));
+      const origin = await originOnScreen();
+      await push(hand, await hand.pixelOf([0.3, 0.1, 0.4]));
       // Now the character is there at once, with no frame between the three figures and it.
       await hand.press('Motion');
       await hand.press('Play');
-      expect(vec2.distance(await hand.pixelOf([0.3, 0.1, 0.4]), flank)).toBeLessThan(2);
+      expect(vec2.distance(await originOnScreen(), origin)).toBeLessThan(2);
       await hand.press('Export');
       expect(await hand.notices()).toEqual([expect.stringMatching(/^Saved spot.json, and wrote/)]);
       await expectSameBake(at, 'spot');

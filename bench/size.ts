@@ -10,7 +10,7 @@ export async function bundleOf(...entries: string[]): Promise<{ text: string; gz
     bundle: true,
     minify: true,
     format: 'esm',
-    external: ['@babylonjs/*'],
+    external: ['@babylonjs/*', 'three', 'three/*'],
     write: false,
   });
   return { text: outputFiles[0].text, gzipped: gzipSync(outputFiles[0].contents, { level: 9 }).length };
@@ -21,6 +21,7 @@ export async function size(): Promise<void> {
   for (const [name, ...entries] of [
     ['supple/core', 'core'],
     ['supple', 'babylon'],
+    ['supple/three', 'three'],
     ['supple, supple/crowd and supple/havok', 'babylon', 'crowd', 'havok'],
   ]) {
     rows.push({ Entry: name, 'KB, gzipped': (await bundleOf(...entries)).gzipped / 1000 });

@@ -23,8 +23,6 @@ export function followDeformation(mesh: AbstractMesh, state: BodyState): void {
     const radius = sphereOf(state, centre);
     return planes.every((plane) => plane.dotCoordinate(centre) > -radius);
   };
-  // Gear that only hangs on a bone is where Babylon looks for it.
-  if (!mesh.skeleton && !mesh.morphTargetManager && canPickDrawn(mesh)) return;
   const intersects = mesh.intersects.bind(mesh);
   mesh.intersects = (ray, ...options) => {
     const [, accepts, onlyBounds, world = mesh.getWorldMatrix()] = options;

@@ -3,7 +3,7 @@ import type { AbstractMesh } from '@babylonjs/core/Meshes/abstractMesh.js';
 import type { FloatArray } from '@babylonjs/core/types.js';
 import { targetsOf } from './morph-binding.js';
 
-const CLUSTER_TRIANGLES = 12;
+const CLUSTER_TRIANGLES = 5;
 
 const [low, high, point] = [new Vector3(), new Vector3(), new Vector3()];
 

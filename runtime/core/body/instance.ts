@@ -215,6 +215,7 @@ export class Instance {
 
   /** Up to `dose.limit`. */
   private takeImpulse(impulse: Float64Array, scale: number): void {
+    // The usual case skips the getter, whose result V8 may allocate.
     dose.scale = this.enabled && this.simulation.cutoffDistance === Infinity ? scale : scale * this.responsiveness;
     this.state.integrator.addImpulse(impulse, dose);
   }

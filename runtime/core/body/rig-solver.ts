@@ -37,10 +37,10 @@ export class PlainSolver implements RigSolver {
   readMatrices(body: PosedBody, out: Float32Array, to: number): Float32Array {
     const pose = body.readBones(this.workspace.pose);
     const { bones } = body.solveTurns(pose);
-    const offsets = body.solveOffsets(pose);
+    const offsets = body.integrator.awake ? body.solveOffsets(pose) : undefined;
     for (let bone = 0, at = to; AFFINE * bone < bones.length; bone++, at += MATRIX) {
       toColumns(bones, AFFINE * bone, out, at);
-      for (let axis = 0; axis < 3; axis++) out[at + 12 + axis] += offsets[3 * bone + axis];
+      for (let axis = 0; offsets && axis < 3; axis++) out[at + 12 + axis] += offsets[3 * bone + axis];
     }
     return out;
   }

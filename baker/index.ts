@@ -5,4 +5,4 @@ export type { BakeOptions } from './pipeline/job.js';
 export { LIMITS } from './base/limits.js';
 export type { Progress, Stage } from './base/progress.js';
 export type { RecipeInput } from './model/recipe/schema.js';
-export type { BakeReport, ClipReport, ClipTrace, HitReport, LimitCheck } from './base/report.js';
+export type { BakeReport, ClipReport, ClipTrace, HitLimitCheck, HitReport, LimitCheck } from './base/report.js';

@@ -55,12 +55,17 @@ export interface HitReport {
 
 /** One of the recipe's `limits`, for one clip or for the file. */
 export interface LimitCheck {
-  name: 'keyError' | 'replayError' | 'volumeChange' | 'bytes' | 'hitGive' | 'hitStretch';
+  name: 'keyError' | 'replayError' | 'volumeChange' | 'bytes';
   clip?: string;
   value: number;
   limit: number;
   /** What is wrong and what to change, if it is missed. */
   failure?: string;
+}
+
+/** One of the recipe's `limits` on what a hit does. */
+export interface HitLimitCheck extends Omit<LimitCheck, 'name'> {
+  name: 'hitGive' | 'hitStretch';
 }
 
 export interface BakeReport {
@@ -86,5 +91,6 @@ export interface BakeReport {
   clips: ClipReport[];
   hits: HitReport;
   limits: LimitCheck[];
+  hitLimits: HitLimitCheck[];
   warnings: string[];
 }

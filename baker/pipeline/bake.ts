@@ -19,7 +19,7 @@ import type { Posed } from '../stages/poses/result.js';
 import { readStage } from '../stages/read/read-stage.js';
 import type { Source } from '../stages/read/result.js';
 import { trackStage } from '../stages/track/track-stage.js';
-import { checkQuality, hitWarnings } from '../stages/verify/quality-limits.js';
+import { checkHits, checkQuality, hitWarnings } from '../stages/verify/quality-limits.js';
 import type { VerifiedClip } from '../stages/verify/result.js';
 import { verifyStage } from '../stages/verify/verify-stage.js';
 import { writeStage } from '../stages/write/write-stage.js';
@@ -128,10 +128,11 @@ function finish(
     ...measured,
     hits: hits.report,
     warnings: [...measured.warnings, ...hitWarnings(hits, job.recipe.limits)],
-    limits: checkQuality({ clips: measured.clips, bytes: bytes.length }, hits, job.recipe.limits),
+    limits: checkQuality({ clips: measured.clips, bytes: bytes.length }, job.recipe.limits),
+    hitLimits: checkHits(hits, job.recipe.limits),
   };
   const baked = { bytes, report, traces, files: [...log.uses.keys()] };
-  const misses = report.limits.flatMap(({ name, failure }) =>
+  const misses = [...report.limits, ...report.hitLimits].flatMap(({ name, failure }) =>
     failure ? [`${job.placeOf(['limits', name])}  ${failure}`] : [],
   );
   if (misses.length > 0) throw new LimitError(misses.join('\n'), baked);

@@ -6,9 +6,10 @@ import { markup } from './markup.js';
 export function junitOf(outcomes: readonly Outcome[]): string {
   const suites = outcomes.map(({ item: { input }, report, failure, warnings }) => {
     const kind = failure?.exitCode === EXIT.qualityMissed ? 'failure' : 'error';
+    const checks = report ? [...report.limits, ...report.hitLimits] : [];
     const cases = [
       { name: 'bake', time: report?.seconds ?? 0, message: report ? undefined : failure?.message },
-      ...(report?.limits ?? []).map(({ name, clip, failure: message }) => ({
+      ...checks.map(({ name, clip, failure: message }) => ({
         name: clip === undefined ? name : `${name} of ${clip}`,
         time: 0,
         message,

@@ -1,4 +1,4 @@
-import type { BakeReport, LimitCheck } from '../../base/report.js';
+import type { BakeReport, HitLimitCheck, LimitCheck } from '../../base/report.js';
 import { percent, quote, short } from '../../base/wording.js';
 import type { Recipe } from '../../model/recipe/schema.js';
 import type { VerifiedHits } from './result.js';
@@ -22,7 +22,7 @@ export function hitWarnings(hits: VerifiedHits, limits: Recipe['limits'] = {}): 
   );
 }
 
-function checkHits(hits: VerifiedHits, limits: Recipe['limits'] = {}): LimitCheck[] {
+export function checkHits(hits: VerifiedHits, limits: Recipe['limits'] = {}): HitLimitCheck[] {
   return OF_HITS.flatMap(({ name, figure, isLeast }) => {
     const limit = limits[name];
     if (limit === undefined) return [];
@@ -33,10 +33,9 @@ function checkHits(hits: VerifiedHits, limits: Recipe['limits'] = {}): LimitChec
   });
 }
 
-/** Each of a recipe's `limits`, for each clip that it applies to. */
+/** The limit on the file's size, and each limit on clips for each clip. */
 export function checkQuality(
   { clips, bytes }: Pick<BakeReport, 'clips' | 'bytes'>,
-  hits: VerifiedHits,
   limits: Recipe['limits'] = {},
 ): LimitCheck[] {
   const checks = (Object.keys(OF_CLIPS) as (keyof typeof OF_CLIPS)[]).flatMap((name): LimitCheck[] => {
@@ -47,7 +46,6 @@ export function checkQuality(
       return { name, clip, value, limit, ...(value <= limit ? {} : { failure }) };
     });
   });
-  checks.push(...checkHits(hits, limits));
   if (limits.bytes === undefined) return checks;
   const failure = `the file takes ${short(bytes / 1e6)} MB, and "limits.bytes" allows ${short(limits.bytes / 1e6)} MB. Lower "rank", exclude clips, bake with --compress, or raise the limit.`;
   return [

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { readAsset, Simulation } from 'supple/core';
 import { expect, test } from 'vitest';
 import { bake, bakedColumn, bakedCorpus, bakedFigure } from '../../../fixtures/baked.js';
@@ -68,13 +69,17 @@ test('a surface that stretches gets a warning that names its mesh', async () => 
 
 test('limits gate on both figures with exit code 3, and take the place of the warnings', async () => {
   const at = folderWith({ 'dead.json': bare({ ...STIFF, limits: { hitGive: 0.02, hitStretch: 1e-9 } }) });
-  const { code, stderr } = await cli(['bake', 'dead.json', '-o', 'dead.glb', '--jobs', '1'], at());
+  const { code, stderr } = await cli(
+    ['bake', 'dead.json', '-o', 'dead.glb', '--junit', 'dead.xml', '--jobs', '1'],
+    at(),
+  );
   expect(code).toBe(3);
   expect(stderr).toMatch(/dead.json:1:\d+ .*"limits.hitGive" asks for 2%. It is too stiff/);
   expect(stderr).toMatch(/"limits.hitStretch" allows/);
+  expect(readFileSync(at('dead.xml'), 'utf8')).toMatch(/name="hitGive"[^>]*><failure/);
   const { report } = await bake(bare({ ...STIFF, limits: { hitGive: 0, hitStretch: 0.1 } }));
   expect(report.warnings).toEqual([]);
-  expect(report.limits.map(({ name }) => name)).toEqual(['hitGive', 'hitStretch']);
+  expect(report.hitLimits.map(({ name }) => name)).toEqual(['hitGive', 'hitStretch']);
 });
 
 describeCorpus('a good model', () => {

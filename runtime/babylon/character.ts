@@ -64,6 +64,10 @@ export class SuppleCharacter extends Actor {
     this.morphs = new MorphBinding(parts);
     this.sockets = new Sockets(this, parts);
     for (const mesh of this.meshes) followDeformation(mesh, body.state);
+    for (const group of parts.groups) {
+      const start = group.start.bind(group);
+      group.start = (...options) => this.rig.withoutReaction(() => start(...options));
+    }
     this.root.onDisposeObservable.addOnce(() => this.release());
   }
 
@@ -74,7 +78,7 @@ export class SuppleCharacter extends Actor {
    * fox.play('Run', { loop: true, fade: 0.2 });
    */
   play(clip: string, options: PlayOptions = {}): AnimationGroup {
-    return this.driver.play(clip, options);
+    return this.rig.withoutReaction(() => this.driver.play(clip, options));
   }
 
   /** The clip that is playing, or fading in. */

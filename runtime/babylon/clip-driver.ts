@@ -40,6 +40,13 @@ const weightOf = (group: AnimationGroup) => {
   return weight < 0 ? 1 : weight;
 };
 
+/** Babylon never shows a group at the weight of 0, so a bone that no other clip moves would keep the last share of it. */
+function finishFadingOut(group: AnimationGroup, hasShown: boolean): void {
+  const showing = group.animatables.filter(({ paused }) => hasShown && !paused);
+  for (const animation of showing.flatMap((animatable) => animatable.getAnimations())) animation.reset(true);
+  group.stop(true).weight = UNWEIGHTED;
+}
+
 /** Animation groups say what plays, whether `play` or the game starts them; the body is told to follow. */
 export class ClipDriver {
   listener: ((event: ClipEvent) => void) | undefined;
@@ -208,7 +215,7 @@ export class ClipDriver {
     for (const [group, weight] of from) group.weight = weight * (1 - share);
     to.weight = (from.get(to) ?? 0) * (1 - share) + share;
     if (share < 1) return;
-    for (const group of from.keys()) if (group !== to) group.stop(true).weight = UNWEIGHTED;
+    for (const [group, weight] of from) if (group !== to) finishFadingOut(group, weight > 0);
     to.weight = UNWEIGHTED;
     this.fade = undefined;
   }

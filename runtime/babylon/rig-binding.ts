@@ -84,12 +84,18 @@ export class RigBinding {
 
   /** So that reactions never pile up. A node that the game has moved meanwhile is left where it put it. */
   removeReaction(): void {
-    const { nodes, locals, written, changed } = this;
-    for (let i = 0; i < this.changes; i++) {
-      const node = nodes[(changed[i] / TRS) | 0];
-      if (holds(node, written, changed[i])) setChannel(node, locals, changed[i]);
-    }
+    this.replace(this.written, this.locals);
     this.changes = 0;
+  }
+
+  /** A group that starts keeps the nodes' values to blend from, and those must not hold the reaction. */
+  withoutReaction<T>(start: () => T): T {
+    this.replace(this.written, this.locals);
+    try {
+      return start();
+    } finally {
+      this.replace(this.locals, this.written);
+    }
   }
 
   /** Sets every node to a pose, laid out as `Skeleton.rest` is. */
@@ -99,6 +105,15 @@ export class RigBinding {
       Vector3.FromArrayToRef(rest, TRS * i, node.position);
       node.rotationQuaternion = Quaternion.FromArray(rest, TRS * i + 3);
       Vector3.FromArrayToRef(rest, TRS * i + 7, node.scaling);
+    }
+  }
+
+  /** In the channels that show the reaction, where the node still holds `from`. */
+  private replace(from: Float64Array, to: Float64Array): void {
+    const { nodes, changed } = this;
+    for (let i = 0; i < this.changes; i++) {
+      const node = nodes[(changed[i] / TRS) | 0];
+      if (holds(node, from, changed[i])) setChannel(node, to, changed[i]);
     }
   }
 

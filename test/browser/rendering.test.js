@@ -323,9 +323,9 @@ test('a page whose policy forbids WebAssembly takes the plain step, with one war
 
 const frozen = (name) => () => readFileSync(`test/fixtures/${name}.supple.glb`);
 
-// No rig fades here: the engines differ in what they do with a bone that only one of two clips moves.
 test.each([
   ['a rig of format 2', frozen('format-2/figure'), { first: 'idle', point: [0, 1.4, 0.1] }],
+  ['that rig in a fade', frozen('format-2/figure'), { first: 'kick', next: 'idle', point: [0, 1.4, 0.1] }],
   ['a rig of format 1', frozen('format-1/column'), { first: 'wave' }],
   ['a keyed asset in a fade', async () => (await bakedColumn()).bytes, { first: 'sway', next: 'nod' }],
 ])('%s that is hit is drawn in three.js as in Babylon.js, within 0.002 of size', async (_, read, clips) => {

@@ -157,6 +157,34 @@ test('a group from another file is played, faded and stopped as its own', async 
   expect(bow.isStarted).toBe(false);
 });
 
+test('a fade leaves no trace of the old clip on bones that the new one does not move', async () => {
+  const { character, bone, frames } = await withFigure();
+  character.inertia = 0;
+  character.play('kick');
+  frames(2);
+  character.play('idle', { fade: 3 / 60 });
+  frames(4);
+  character.reset();
+  expect(degreesOf(bone('thigh.L'))).toBeLessThan(0.01);
+});
+
+test.each([
+  ['play', (character) => character.play('kick', { fade: 10 })],
+  ['the game', (character) => Object.assign(character.animationGroups[1].start(true), { weight: 1e-4 })],
+])('a blend that %s starts during a reaction does not take it for the pose to blend from', async (_, start) => {
+  const thighAfter = async (act) => {
+    const { character, bone, frames } = await withFigure();
+    character.hit(v3(0, 1, 0), v3(1), { strength: 2 });
+    frames(8);
+    act(character);
+    frames(2);
+    return degreesOf(bone('thigh.L'));
+  };
+  const alone = await thighAfter(() => {});
+  expect(alone).toBeGreaterThan(1);
+  expect(Math.abs((await thighAfter(start)) - alone)).toBeLessThan(0.05 * alone);
+});
+
 test('a clip that is paused in the frame that starts it shows its pose', async () => {
   const { character, bone, frames } = await withFigure();
   character.inertia = 0;

@@ -1,4 +1,4 @@
-import { type AnimationClip, type Mesh, type Object3D, Texture } from 'three';
+import { type AnimationClip, type BufferAttribute, type Mesh, type Object3D, Texture } from 'three';
 import { GLTFLoader, type GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
 import { type GltfJson, resolveTarget, unpackGlb } from '../../shared/format/glb.js';
 import { fetchAsset, isEngineChannel, type LoadSource } from '../core/adapter/loading.js';
@@ -51,6 +51,11 @@ function disposeModel(scene: Object3D): void {
   }
 }
 
+/** The loader widens a box by the longest morph target, and a prop that is placed by that box would hover. */
+function fitBoxToRest({ geometry }: Mesh): void {
+  geometry.boundingBox?.setFromBufferAttribute(geometry.attributes.position as BufferAttribute);
+}
+
 async function readParser(parser: GLTFParser, given?: Asset): Promise<BakedFile> {
   const json = parser.json as GltfJson & { scene?: number };
   const binary = new Uint8Array(json.buffers?.length ? await parser.getDependency('buffer', 0) : []);
@@ -64,6 +69,7 @@ async function readParser(parser: GLTFParser, given?: Asset): Promise<BakedFile>
   // A node is its own mesh, or else holds the primitives ahead of its other children.
   const primitivesOf = (node: number) =>
     drawnUnder(nodes[node]).slice(0, json.meshes?.[json.nodes?.[node].mesh ?? -1]?.primitives.length ?? 0);
+  for (const { node } of asset.dynamics.meshes) for (const mesh of primitivesOf(node)) fitBoxToRest(mesh as Mesh);
   return { asset, scene, nodes, animations, loaded, primitivesOf, dispose: () => disposeModel(scene) };
 }
 

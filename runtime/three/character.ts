@@ -73,6 +73,8 @@ export class SuppleCharacter {
     this.driver = new ClipDriver(parts);
     this.rig = new RigBinding(parts.nodes);
     this.sockets = new Sockets(this.root, body);
+    // A copy's skins are bound wrongly until their first update, and a game may measure it before that.
+    this.root.updateMatrixWorld();
     this.restorers = this.meshes.map((mesh) => followDeformation(mesh, this.root, body));
   }
 

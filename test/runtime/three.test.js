@@ -321,3 +321,25 @@ test('nothing that the scene holds makes an update throw, and a character recove
   );
   await fc.assert(property, { seed: 3, numRuns: 20 });
 });
+
+test.each([
+  [
+    'a rig whose mesh is on a scaled node',
+    async () =>
+      changed(FIGURE, ({ nodes }) =>
+        Object.assign(
+          nodes.find(({ name }) => name === 'body'),
+          { scale: [2, 2, 2] },
+        ),
+      ),
+  ],
+  ['a keyed asset', async () => (await bakedColumn()).bytes],
+])(
+  'a box around %s that has just been loaded fits its vertices, so a game can stand it on the ground',
+  async (_, bytesOf) => {
+    const character = await stage().world.load(await bytesOf());
+    const box = new Box3().setFromObject(character.root);
+    const fitted = new Box3().setFromArray(drawn(character).flat());
+    expect(box.min.distanceTo(fitted.min) + box.max.distanceTo(fitted.max)).toBeLessThan(1e-5);
+  },
+);

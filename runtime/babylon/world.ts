@@ -188,9 +188,9 @@ export class SuppleWorld {
     };
   }
 
-  restore({ bodies, clips }: WorldSnapshot): void {
-    this.simulation.restore(bodies);
-    for (const character of this.members) clips.get(character)?.();
+  restore(snapshot: WorldSnapshot): void {
+    this.simulation.restore(snapshot.bodies);
+    for (const character of this.members) snapshot.clips.get(character)?.();
   }
 
   /** Disposes every character, and stops stepping. Disposing the scene does this too. */

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parseRecipe } from '../../baker/model/recipe/parse-recipe.ts';
 import { bundleOf } from '../../bench/size.ts';
+import manifest from '../../package.json' with { type: 'json' };
 import { typeErrorsIn } from '../fixtures/type-errors.js';
 
 const PAGES = [
@@ -27,6 +28,14 @@ test("the docs' code samples compile against the built types", () => {
   );
   expect(samples.length).toBeGreaterThan(5);
   expect(typeErrorsIn(samples, GIVEN)).toEqual([]);
+});
+
+test('the declarations are sound for a game that checks its libraries too', () => {
+  const entries = Object.keys(manifest.exports).filter((entry) => manifest.exports[entry].types);
+  const imports = entries.map((entry) => `import 'supple${entry.slice(1)}';`).join('\n');
+  // Babylon.js and three.js both declare WebXR, and clash.
+  const errors = typeErrorsIn([imports], '', { skipLibCheck: false, types: ['node'] });
+  expect(errors.filter((line) => line.includes('dist/types/'))).toEqual([]);
 });
 
 test("the docs' recipes are valid", () => {

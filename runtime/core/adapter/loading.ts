@@ -34,9 +34,10 @@ export async function fetchAsset(source: LoadSource): Promise<{ bytes: Uint8Arra
  * weights hold nothing else, and one that a keyed pose added would also set the game's own blend shapes.
  */
 export function isEngineChannel(
-  { dynamics }: Asset,
+  asset: Asset,
   { target, extras }: { target: ChannelTarget; extras?: { supple?: BakerMark } },
 ): boolean {
+  const { dynamics } = asset;
   const { node, path } = resolveTarget(target);
   if (path !== 'weights') return true;
   const isAdded = dynamics.rig.turns && extras?.supple && extras.supple.original === undefined;

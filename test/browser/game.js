@@ -1,5 +1,6 @@
 // A small game, as a user would write it against the built package. Tests drive it through `window.game`.
 import '@babylonjs/core/Culling/ray.js';
+import '@babylonjs/core/Lights/Shadows/shadowGeneratorSceneComponent.js';
 import { FreeCamera } from '@babylonjs/core/Cameras/freeCamera.js';
 import { Engine } from '@babylonjs/core/Engines/engine.js';
 import { WebGPUEngine } from '@babylonjs/core/Engines/webgpuEngine.js';

@@ -1,6 +1,20 @@
 export const STAGES = ['read', 'cage', 'direct', 'poses', 'basis', 'cubic', 'optimize', 'track', 'write'] as const;
+/**
+ * The name of one stage of a bake, from `read` to `write`.
+ *
+ * @example
+ * const stage: Stage = 'optimize';
+ * console.log(`${stage} took ${report.stages[stage]} s`);
+ */
 export type Stage = (typeof STAGES)[number];
 
+/**
+ * How far a bake has come.
+ *
+ * @example
+ * const onProgress = ({ stage, share }: Progress) => console.log(stage, `${Math.round(100 * share)}%`);
+ * await bake('fox.glb', { onProgress });
+ */
 export interface Progress {
   stage: Stage;
   /** What the stage is working on, such as a clip's name. */

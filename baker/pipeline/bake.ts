@@ -26,6 +26,13 @@ import { writeStage } from '../stages/write/write-stage.js';
 import { type BakeOptions, type Job, locating, openJob } from './job.js';
 import { findBake, keepBake } from './whole-bakes.js';
 
+/**
+ * What `bake` returns.
+ *
+ * @example
+ * const baked: Baked = await bake('fox.glb');
+ * await writeFile('fox.supple.glb', baked.bytes);
+ */
 export interface Baked {
   /** The GLB. */
   bytes: Uint8Array;

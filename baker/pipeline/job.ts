@@ -11,6 +11,13 @@ import { SolverCache } from '../physics/elastic/solver-cache.js';
 import type { StageContext } from '../physics/stage-context.js';
 import { TaskRunner } from './task-runner.js';
 
+/**
+ * The settings of `bake`.
+ *
+ * @example
+ * const options: BakeOptions = { cache: '.supple-cache', signal: AbortSignal.timeout(60_000) };
+ * const { bytes } = await bake('fox.json', options);
+ */
 export interface BakeOptions {
   /** For a recipe given as an object: the folder that its paths are relative to. By default the working folder. */
   folder?: string;

@@ -118,13 +118,16 @@ export function readApi(folder = '.'): Entry[] {
   }
 }
 
-/** The classes, functions and constants that have no example, and the entries that export nothing and have none. */
+/** A type's example must name the type, or the compiler could not check the one against the other. */
+function hasExample({ kind, name, examples }: Item): boolean {
+  return examples.some((example) => kind !== 'type' || example.split(/\W+/).includes(name));
+}
+
+/** The exports that have no example, and the entries that export nothing and have none. */
 export function missingExamples(entries: Entry[]): string[] {
   return entries.flatMap(({ name, items, examples }) =>
     items.length === 0 && examples.length === 0
       ? [name]
-      : items
-          .filter((item) => item.kind !== 'type' && item.examples.length === 0)
-          .map((item) => `${name}: ${item.name}`),
+      : items.filter((item) => !hasExample(item)).map((item) => `${name}: ${item.name}`),
   );
 }

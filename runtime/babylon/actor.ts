@@ -66,16 +66,16 @@ export abstract class Actor {
   }
 
   /**
-   * A blow that needs no knowledge of mass or size: the struck part gives, the body follows, and both settle.
+   * A hit that needs no knowledge of mass or size: the struck part moves first, the body follows, and both settle.
    *
    * @example
-   * knight.hit(pick.pickedPoint, ray.direction, { strength: 1.5 });
+   * fox.hit(point, direction, { strength: 1.5 });
    */
   hit(point: Point, direction: Point, options?: HitOptions): void {
     this.body.hit(this.toModel('point', point, 1), turnToModel('direction', direction), options);
   }
 
-  /** A physical blow, in kg × world units a second, at the part of the surface nearest to `point`. */
+  /** A physical impulse, in kg × world units a second, at the part of the surface nearest to `point`. */
   applyImpulse(impulse: Point, point: Point): void {
     const place = this.toModel('point', point, 1);
     this.body.applyImpulse(turnToModel('impulse', impulse), place);
@@ -122,7 +122,7 @@ export abstract class Actor {
     this.reference = node;
   }
 
-  /** In kg; by default the asset's. Impulses and forces are divided by it, and the lighter of two that meet gives more. */
+  /** In kg; by default the asset's. Impulses and forces are divided by it, and the lighter of two that collide deforms more. */
   get mass(): number {
     return this.body.mass;
   }
@@ -131,7 +131,7 @@ export abstract class Actor {
     this.body.mass = mass;
   }
 
-  /** Bits: what it is, 1 by default. A collider or another character touches it only if its mask has one of them. */
+  /** Bits: the groups that it belongs to, 1 by default. A collider or another character touches it only if its mask has one of them. */
   get collisionGroup(): number {
     return this.body.collisionGroup;
   }

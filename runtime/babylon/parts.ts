@@ -5,7 +5,13 @@ import type { Node } from '@babylonjs/core/node.js';
 import { type Asset, AssetError } from '../core/index.js';
 import { tagOf } from './tags.js';
 
-/** What `ImportMeshAsync`, `LoadAssetContainerAsync` or `instantiateModelsToScene` returns. */
+/**
+ * What `ImportMeshAsync`, `LoadAssetContainerAsync` or `instantiateModelsToScene` returns.
+ *
+ * @example
+ * const loaded: LoadedModel = await ImportMeshAsync('fox.supple.glb', scene);
+ * const fox = await world.add(loaded);
+ */
 export type LoadedModel = { animationGroups: AnimationGroup[] } & ({ rootNodes: Node[] } | { meshes: AbstractMesh[] });
 
 /** The scene objects of one baked model. */

@@ -8,6 +8,13 @@ import type { Body } from '../core/index.js';
 import { SurfacePoint, toAssetPoint } from '../core/surface/surface-point.js';
 import type { Parts } from './parts.js';
 
+/**
+ * A node that follows a character, made by its `attach`.
+ *
+ * @example
+ * const worn: Attachment = fox.attach(helmet);
+ * worn.detach(); // when it is knocked off
+ */
 export interface Attachment {
   /** Leaves the node where it is, under the parent that it had. */
   detach(): void;

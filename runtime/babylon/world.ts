@@ -28,8 +28,23 @@ import { SuppleCharacter } from './character.js';
 import { findParts, type LoadedModel, sharedError } from './parts.js';
 
 export type { LoadSource } from '../core/adapter/loading.js';
+/**
+ * The settings of a `SuppleWorld`.
+ *
+ * @example
+ * const options: WorldOptions = { characterContacts: true, cutoffDistance: 30 };
+ * const world = new SuppleWorld(scene, options);
+ */
 export type WorldOptions = SimulationOptions;
 
+/**
+ * The state of all wobbles and clips at one moment, in memory. Made by `SuppleWorld.snapshot`.
+ *
+ * @example
+ * const saved: WorldSnapshot = world.snapshot();
+ * fox.hit(point, direction);
+ * world.restore(saved); // as if it had not been hit
+ */
 export interface WorldSnapshot {
   readonly bodies: Snapshot;
   /** @internal */

@@ -14,7 +14,13 @@ import { Collider, type ColliderOptions } from './forces/collider.js';
 import { type BlastOptions, Environment, type WindOptions } from './forces/environment.js';
 import { Snapshot } from './snapshot.js';
 
-/** Ways to spend less time. With any of them, results depend on the viewer or the machine, so none is on by default. */
+/**
+ * Ways to spend less time. With any of them, results depend on the viewer or the machine, so none is on by default.
+ *
+ * @example
+ * const economy: Economy = { simplifyDistance: 10, cutoffDistance: 30 };
+ * world.setEconomy(economy);
+ */
 export interface Economy {
   /** In sizes. Bodies further from the viewer take a linear step, some twenty times cheaper, and have no contacts. */
   simplifyDistance?: number;
@@ -24,23 +30,39 @@ export interface Economy {
   budget?: number;
 }
 
+/**
+ * The settings of `Simulation.create`.
+ *
+ * @example
+ * const options: SimulationOptions = { characterContacts: true };
+ * const simulation = await Simulation.create(options);
+ */
 export interface SimulationOptions extends Economy {
   /** Whether bodies on their baked motion skip their steps, and faint wobbles take linear ones. True by default. */
   sleep?: boolean;
   /** Whether to use WebAssembly SIMD where it exists. True by default; without it a step is some 20 times slower. */
   simd?: boolean;
-  /** Whether bodies that run into each other both give. It does not move them apart. False by default. */
+  /** Whether bodies that run into each other both deform. It does not move them apart. False by default. */
   characterContacts?: boolean;
 }
 
-/** Two characters have run into each other. */
+/**
+ * Two characters have run into each other.
+ *
+ * @example
+ * // In a `SuppleWorld`, use `onContactObservable` (Babylon.js) or `onContact` (three.js).
+ * simulation.onContact = ({ a, b, speed }: CharacterContact) => {
+ *   if (speed > 3) console.log(`${a.clip} ran into ${b.clip}`);
+ * };
+ */
 export interface CharacterContact<Character = Body, Vector = number[]> {
   a: Character;
   b: Character;
-  /** In the world. The normal is a unit vector from `a` to `b`. */
+  /** Where they met, in world space. */
   point: Vector;
+  /** A unit vector from `a` to `b`. */
   normal: Vector;
-  /** At which they came together, in world units a second. */
+  /** How fast they came together, in world units a second. */
   speed: number;
 }
 

@@ -165,7 +165,7 @@ export class SuppleCharacter {
   }
 
   /**
-   * A blow that needs no knowledge of mass or size: the struck part gives, the body follows, and both settle.
+   * A hit that needs no knowledge of mass or size: the struck part moves first, the body follows, and both settle.
    *
    * @example
    * const [first] = raycaster.intersectObject(fox.root);
@@ -176,7 +176,7 @@ export class SuppleCharacter {
   }
 
   /**
-   * A physical blow, in kg × world units a second, at the part of the surface nearest to `point`.
+   * A physical impulse, in kg × world units a second, at the part of the surface nearest to `point`.
    *
    * @example
    * fox.applyImpulse(new Vector3(0, 0, 50), point);
@@ -215,7 +215,7 @@ export class SuppleCharacter {
    * add it to the bone.
    *
    * @example
-   * const worn = jelly.attach(cherry);
+   * const worn = fox.attach(helmet);
    * worn.detach();
    */
   attach(object: Object3D, point: Point = object.getWorldPosition(new Vector3())): Attachment {
@@ -277,7 +277,7 @@ export class SuppleCharacter {
     this.reference = object;
   }
 
-  /** In kg; by default the asset's. Impulses and forces are divided by it, and the lighter of two that meet gives more. */
+  /** In kg; by default the asset's. Impulses and forces are divided by it, and the lighter of two that collide deforms more. */
   get mass(): number {
     return this.body.mass;
   }
@@ -286,7 +286,7 @@ export class SuppleCharacter {
     this.body.mass = mass;
   }
 
-  /** Bits: what it is, 1 by default. A collider or another character touches it only if its mask has one of them. */
+  /** Bits: the groups that it belongs to, 1 by default. A collider or another character touches it only if its mask has one of them. */
   get collisionGroup(): number {
     return this.body.collisionGroup;
   }

@@ -1,7 +1,13 @@
 import { Object3D, Vector3 } from 'three';
 import type { Anchor, Body, Vector3Like } from '../core/index.js';
 
-/** An object that follows a character's flesh, made by its `attach`. */
+/**
+ * An object that follows a character's flesh, made by its `attach`.
+ *
+ * @example
+ * const worn: Attachment = fox.attach(helmet);
+ * worn.detach(); // when it is knocked off
+ */
 export interface Attachment {
   /** Leaves the object where it is, under the parent that it had. */
   detach(): void;

@@ -21,13 +21,25 @@ import { type BakedFile, fileOf, loadFile } from './baked-file.js';
 import { checkMixer, SuppleCharacter, worldMatrixOf } from './character.js';
 import { findParts } from './parts.js';
 
-/** The settings of a `SuppleWorld`. */
+/**
+ * The settings of a `SuppleWorld`.
+ *
+ * @example
+ * const options: WorldOptions = { loader: new GLTFLoader().setKTX2Loader(ktx2Loader) };
+ * const world = new SuppleWorld(options);
+ */
 export interface WorldOptions extends SimulationOptions {
   /** The loader that `load` uses, such as one that is set up for KTX2 textures. By default a plain one. */
   loader?: GLTFLoader;
 }
 
-/** The settings of `SuppleWorld.add`. */
+/**
+ * The settings of `SuppleWorld.add`.
+ *
+ * @example
+ * const options: AddOptions = { mixer: new AnimationMixer(gltf.scene) };
+ * const fox = await world.add(gltf, options);
+ */
 export interface AddOptions {
   /** The game's own mixer, which the game goes on updating. By default the character gets one that the world updates. */
   mixer?: AnimationMixer;

@@ -4,6 +4,37 @@ import { renderApi } from '../../demo/reference/render.ts';
 import { folderWith } from '../fixtures/files.js';
 import { typeErrorsIn } from '../fixtures/type-errors.js';
 
+/** What an example may take for granted, beside Supple's own exports. `point` serves the core and the engines alike. */
+const GIVEN = {
+  always: `
+    declare const simulation: Simulation, body: Body, report: BakeReport, view: DebugView;
+    declare const world: SuppleWorld, fox: SuppleCharacter, hero: SuppleCharacter, crate: SuppleCharacter;
+    declare const point: Point & number[], direction: Point, pointer: typeof point;
+    declare const bytes: Uint8Array, seconds: number;
+    declare function writeFile(path: string, bytes: Uint8Array): Promise<void>;`,
+  babylon: `
+    import type { AssetContainer } from '@babylonjs/core/assetContainer.js';
+    import type { Ray } from '@babylonjs/core/Culling/ray.js';
+    import { ImportMeshAsync } from '@babylonjs/core/Loading/sceneLoader.js';
+    import { Vector3 } from '@babylonjs/core/Maths/math.vector.js';
+    import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+    import type { PhysicsCharacterController } from '@babylonjs/core/Physics/v2/characterController.js';
+    import { HavokPlugin } from '@babylonjs/core/Physics/v2/Plugins/havokPlugin.js';
+    import type { Scene } from '@babylonjs/core/scene.js';
+    import HavokPhysics from '@babylonjs/havok';
+    declare const scene: Scene, container: AssetContainer, ray: Ray, gravity: Vector3, ball: Mesh, helmet: Mesh;
+    declare const controller: PhysicsCharacterController, herd: SuppleCrowd;`,
+  three: `
+    import { AnimationMixer, Vector3 } from 'three';
+    import type { Camera, Mesh, Raycaster, Scene, Timer, WebGLRenderer } from 'three';
+    import { type GLTF, GLTFLoader } from 'three/addons/loaders/GLTFLoader.js';
+    import type { KTX2Loader } from 'three/addons/loaders/KTX2Loader.js';
+    import * as SkeletonUtils from 'three/addons/utils/SkeletonUtils.js';
+    declare const scene: Scene, camera: Camera, renderer: WebGLRenderer, raycaster: Raycaster, timer: Timer;
+    declare const loader: GLTFLoader, ktx2Loader: KTX2Loader, gltf: GLTF, mixer: AnimationMixer;
+    declare const ball: Mesh, helmet: Mesh, door: Mesh, grenade: Mesh;`,
+};
+
 describe('of a small package', () => {
   const path = folderWith({
     'package.json': {
@@ -16,6 +47,10 @@ describe('of a small package', () => {
       /** @example spin(<Spinner>top); */
       export declare function spin(top: Spinner): void;
       export declare function stop(): void;
+      /** @example const red: Colour = 'red'; */
+      export type Colour = string;
+      /** @example const lightest: Weights = [1]; */
+      export type Weight = number;
       /** Under <b>ten</b>. */
       export declare const MOST = 9;`,
     'top.d.ts': `
@@ -36,8 +71,9 @@ describe('of a small package', () => {
   });
   const entries = readApi(path());
 
-  test('each class, function, constant and empty entry without an example is named', () => {
-    expect(missingExamples(entries).sort()).toEqual(['toys/paint', 'toys: MOST', 'toys: Spinner', 'toys: stop']);
+  test('each export and empty entry without an example is named, and so is a type whose example does not use it', () => {
+    const exports = ['MOST', 'Size', 'Spinner', 'Weight', 'stop'].map((name) => `toys: ${name}`);
+    expect(missingExamples(entries).sort()).toEqual(['toys/paint', ...exports]);
   });
 
   test('a class lists what a caller can use, with what it inherits', () => {
@@ -61,25 +97,29 @@ describe('of a small package', () => {
 describe('of Supple', () => {
   const entries = readApi();
 
-  test('every exported class, function and constant has an example', () => {
+  test('every export has an example', () => {
     expect(entries.map(({ name }) => name)).toEqual(expect.arrayContaining(['supple', 'supple/core', 'supple/baker']));
     expect(missingExamples(entries)).toEqual([]);
   });
 
+  test('every export says what it is', () => {
+    expect(entries.flatMap(({ items }) => items.filter(({ text }) => !text).map(({ name }) => name))).toEqual([]);
+  });
+
   test('the examples use the API as it is declared', () => {
-    const core = { body: 'Body', simulation: 'Simulation' };
-    const babylon = { world: 'SuppleWorld', fox: 'SuppleCharacter', hero: 'SuppleCharacter', herd: 'SuppleCrowd' };
     const samples = entries.flatMap((entry) => {
-      const homes = [entry, ...entries].flatMap(({ name, items }) => items.map((item) => [item.name, name]));
+      const isThree = entry.name.includes('three');
+      const engineFirst = entries.filter(({ name }) => name.includes('three') === isThree);
+      const homes = [entry, ...engineFirst, ...entries].flatMap(({ name, items }) =>
+        items.map((item) => [item.name, name]),
+      );
       const imports = [...new Map(homes.reverse())].map(([name, from]) => `import { ${name} } from '${from}';`);
-      const given = Object.entries({ ...core, ...(entry.name.includes('three') ? {} : babylon) });
-      const preamble = [...imports, ...given.map(([name, type]) => `declare const ${name}: ${type};`)].join(' ');
+      const preamble = [...imports, GIVEN.always, isThree ? GIVEN.three : GIVEN.babylon].join(' ');
       return [entry, ...entry.items.flatMap((item) => [item, ...item.members])]
         .flatMap(({ examples }) => examples)
         .map((example) => `${preamble} {\n${example.replace(/^import .*/gm, '')}\n}`);
     });
-    expect(samples.length).toBeGreaterThan(30);
-    // An example may take the game's own variables for granted.
-    expect(typeErrorsIn([...new Set(samples)]).filter((line) => !/Cannot find name|shorthand/.test(line))).toEqual([]);
+    expect(samples.length).toBeGreaterThan(80);
+    expect(typeErrorsIn([...new Set(samples)])).toEqual([]);
   });
 });

@@ -9,6 +9,13 @@ import { bodyOfController, ControllerBumps, characterOf, findOwnBody } from './c
 import { disposeHullBody, Hull } from './hulls.js';
 import { SoftProp } from './prop.js';
 
+/**
+ * The settings of `connectPhysics`.
+ *
+ * @example
+ * const bouncy: PhysicsOptions = { dynamic: true, mass: 10, restitution: 0.6 };
+ * connectPhysics(crate, bouncy);
+ */
 export interface PhysicsOptions {
   /** A body that the game has made for the character, such as a capsule. By default, hulls that follow its surface. */
   body?: PhysicsBody;
@@ -25,6 +32,14 @@ export interface PhysicsOptions {
   strength?: number;
 }
 
+/**
+ * A character's physics bodies, made by `connectPhysics`.
+ *
+ * @example
+ * const link: PhysicsLink = connectPhysics(crate, { dynamic: true });
+ * link.bodies[0].setLinearVelocity(new Vector3(0, 5, 0)); // throws it into the air
+ * link.dispose();
+ */
 export interface PhysicsLink {
   readonly bodies: readonly PhysicsBody[];
   /** Removes the hulls; a body that the game gave stays. Disposing the character does this too. */
@@ -133,7 +148,7 @@ class Link implements PhysicsLink {
 }
 
 /**
- * Lets the scene's physics bodies bounce off a character, and their blows deform it.
+ * Lets the scene's physics bodies bounce off a character, and each collision deforms it.
  *
  * @example
  * scene.enablePhysics(gravity, new HavokPlugin(true, await HavokPhysics()));

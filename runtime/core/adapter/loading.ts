@@ -2,7 +2,13 @@ import { AssetError } from '../../../shared/format/asset-error.js';
 import { type BakerMark, type ChannelTarget, resolveTarget } from '../../../shared/format/glb.js';
 import { type Asset, readAsset } from '../asset/asset.js';
 
-/** A URL, or the bytes of a baked file. */
+/**
+ * A URL, or the bytes of a baked file.
+ *
+ * @example
+ * const source: LoadSource = new URL('./fox.supple.glb', import.meta.url);
+ * const fox = await world.load(source);
+ */
 export type LoadSource = string | URL | ArrayBuffer | ArrayBufferView;
 
 async function bytesOf(source: LoadSource): Promise<ArrayBuffer | ArrayBufferView> {

@@ -3,10 +3,23 @@ import { AFFINE, fromColumns, invert, placePoint, turnVector } from '../../../sh
 import { checkNumbers } from '../base/checks.js';
 import type { Body } from '../body/body.js';
 
-/** An engine's own vector, or any object with these three numbers. */
+/**
+ * An engine's own vector, or any object with these three numbers.
+ *
+ * @example
+ * const up: Point = { x: 0, y: 1, z: 0 };
+ * fox.hit(fox.root.position, up);
+ */
 export type Point = Readonly<{ x: number; y: number; z: number }>;
 
-/** A hold on a character's flesh, made by its `grab`. */
+/**
+ * A hold on a character's flesh, made by its `grab`.
+ *
+ * @example
+ * const grab: CharacterGrab = fox.grab(point);
+ * grab.moveTo(pointer); // in each frame
+ * grab.release();
+ */
 export interface CharacterGrab {
   /** In world space. */
   moveTo(point: Point): void;

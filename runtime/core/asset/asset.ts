@@ -9,6 +9,13 @@ import { sampleTrack } from '../../../shared/rig/track.js';
 /** Of single precision, relatively. */
 const ROUNDING = 1e-6;
 
+/**
+ * A baked clip, as `Asset.clip` describes it.
+ *
+ * @example
+ * const run: ClipInfo = fox.asset.clip('Run');
+ * fox.play('Run', { time: Math.random() * run.duration });
+ */
 export interface ClipInfo {
   readonly name: string;
   /** Seconds. */

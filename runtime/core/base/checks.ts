@@ -1,4 +1,10 @@
-/** Three numbers, as an array or a typed array. */
+/**
+ * Three numbers, as an array or a typed array.
+ *
+ * @example
+ * const forward: Vector3Like = Float32Array.of(0, 0, 1);
+ * body.hit([0, 40, 20], forward);
+ */
 export type Vector3Like = ArrayLike<number>;
 
 export function checkNumber(name: string, value: number, least = -Infinity): void {

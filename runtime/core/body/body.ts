@@ -154,7 +154,7 @@ export class Body {
   }
 
   /**
-   * A blow that needs no knowledge of mass or size: the struck part gives, the body follows, and both settle.
+   * A hit that needs no knowledge of mass or size: the struck part moves first, the body follows, and both settle.
    *
    * @example
    * body.hit(point, [0, 0, -1], { strength: 0.2 });
@@ -171,7 +171,7 @@ export class Body {
     this.instance.addHit(this.instance.hitPlanner.plan(state, place, normalize3(workspace.push)), strength);
   }
 
-  /** A physical blow, in kg × the model's units a second, at the part of the surface nearest to `point`, or at an anchor. */
+  /** A physical impulse, in kg × the model's units a second, at the part of the surface nearest to `point`, or at an anchor. */
   applyImpulse(impulse: Vector3Like, point: Vector3Like | Anchor): void {
     this.instance.addImpulse(this.reduce('impulse', impulse, point));
   }
@@ -303,7 +303,7 @@ export class Body {
     this.instance.inertia = Math.min(4, factor);
   }
 
-  /** In kg; by default the asset's. Impulses and forces are divided by it, and the lighter of two that meet gives more. */
+  /** In kg; by default the asset's. Impulses and forces are divided by it, and the lighter of two that collide deforms more. */
   get mass(): number {
     return this.instance.mass;
   }
@@ -324,7 +324,7 @@ export class Body {
     this.instance.enabled = enabled;
   }
 
-  /** Bits: what it is, 1 by default. A collider or another body touches it only if its mask has one of them. */
+  /** Bits: the groups that it belongs to, 1 by default. A collider or another body touches it only if its mask has one of them. */
   get collisionGroup(): number {
     return this.instance.collisionGroup;
   }

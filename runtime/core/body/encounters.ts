@@ -26,7 +26,7 @@ export function bumpStrength(speed: number): number {
   return strength / Math.sqrt(1 + (strength * strength) / (HARDEST * HARDEST));
 }
 
-/** Makes bodies that run into each other both give. */
+/** Makes bodies that run into each other both deform. */
 export class Encounters {
   /** Those of the last advance, if they are `wanted`. */
   readonly found: Encounter[] = [];

@@ -1,5 +1,14 @@
 import type { ClipInfo } from '../asset/asset.js';
 
+/**
+ * A moment that the playing clip has just passed.
+ *
+ * @example
+ * // For `onClipEventObservable` in Babylon.js, and `onEvent` elsewhere.
+ * function onClipEvent({ type, clip }: ClipEvent) {
+ *   if (type === 'end' && clip === 'Attack') fox.play('Idle', { fade: 0.2 });
+ * }
+ */
 export interface ClipEvent {
   /** A key was passed, a loop began again, or a clip that does not loop reached its end. */
   type: 'key' | 'loop' | 'end';

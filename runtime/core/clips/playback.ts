@@ -4,6 +4,13 @@ import type { PlayableClip } from '../asset/asset.js';
 import type { Archive } from '../base/archive.js';
 import { type ClipEvent, collectEvents } from './events.js';
 
+/**
+ * The settings of `play`.
+ *
+ * @example
+ * const once: PlayOptions = { loop: false, fade: 0.1 };
+ * fox.play('Attack', once);
+ */
 export interface PlayOptions {
   /** By default, whether the clip was baked as a loop. */
   loop?: boolean;
@@ -15,7 +22,16 @@ export interface PlayOptions {
   time?: number;
 }
 
-/** Where an outside animation system has one clip. */
+/**
+ * Where an outside animation system has one clip.
+ *
+ * @example
+ * const blend: ClipState[] = [
+ *   { clip: 'Walk', time: 0.2, weight: 0.7 },
+ *   { clip: 'Run', time: 0.3, weight: 0.3 },
+ * ];
+ * body.follow(blend); // before each advance
+ */
 export interface ClipState {
   clip: string;
   /** Seconds into the clip. */

@@ -9,7 +9,13 @@ import { type Collider, DISTANCE } from '../forces/collider.js';
 import type { Simulation } from '../simulation.js';
 import type { Colour, LineList } from './line-list.js';
 
-/** What a debug view shows. Each is true by default. */
+/**
+ * What a debug view shows. Each is true by default.
+ *
+ * @example
+ * const quieter: DebugOptions = { probes: false, awake: false };
+ * Object.assign(view.options, quieter); // or give it to `showDebug`
+ */
 export interface DebugOptions {
   /** White crosses: the points of the surface that feel pushes and colliders. */
   probes?: boolean;
@@ -23,7 +29,14 @@ export interface DebugOptions {
   awake?: boolean;
 }
 
-/** Lines over a scene, made by `showDebug`. */
+/**
+ * Lines over a scene, made by `showDebug`.
+ *
+ * @example
+ * function toggleFeet(view: DebugView) {
+ *   view.options.feet = !view.options.feet;
+ * }
+ */
 export interface DebugView {
   /** What it shows. Set a field to change that from the next frame on. */
   readonly options: Required<DebugOptions>;

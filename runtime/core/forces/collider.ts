@@ -2,13 +2,26 @@ import { AFFINE, compose, invert } from '../../../shared/rig/affine.js';
 import type { Archive } from '../base/archive.js';
 import { checkNumber, checkNumbers, type Vector3Like } from '../base/checks.js';
 
-/** Shapes are centred on their position. Until it is turned, a plane faces up, and a capsule lies along y. */
+/**
+ * A collider's shape, centred on its position. Until it is turned, a plane faces up, and a capsule lies along y.
+ *
+ * @example
+ * const pillar: ColliderShape = { type: 'capsule', radius: 0.3, height: 2 };
+ * world.addCollider(pillar);
+ */
 export type ColliderShape =
   | { type: 'plane' }
   | { type: 'sphere'; radius: number }
-  | { type: 'capsule'; radius: number /** From end to end. */; height: number }
-  | { type: 'box' /** Its whole edges. */; size: Vector3Like };
+  | { type: 'capsule'; radius: number /** `height` is from end to end. */; height: number }
+  | { type: 'box' /** `size` is its whole width, height and depth. */; size: Vector3Like };
 
+/**
+ * The settings of `Simulation.addCollider`.
+ *
+ * @example
+ * const crate: ColliderOptions = { type: 'box', size: [1, 1, 1], position: [2, 0.5, 0] };
+ * simulation.addCollider(crate);
+ */
 export type ColliderOptions = ColliderShape & {
   /** In the world. */
   position?: Vector3Like;

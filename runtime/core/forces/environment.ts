@@ -8,6 +8,13 @@ import { reduceUniform } from '../surface/reduce.js';
 import type { Collider } from './collider.js';
 import type { Placement } from './placement.js';
 
+/**
+ * The settings of `setWind`.
+ *
+ * @example
+ * const storm: WindOptions = { gusts: 0.9 };
+ * world.setWind({ x: 8, y: 0, z: 0 }, storm);
+ */
 export interface WindOptions {
   /** How much the speed varies, from 0 to 1; 0.5 by default. */
   gusts?: number;
@@ -15,6 +22,13 @@ export interface WindOptions {
   drag?: number;
 }
 
+/**
+ * The settings of `blast`.
+ *
+ * @example
+ * const grenade: BlastOptions = { speed: 4, radius: 6 };
+ * world.blast(point, grenade);
+ */
 export interface BlastOptions {
   /** The change of velocity at the centre, in world units a second. */
   speed: number;

@@ -9,6 +9,13 @@ import { reduceAtPoint, reduceUniform } from '../surface/reduce.js';
 import { type SkinPlacer, StretchMeter } from '../surface/stretch.js';
 import type { SurfacePoint } from '../surface/surface-point.js';
 
+/**
+ * The settings of `hit`.
+ *
+ * @example
+ * const tap: HitOptions = { strength: 0.2 };
+ * fox.hit(point, direction, tap);
+ */
 export interface HitOptions {
   /** 1, the default, is a solid punch, and 0.2 a tap. It levels off past 2. */
   strength?: number;

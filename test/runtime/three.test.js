@@ -343,3 +343,10 @@ test.each([
     expect(box.min.distanceTo(fitted.min) + box.max.distanceTo(fitted.max)).toBeLessThan(1e-5);
   },
 );
+
+test("a server's page in place of a missing file, and an array in place of a vector, are named as such", async () => {
+  const { world } = stage();
+  await expect(world.load('data:text/html,<!doctype html>')).rejects.toThrow(/The server sent a web page/);
+  const figure = await world.load(FIGURE);
+  expect(() => figure.hit([0, 1, 0], v3(1))).toThrow('point must be a vector with x, y and z, not an array.');
+});

@@ -15,7 +15,13 @@ async function bytesOf(source: LoadSource): Promise<ArrayBuffer | ArrayBufferVie
   if (typeof source !== 'string' && !(source instanceof URL)) return source;
   const response = await fetch(source);
   if (!response.ok) throw new AssetError(`The server answered ${response.status}. Check the URL.`);
-  return response.arrayBuffer();
+  const bytes = await response.arrayBuffer();
+  // A development server answers with the game's own page for a file that it does not have.
+  if (/^\s*</.test(new TextDecoder().decode(bytes.slice(0, 16))))
+    throw new AssetError(
+      'The server sent a web page. Check the URL, and that the file is in the folder that it serves.',
+    );
+  return bytes;
 }
 
 export async function fetchAsset(source: LoadSource): Promise<{ bytes: Uint8Array; asset: Asset }> {

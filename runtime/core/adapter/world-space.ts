@@ -31,9 +31,13 @@ const [toWorld, fromWorld] = [new Float64Array(AFFINE), new Float64Array(AFFINE)
 const [localPush, localPoint] = [new Float64Array(3), new Float64Array(3)];
 
 export function toNumbers(name: string, vector: Point, out = new Float64Array(3)): Float64Array {
-  out[0] = vector?.x;
-  out[1] = vector?.y;
-  out[2] = vector?.z;
+  if (vector?.x === undefined)
+    throw new RangeError(
+      `${name} must be a vector with x, y and z, not ${Array.isArray(vector) ? 'an array' : String(vector)}.`,
+    );
+  out[0] = vector.x;
+  out[1] = vector.y;
+  out[2] = vector.z;
   checkNumbers(name, out, 3);
   return out;
 }

@@ -75,7 +75,7 @@ async function besideJolt(asset: Asset) {
     );
     rows.push({
       Bodies: String(count),
-      Push: isForce ? 'A force in every frame' : 'A blow twice a second',
+      Push: isForce ? 'A force in every frame' : 'An impulse twice a second',
       'Swing, %': isForce ? '' : 100 * swing,
       'Error, %': isForce ? '' : 100 * error,
       'Jolt, µs': jolt,

@@ -107,7 +107,7 @@ export class CostMeter {
       works.push(this.frameOf(scene, every < Infinity ? crowd.members : [], every));
     }
     const [plain, ...supple] = await this.time(works, 6);
-    return ['undisturbed', 'a blow on each twice a second', 'a force on each in every frame'].map((state, i) => ({
+    return ['undisturbed', 'an impulse on each twice a second', 'a force on each in every frame'].map((state, i) => ({
       work: `A crowd of ${members} × ${this.subject.name}, ${state}`,
       plain: (plain * members) / characters,
       supple: supple[i],

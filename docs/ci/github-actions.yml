@@ -17,7 +17,7 @@ jobs:
           node-version: 22
           cache: npm
       # Once, in your project: npm install ./supple-0.1.0.tgz, and commit that file. The "supple" on npm is an
-      # unrelated package, which --no stops npx from fetching.
+      # unrelated package, which --no-install stops npx from fetching.
       - run: npm ci
       # A key is saved only once, so each run has its own, and starts from the latest.
       - uses: actions/cache/restore@v4
@@ -26,7 +26,7 @@ jobs:
           key: supple-${{ matrix.shard }}-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: supple-${{ matrix.shard }}-
       - run: >-
-          npx --no supple bake assets -o baked --cache .supple-cache
+          npx --no-install supple bake assets -o baked --cache .supple-cache
           --shard ${{ matrix.shard }}/${{ strategy.job-total }}
           --junit reports/junit.xml --html reports/bake.html
       - uses: actions/cache/save@v4

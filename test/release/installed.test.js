@@ -31,7 +31,9 @@ async function gameWith(source) {
   });
   run(`${INSTALL} "${source}"`, path());
   expect(existsSync(path('node_modules/@babylonjs'))).toBe(false);
-  run('npx --no supple bake column.json other.json -o baked --compress --jobs 2 --html bake.html', path());
+  run('npx --no-install supple bake column.json other.json -o baked --compress --jobs 2 --html bake.html', path());
+  // With `npx --no`, npm would take this flag for its own.
+  expect(run('npx --no-install supple --version', path()).trim()).toBe(manifest.version);
   return { path, bytes: readFileSync(path('baked/column.supple.glb')) };
 }
 

@@ -16,15 +16,17 @@ const anchorsOf = (page) =>
   );
 
 test('no page has a command that could fetch the unrelated package named supple', () => {
-  const fetching = /\bnpx (?!--no )(-\S+ )*supple\b|\bnpm (install|i|add)( [^\s`#]+)*? supple(?![\w/-])/g;
+  const fetching = /\bnpx (?!--no-install )(-\S+ )*supple\b|\bnpm (install|i|add)( [^\s`#]+)*? supple(?![\w/-])/g;
   const faults = PAGES.flatMap((page) => [...textOf(page).matchAll(fetching)].map(([command]) => [page, command]));
   expect(faults).toEqual([]);
 });
 
 test('a page installs Supple before it runs it with npx', () => {
-  const running = PAGES.filter((page) => textOf(page).includes('npx --no supple'));
+  const running = PAGES.filter((page) => textOf(page).includes('npx --no-install supple'));
   expect(running).toEqual(expect.arrayContaining(['README.md', 'docs/ci/gitlab-ci.yml']));
-  expect(running.filter((page) => !textOf(page).split('npx --no supple')[0].includes('npm install '))).toEqual([]);
+  expect(running.filter((page) => !textOf(page).split('npx --no-install supple')[0].includes('npm install '))).toEqual(
+    [],
+  );
 });
 
 test('every link and picture leads to a file, and to a heading that it has', () => {

@@ -20,5 +20,5 @@ export async function initCommand(model: string, flags: { output?: string; anima
   const beside = (file: string) => pathFrom(dirname(path), file);
   const schemaPath = existsSync(schema) ? beside(schema) : undefined;
   writeWhole(path, recipeTemplate(source, beside(model), schemaPath, animations?.map(beside)));
-  say(`Wrote ${path}. Bake it with: npx --no supple bake ${JSON.stringify(path)} -o baked`);
+  say(`Wrote ${path}. Bake it with: npx --no-install supple bake ${JSON.stringify(path)} -o baked`);
 }

@@ -1,8 +1,8 @@
 // A rest shape that goes from smooth to crinkled and back (Bergou et al. 2007, sections 5.3 and 5.4).
 
-import { vec3 } from 'gl-matrix';
+import { quat, vec3 } from 'gl-matrix';
 import { addScaled, maxAbs, smoothstep } from '../../../../shared/algebra/vector.js';
-import { range } from '../../../base/collections.js';
+import { range, sumOf } from '../../../base/collections.js';
 import { InputError } from '../../../base/errors.js';
 import { pointAt, squaredDistance } from '../../../base/geometry/points.js';
 import { areaVector } from '../../../base/geometry/triangles.js';
@@ -19,10 +19,10 @@ export interface Crinkles {
 }
 
 /** Defaults: the width in mean edges, and the depth as a share of that width. */
-const WIDTH = 4;
+const WIDTH = 8;
 const DEPTH = 1 / 8;
-/** Plane waves whose sum is the noise. */
-const WAVES = 32;
+/** Sets the noise's lattice askew to the flat sides of a model. */
+const ASKEW = quat.fromEuler([0, 0, 0, 1], 23, 37, 11);
 
 function meanEdge({ positions, triangles }: Sheet): number {
   const lengthOf = (i: number) =>
@@ -30,21 +30,43 @@ function meanEdge({ positions, triangles }: Sheet): number {
   return triangles.reduce((sum, _, i) => sum + lengthOf(i), 0) / triangles.length;
 }
 
-/** Seeded noise of about one wavelength, along the normals and at most `depth` high. Pinned vertices have none. */
-function noisyOffsets({ positions, triangles }: Sheet, pinned: Uint8Array, width: number, depth: number): Float64Array {
+/**
+ * Seeded values from -1 to 1 on a lattice of tetrahedra, and linear within each. A sheet cuts those in flat facets with
+ * straight creases, as crumpled paper has.
+ */
+function facetNoise(): (point: vec3) => number {
   const random = seededRandom(2);
-  const waves = range(WAVES).map(() => {
-    const height = 2 * random() - 1;
-    const [around, ring] = [2 * Math.PI * random(), Math.sqrt(1 - height * height)];
-    const direction: vec3 = [ring * Math.cos(around), ring * Math.sin(around), height];
-    return { direction, phase: 2 * Math.PI * random() };
+  const values = new Map<string, number>();
+  const valueAt = (corner: number[]) => {
+    const value = values.get(String(corner)) ?? 2 * random() - 1;
+    values.set(String(corner), value);
+    return value;
+  };
+  return (point) => {
+    // The skew of simplex noise, under which the six tetrahedra of a cube are nearly regular.
+    const skewed = range(3).map((axis) => point[axis] + (point[0] + point[1] + point[2]) / 3);
+    const corner = skewed.map(Math.floor);
+    const shares = skewed.map((place, axis) => place - corner[axis]);
+    let sum = valueAt(corner);
+    for (const axis of range(3).sort((a, b) => shares[b] - shares[a])) {
+      const before = valueAt(corner);
+      corner[axis]++;
+      sum += shares[axis] * (valueAt(corner) - before);
+    }
+    return sum;
+  };
+}
+
+/** Ridges about `width` apart, along the normals and at most `depth` off the sheet. Pinned vertices have none. */
+function noisyOffsets({ positions, triangles }: Sheet, pinned: Uint8Array, width: number, depth: number): Float64Array {
+  const noise = facetNoise();
+  // Folding the noise at zero adds long, sharp ridges.
+  const folded = Array.from(pinned, (_, vertex) => {
+    const place = vec3.transformQuat([0, 0, 0], pointAt(positions, vertex), ASKEW);
+    return -Math.abs(noise(vec3.scale(place, place, 1 / width)));
   });
-  const heights = Float64Array.from(pinned, (held, vertex) => {
-    const place = vec3.scale([0, 0, 0], pointAt(positions, vertex), (2 * Math.PI) / width);
-    return held
-      ? 0
-      : waves.reduce((sum, { direction, phase }) => sum + Math.sin(vec3.dot(direction, place) + phase), 0);
-  });
+  const mean = sumOf(folded) / folded.length;
+  const heights = Float64Array.from(pinned, (held, vertex) => (held ? 0 : folded[vertex] - mean));
   const offsets = new Float64Array(positions.length);
   const offsetOf = (vertex: number) => offsets.subarray(3 * vertex, 3 * vertex + 3);
   for (let t = 0; 3 * t < triangles.length; t++) {

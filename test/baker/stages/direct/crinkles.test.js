@@ -47,8 +47,9 @@ test('a cloth has no force in its new rest shape, from stretching or from bendin
 describe('crinkles', () => {
   async function made(crinkle, fields, pinned = () => false) {
     const [, { surface }, { cage }, clip] = await staged(await recipeOf(crinkle, fields));
-    const held = Uint8Array.from(triples(cage.sheet.positions), pinned);
-    return { held, ...crinklesOf(clip, cage.sheet, held, surface.frame.size) };
+    const points = triples(cage.sheet.positions);
+    const held = Uint8Array.from(points, pinned);
+    return { points, held, ...crinklesOf(clip, cage.sheet, held, surface.frame.size) };
   }
 
   test('lie along the normals, and leave pins where they are', async () => {
@@ -56,6 +57,17 @@ describe('crinkles', () => {
     expect(triples(offsets).map((offset) => offset.map(Boolean))).toEqual(
       Array.from(held, (pin) => [false, false, !pin]),
     );
+  });
+
+  test('are flat facets between creases, and not round dents', async () => {
+    const { offsets, points } = await made({ width: 2 }, { subdivide: 4 });
+    const heightAt = (x, y) =>
+      offsets[3 * points.findIndex((point) => Math.hypot(point[0] - x, point[1] - y) < 1e-6) + 2];
+    const edge = 1 / (16 * Math.SQRT2);
+    const bends = points
+      .map(([x, y]) => Math.abs(heightAt(x - edge, y) - 2 * heightAt(x, y) + heightAt(x + edge, y)))
+      .filter(Number.isFinite);
+    expect(bends.filter((bend) => bend < 1e-4 * peak(bends)).length).toBeGreaterThan(bends.length / 2);
   });
 
   test("ease over a loop's seam, and otherwise hold their first and last keys", async () => {

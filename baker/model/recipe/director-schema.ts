@@ -40,7 +40,7 @@ const edit = z.strictObject({
 });
 
 const crinkle = z.strictObject({
-  width: positive.optional().describe('From one ridge to the next. By default four edges of the shell.'),
+  width: positive.optional().describe('From one ridge to the next. By default eight edges of the shell.'),
   depth: positive.optional().describe('How far the ridges stand out. By default an eighth of their width.'),
   keys: z
     .array(z.strictObject({ time: z.number().min(0), amount: z.number().min(0).max(1) }))

@@ -7,6 +7,7 @@ import { figure, figureRecipe, PLACES } from '../fixtures/figure.js';
 import { twins } from '../fixtures/hit-sweep.js';
 import { FRAME, lone, peak } from '../fixtures/motion.js';
 import { draw, drawPose, furthest, io, meanOf, validationErrors } from '../fixtures/player.js';
+import { relativeError } from '../fixtures/reduced.js';
 import { missOf } from '../fixtures/theory.js';
 
 const BOXES = [
@@ -225,6 +226,23 @@ describe('the joints', () => {
     };
     expect(await overshootOf('head')).toBeLessThan(0.25);
     expect(await overshootOf('tail')).toBeGreaterThan(0.3);
+  });
+
+  test.each([true, false])('leave the ground its share of a force on a planted leg (SIMD: %s)', async (simd) => {
+    // By virtual work, a mode's force is how far that mode moves the place along the push, with the foot held.
+    const { asset } = await bakedFigure();
+    const { body } = await lone(asset, undefined, { simd });
+    const { state } = body;
+    const { solver, workspace } = state.shared;
+    const { frequencies } = asset.dynamics;
+    const pose = state.readPose(state.tables.createPose());
+    const { probe } = body.anchor([0.15, 0.57, 0.08]);
+    const placeAt = (k, amount) =>
+      solver.moveProbes(pose, new Float64Array(asset.rank).with(k, amount), workspace.probes.slice())[3 * probe];
+    const force = solver.reduce(state, probe, Float64Array.of(1, 0, 0), new Float64Array(asset.rank));
+    const work = force.map((_, k) => (placeAt(k, 1e-4) - placeAt(k, -1e-4)) / 2e-4);
+    const [found, expected] = [force, work].map((values) => values.map((value, k) => value / frequencies[k]));
+    expect(relativeError(found, expected)).toBeLessThan(0.01);
   });
 
   test('take a force through the transpose of their motion, in any pose', async () => {

@@ -185,6 +185,20 @@ test.each([
   expect(Math.abs((await thighAfter(start)) - alone)).toBeLessThan(0.05 * alone);
 });
 
+test('a fade eases in and out, and one that is interrupted goes on from the weights that it had', async () => {
+  const { character, frames } = await withFigure();
+  const [idle, kick] = character.animationGroups;
+  character.play('idle');
+  character.play('kick', { fade: 1 / 3, loop: true });
+  // A smoothstep is 5/32 at a quarter of its way, and 27/32 at three quarters.
+  expect(frames(15, () => kick.weight).filter((_, i) => i % 5 === 4)).toEqual(
+    [5 / 32, 1 / 2, 27 / 32].map((weight) => expect.closeTo(weight, 3)),
+  );
+  character.play('idle', { fade: 1 / 3 });
+  frames(10);
+  expect([idle.weight, kick.weight]).toEqual([37 / 64, 27 / 64].map((weight) => expect.closeTo(weight, 3)));
+});
+
 test('a clip that is paused in the frame that starts it shows its pose', async () => {
   const { character, bone, frames } = await withFigure();
   character.inertia = 0;

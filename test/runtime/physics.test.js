@@ -1,4 +1,5 @@
 // Characters among Havok's bodies, and among each other.
+import { Ray } from '@babylonjs/core/Culling/ray.js';
 import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { PhysicsCharacterController } from '@babylonjs/core/Physics/v2/characterController.js';
@@ -99,6 +100,23 @@ test("a pooled character's hulls touch nothing, and are solid again when it retu
   expect(throwBall()).toBeGreaterThan(1);
   enemy.root.setEnabled(true);
   expect(throwBall()).toBeLessThan(0);
+});
+
+test('hulls follow the flesh where it is bent, and the root where it is moved', async () => {
+  const { scene, spawn, frames } = await level();
+  const column = await spawn(v3(), bakedColumn);
+  connectPhysics(column);
+  const side = () => scene.getPhysicsEngine().raycast(v3(5, 0.85), v3(-5, 0.85)).hitPointWorld.x;
+  const drawnSide = () => column.pick(new Ray(v3(5, 0.85), v3(-1))).pickedPoint.x;
+  frames(2);
+  const atRest = drawnSide();
+  column.grab(v3(0, 1)).moveTo(v3(0.3, 1));
+  frames(40);
+  expect(drawnSide() - atRest).toBeGreaterThan(0.15);
+  expect(Math.abs(side() - drawnSide())).toBeLessThan(0.04);
+  column.root.position.x = 2;
+  frames(40);
+  expect(Math.abs(side() - drawnSide())).toBeLessThan(0.04);
 });
 
 test('a collider pushes only the groups in its mask, and not a character that it holds', async () => {

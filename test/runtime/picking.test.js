@@ -2,19 +2,19 @@
 import { Ray } from '@babylonjs/core/Culling/ray.js';
 import { Matrix, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
-import { expect, test } from 'vitest';
-import { bakedColumn, bakedCorpus, bakedFigure } from '../fixtures/baked.js';
+import { expect, test, vi } from 'vitest';
+import { bakedColumn, bakedCorpus, bakedFigure, bakedRiggedColumn } from '../fixtures/baked.js';
 import { describeCorpus } from '../fixtures/files.js';
 import { nullScene, v3 } from '../fixtures/null-scene.js';
 
-function picksWhatIsDrawn(name, baked) {
-  test(`a ray hits ${name} where it is drawn, in a clip and under a hit`, async () => {
+function picksWhatIsDrawn(name, baked, pose = (character) => character.play(character.clips.at(-1), { loop: true })) {
+  test(`a ray hits ${name} where it is drawn, posed and under a hit`, async () => {
     const { scene, world, frames } = nullScene();
     const character = await world.load((await baked()).bytes);
-    const { size, clips, dynamics } = character.asset;
+    const { size, dynamics } = character.asset;
     character.root.position.set(size, 0, 0);
     character.root.rotate(v3(0, 1), 0.7);
-    character.play(clips.at(-1), { loop: true });
+    pose(character, scene);
     frames(12);
     const toWorld = character.root.getWorldMatrix();
     const centre = Vector3.TransformCoordinates(v3(...dynamics.centre), toWorld);
@@ -26,8 +26,16 @@ function picksWhatIsDrawn(name, baked) {
       const through = v3(Math.sin(7 * i), 2 * Math.sin(5 * i), Math.sin(11 * i)).scale(0.15 * size);
       return new Ray(centre.add(through).subtract(way.scale(2 * size)), way);
     });
+    const tries = vi.spyOn(Ray.prototype, 'intersectsTriangle');
     const picks = rays.map((ray) => scene.pickWithRay(ray));
+    const triedByEach = tries.mock.calls.length / rays.length;
+    tries.mockRestore();
     const meshes = scene.meshes.filter((mesh) => mesh.getTotalVertices() > 0);
+    // Without bones, a coarse mesh's morph targets widen its clusters over most of it.
+    if (meshes[0].skeleton)
+      expect(triedByEach).toBeLessThan(
+        0.75 * meshes.reduce((sum, mesh) => sum + (mesh.getTotalIndices() || mesh.getTotalVertices()) / 3, 0),
+      );
     for (const mesh of meshes) {
       mesh.skeleton?.prepare(true);
       mesh.refreshBoundingInfo({ applySkeleton: true, applyMorph: true });
@@ -57,6 +65,10 @@ function picksWhatIsDrawn(name, baked) {
 }
 
 picksWhatIsDrawn('a rigged figure', bakedFigure);
+picksWhatIsDrawn('a column whose skin spans two bones that are pulled apart', bakedRiggedColumn, (character, scene) => {
+  character.stop();
+  scene.getTransformNodeByName('upper').position.x += 2;
+});
 picksWhatIsDrawn('a keyed column', bakedColumn);
 describeCorpus('of real characters', () => {
   for (const name of ['Fox.glb', 'robot.glb']) picksWhatIsDrawn(name, () => bakedCorpus(name));

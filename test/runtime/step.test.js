@@ -77,7 +77,8 @@ test('an undisturbed body sleeps; hit, it wakes and takes the whole impulse', as
   expect([slept.awake, woke.awake]).toEqual([false, true]);
   expect(woke.swing).toBeGreaterThan(0.03);
   expect(Math.abs(slept.swing - woke.swing)).toBeLessThan(0.001);
-  sleeper.run(3.5);
+  // It drops no more than 0.02% of size, by an estimate that may be half the truth.
+  expect(sleeper.run(3.5).findLast(Boolean)).toBeLessThan(4e-4);
   expect(sleeper.body.awake).toBe(false);
 });
 
@@ -130,6 +131,19 @@ test("a mode that is too fast for the step dies away by the spectral radius of N
   const radius = Math.sqrt(1 - ((0.7 - 0.5) * squared) / (1 + 0.36 * squared));
   expect(radius).toBeLessThan(0.9);
   expect(missOf(Math.exp(-ratio * frequency * FRAME), radius)).toBeLessThan(0.001);
+});
+
+test.each([true, false])('a blow acts as a force during one step (sleep: %s)', async (sleep) => {
+  const asset = readAsset((await bakedColumn()).bytes);
+  asset.dynamics.damping = 0;
+  const k = asset.rank - 1;
+  const { simulation, body } = await lone(asset, undefined, { sleep });
+  body.tracking = 0;
+  body.instance.addImpulse(new Float64Array(asset.rank).with(k, 0.01));
+  simulation.advance(FRAME);
+  // Newmark's step from rest under a force of J / h. A sudden velocity of J would go 1 / β times as far.
+  const expected = (0.36 * FRAME * 0.01) / (1 + 0.36 * (asset.dynamics.frequencies[k] * FRAME) ** 2);
+  expect(missOf(body.state.readDeviation(new Float64Array(asset.rank))[k], expected)).toBeLessThan(0.01);
 });
 
 test.for([

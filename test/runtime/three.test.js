@@ -135,6 +135,17 @@ test('a fade, a seek, a pause and a ping-pong show the times and clips that they
   expect(errorAt('wave', 0.75)).toBeLessThan(0.001);
 });
 
+test('a fade eases in, and one that is interrupted goes on from the weights that it had', async () => {
+  const { world, frames } = stage();
+  const column = await world.load(COLUMN);
+  const actions = [column.play('lean'), column.play('wave', { fade: 1 / 3 })];
+  const weightsAfter = (count) => frames(count, () => actions.map((action) => 64 * action.getEffectiveWeight())).at(-1);
+  // A smoothstep is 5/32 at a quarter of its way.
+  expect(weightsAfter(5)).toEqual([expect.closeTo(54), expect.closeTo(10)]);
+  column.play('lean', { fade: 1 / 3 });
+  expect(weightsAfter(10)).toEqual([expect.closeTo(59), expect.closeTo(5)]);
+});
+
 test('keys, loops and the end are each told once', async () => {
   const { world, frames } = stage();
   const column = await world.load(COLUMN);

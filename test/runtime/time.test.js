@@ -93,6 +93,17 @@ describe.each([
   });
 });
 
+test('a fade between poses is simulated, since their blend is no equilibrium; a cut is not', async () => {
+  const swingOf = async (fade) => {
+    const { body, run } = await watched(bakedColumn, 'sway');
+    run(0.5);
+    body.play('nod', { fade, time: 0.4 });
+    return peak(run(0.3));
+  };
+  expect(await swingOf(0.3)).toBeGreaterThan(0.001);
+  expect(await swingOf(0)).toBe(0);
+});
+
 test('a screen faster than the step shows no stutter', async () => {
   const { body, anchor, trace } = await watched(bakedColumn);
   body.applyImpulse([0, 0, 0.4], anchor);
@@ -186,6 +197,17 @@ describe('economy', () => {
     const gap = peak(near.map((z, i) => Math.abs(z - far[i])));
     expect(gap).toBeGreaterThan(0);
     expect(gap).toBeLessThan(0.15 * peak(near));
+  });
+
+  test('a distant body feels no collider', async () => {
+    const dentAt = async (distance) => {
+      const { simulation, body, run } = await watched(bakedColumn, undefined, { simplifyDistance: 10 });
+      body.distance = distance;
+      simulation.addCollider({ type: 'sphere', radius: 0.2, position: [-0.25, 0.9, 0] });
+      return peak(run(0.3));
+    };
+    expect(await dentAt(5)).toBeGreaterThan(0.02);
+    expect(await dentAt(20)).toBe(0);
   });
 
   test('pushes fade out toward the cut-off, and a wobble that crosses it does not pop', async () => {

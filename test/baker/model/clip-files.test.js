@@ -109,6 +109,19 @@ describe('a generated figure moves as with its own clip, to 0.1% of size', () =>
     expect(await missOf(nameless, changed(nameless, withoutMesh, inUnits(100)))).toBeLessThan(0.001);
   });
 
+  test('if no bone has a name, and the file lists branches of other shapes in another order', async () => {
+    const nameless = renamed(() => '');
+    const tailLast = (document) => {
+      const tail = nodeNamed(document, 'tail');
+      const last = document.createNode().setTranslation(tail.getTranslation());
+      nodeNamed(document, 'hips').addChild(last);
+      for (const channel of document.getRoot().listAnimations()[0].listChannels())
+        if (channel.getTargetNode() === tail) channel.setTargetNode(last);
+      tail.dispose();
+    };
+    expect(await missOf(changed(truth, nameless), changed(truth, tailLast, nameless, withoutMesh))).toBeLessThan(0.001);
+  });
+
   test('if its body turns about a root on the ground, and the file rests in a frame of the clip', async () => {
     const toy = dancer({
       bones: [['root', undefined, [0, 0, 0], [0, 0, 0], 0], BONES[0].with(1, 'root'), ...BONES.slice(1)],

@@ -1,19 +1,31 @@
 // The springs of a character's joints, beside their closed forms.
+import { quat } from 'gl-matrix';
 import { readAsset } from 'supple/core';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { restBonesOf } from '../../../baker/stages/joints/freedoms.ts';
+import { symmetricEigen } from '../../../shared/algebra/symmetric-eigen.ts';
+import { JointForces } from '../../../shared/rig/joint-forces.ts';
 import { bake } from '../../fixtures/baked.js';
 import { boxRig, figureRecipe } from '../../fixtures/figure.js';
-import { FRAME, lone } from '../../fixtures/motion.js';
+import { animate } from '../../fixtures/models.js';
+import { FRAME, lone, peak, times } from '../../fixtures/motion.js';
+import { draw, furthest, io } from '../../fixtures/player.js';
+import { triples } from '../../fixtures/sheets.js';
 import { missOf, ringingOf } from '../../fixtures/theory.js';
+
+const TOWER = [0, 1, 2, 3].map((i) => [`${i}`, `${i - 1}`, [0, 0.1 + 0.4 * i, 0], [0, 0.3 + 0.4 * i, 0], 0.1]);
 
 describe('a tower of four bones', () => {
   const HERTZ = 1.3;
-  const bones = [0, 1, 2, 3].map((i) => [`${i}`, `${i - 1}`, [0, 0.1 + 0.4 * i, 0], [0, 0.3 + 0.4 * i, 0], 0.1]);
+  const towerRecipe = (changes) =>
+    figureRecipe(
+      { cage: { resolution: 14 }, material: { preset: 'character', frequency: HERTZ }, ...changes },
+      boxRig(TOWER).document,
+    );
   let asset, report;
 
   beforeAll(async () => {
-    const fields = { cage: { resolution: 14 }, material: { preset: 'character', frequency: HERTZ } };
-    const baked = await bake(await figureRecipe(fields, boxRig(bones).document));
+    const baked = await bake(await towerRecipe());
     [asset, report] = [readAsset(baked.bytes), baked.report];
   });
 
@@ -55,6 +67,38 @@ describe('a tower of four bones', () => {
     }
   });
 
+  test('keeps, at a lower rank, as much of the energy of pushes as any basis can', async () => {
+    const fewer = readAsset((await bake(await towerRecipe({ rank: 4 }))).bytes);
+    const { probes } = asset.dynamics;
+    /** For a push along each axis at each probe: the modes' strains, whose squares sum to its energy. */
+    const strainsIn = ({ rank, dynamics: { rig, frequencies } }) => {
+      const forces = new JointForces(rig, rig.turns);
+      return triples(probes.positions).flatMap((place, probe) =>
+        [0, 1, 2].map((axis) => {
+          forces.add(probes.bones[4 * probe], [0, 0, 0].with(axis, 1), [...place, 1]);
+          return forces.flush(restBonesOf(rig), new Float64Array(rank)).map((force, k) => force / frequencies[k]);
+        }),
+      );
+    };
+    const [whole, kept] = [asset, fewer].map(strainsIn);
+    const energies = whole.map((strains) => dot(strains, strains) || 1);
+    const sumOver = (term) => energies.reduce((sum, energy, i) => sum + term(i) / energy, 0);
+    // Eckart and Young: the most is the sum of the largest eigenvalues of the pushes' covariance.
+    const { rank } = asset;
+    const covariance = new Float64Array(rank * rank).map((_, n) =>
+      sumOver((i) => whole[i][n % rank] * whole[i][Math.floor(n / rank)]),
+    );
+    const most = symmetricEigen(covariance, rank)
+      .values.slice(-4)
+      .reduce((sum, value) => sum + value);
+    expect(
+      missOf(
+        sumOver((i) => dot(kept[i], kept[i])),
+        most,
+      ),
+    ).toBeLessThan(0.01);
+  });
+
   test('is damped 2.6 times as much with its regulator as without', async () => {
     const dampingWith = async (tracking) => {
       const { simulation, body } = await lone(asset, undefined, { sleep: false });
@@ -72,6 +116,19 @@ describe('a tower of four bones', () => {
     // The step's own damping, a fourteenth of the whole, is not raised; and the cost of position adds about as much.
     expect(missOf((await dampingWith(1)) / (await dampingWith(0)), 2.6)).toBeLessThan(0.1);
   });
+});
+
+test("a character's follow-through levels off at 2.2% of size", async () => {
+  const { document, nodes } = boxRig(TOWER);
+  const moments = [...times(1, 30), 1];
+  const turns = moments.map((time) => quat.fromEuler([], 50 * Math.sin(4 * Math.PI * time), 0, 0));
+  animate(document, document.createAnimation('thrash'), nodes.get('1'), 'rotation', moments, turns);
+  const { bytes } = await bake(
+    await figureRecipe({ cage: { resolution: 14 }, material: { preset: 'character' } }, document),
+  );
+  const baked = await io.readBinary(bytes);
+  const added = peak(times(1, 30).map((time) => furthest(draw(baked, 'thrash', time), draw(document, 'thrash', time))));
+  expect(missOf(added / readAsset(bytes).size, 0.022)).toBeLessThan(0.1);
 });
 
 test('a joint is stiffer where skin spans it', async () => {

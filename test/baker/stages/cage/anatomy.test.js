@@ -103,6 +103,29 @@ test('a neck as heavy as a wing is no arm', async () => {
   expect((await bakeRig(boxRig(BIRD).document)).arms).toEqual(bothSides('wing.# wing.#'));
 });
 
+test('hands, feet and collarbones have no spring', async () => {
+  const bones = [
+    ...BONES.slice(0, 4),
+    ...[1, -1].flatMap((x, side) => [
+      [`collarbone.${'LR'[side]}`, 'chest', [0.08 * x, 1.42, 0], [0.2 * x, 1.42, 0], 0.04],
+    ]),
+    ...BONES.slice(4).map((bone) => (bone[0].startsWith('arm') ? bone.with(1, `collarbone.${bone[0].at(-1)}`) : bone)),
+    ...[1, -1].map((x, side) => [
+      `hand.${'LR'[side]}`,
+      `forearm.${'LR'[side]}`,
+      [0.3 * x, 0.8, 0.08],
+      [0.3 * x, 0.64, 0.1],
+      0.05,
+    ]),
+  ];
+  const { bytes, joints } = await bakeRig(boxRig(bones).document);
+  const { rank, rig } = readAsset(bytes).dynamics;
+  const unsprung = [...joints.keys()].filter(
+    (_, i) => !rig.turns.basis.subarray(6 * rank * i, 6 * rank * (i + 1)).some(Boolean),
+  );
+  expect(unsprung.sort()).toEqual(['collarbone.#', 'foot.#', 'hand.#'].flatMap(bothSides));
+});
+
 test('an elbow takes its axis from how the clips bend it, and else from its bend at rest', async () => {
   const { document, nodes } = boxRig(BONES);
   const outward = quat.fromEuler([], 0, 0, 70);

@@ -90,6 +90,39 @@ test('γ trades nearness to the goal for force, and only its ratio to β counts'
   expect((await weighed({ beta: 0.25, gamma: 4 })).path).toEqual(thrifty.path);
 });
 
+test('the default search adds a smoothstep of the edit, and cuts corners by up to 20° where force is dear', async () => {
+  const plannedAt = (n) => {
+    const share = (n - FROM) / (TO - FROM);
+    return vec3.scaleAndAdd([], pilot.path[n], ASIDE, share * share * (3 - 2 * share));
+  };
+  const blended = (maxForce) => simulated([edit({ by: ASIDE, search: 'blend', within: 0.2, spread: 3, maxForce })]);
+  const [exact, thrifty] = [await blended(1e6), await blended(141)];
+  for (let n = FROM; n <= TO; n++) expect(vec3.distance(exact.path[n], plannedAt(n))).toBeLessThan(1e-3);
+  const turns = stridesOf(thrifty).map(
+    (stride, n) =>
+      (180 / Math.PI) * vec3.angle(stride, vec3.subtract([], plannedAt(FROM + n + 1), thrifty.path[FROM + n])),
+  );
+  expect(peak(turns)).toBeGreaterThan(5);
+  expect(peak(turns)).toBeLessThan(21);
+});
+
+test.each([
+  [0.2, 0.5],
+  [0.02, 0.2],
+])('an edit by %f of size has a window of %f s', async (share, seconds) => {
+  const { path } = await simulated([edit({ by: [0, 0, share * Math.SQRT2], window: undefined, search: 'blend' })]);
+  const lastUnchanged = path.findIndex((place, n) => !vec3.exactEquals(place, pilot.path[n])) - 1;
+  expect((TO - lastUnchanged) * FRAME).toBeCloseTo(seconds, 6);
+});
+
+test('a force that is spread over the sheet takes its far corner along', async () => {
+  const farShareOf = async (spread) => {
+    const { pathOf } = await simulated([edit({ by: [0, 0, -0.1], search: 'blend', spread })]);
+    return (pathOf(0)[TO][2] - pilot.pathOf(0)[TO][2]) / -0.1;
+  };
+  expect((await farShareOf(3)) - (await farShareOf(0.01))).toBeGreaterThan(0.3);
+});
+
 test('overlapping edits land, whichever search each has', async () => {
   const edits = [edit(), edit({ by: [0.1, 0.05, 0.1], search: 'blend' }, 0), edit({ time: 0.8, by: [0, 0.05, -0.1] })];
   const run = await simulated(edits);

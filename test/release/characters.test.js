@@ -87,7 +87,8 @@ describeCorpus.each(Object.entries(CHARACTERS))('%s with no options', (name, liv
     const rest = draw(source);
     const heights = rest.map(([, y]) => y);
     const floor = -peak(heights.map((y) => -y));
-    const isSole = (y) => y < floor + 0.01 * (peak(heights) - floor);
+    const top = peak(heights);
+    const isSole = (y) => y < floor + 0.01 * (top - floor);
     const gapOf = (points, time, isChosen) => {
       const authored = draw(source, lively, time);
       const chosen = (all) => all.filter((_, i) => isSole(heights[i]) && isChosen(authored[i][1]));
@@ -96,7 +97,7 @@ describeCorpus.each(Object.entries(CHARACTERS))('%s with no options', (name, liv
     const { body, run } = await lone(asset, lively);
     expect(gapOf(draw(document, lively, 0.3), 0.3, () => true).gap).toBeLessThan(0.001);
     const seen = Array.from({ length: 8 }, () => {
-      body.applyImpulse([asset.mass * asset.size, 0, asset.mass * asset.size], rest[heights.indexOf(peak(heights))]);
+      body.applyImpulse([asset.mass * asset.size, 0, asset.mass * asset.size], rest[heights.indexOf(top)]);
       return { deviation: run(0.1).at(-1), ...gapOf(drawPose(poseOfBody(document, body)), body.time, isSole) };
     });
     expect(seen[0].deviation).toBeGreaterThan(0.02);

@@ -9,7 +9,7 @@ import { placeOf } from './edit.js';
 import { giveOf } from './run.js';
 import { offsetAt, type PathSearch, type SearchInput, turnedSteps } from './search.js';
 
-/** In radians: how far a step may turn from the plan to save force. They open as a window goes on, and close at its end. */
+/** In radians: how far a step may turn from the plan. They open as a window goes on, and close at its end. */
 const TURNS = [0, 0.1, 0.2, 0.35];
 /** A force at the limit costs as much as straying from the plan by this share of the edit. */
 const THRIFT = 0.3;
@@ -30,7 +30,7 @@ export function blendSearch(input: SearchInput): PathSearch {
     return vec3.add(offset, offset, placeOf(handle, pilot[n].displacement)) as Point3;
   };
 
-  /** Cuts the plan's corner, toward where the point would coast, if that saves enough force. */
+  /** Cuts the plan's corner, toward where the point would coast, if that saves enough force in this step. */
   const cutCorner = (n: number) => {
     const here = placeOf(edit.point, states[n].displacement);
     const planned = vec3.subtract([0, 0, 0], plannedAt(edit.point, n + 1), here);

@@ -64,10 +64,7 @@ export class SuppleCharacter extends Actor {
     this.morphs = new MorphBinding(parts);
     this.sockets = new Sockets(this, parts);
     for (const mesh of this.meshes) followDeformation(mesh, body.state);
-    for (const group of parts.groups) {
-      const start = group.start.bind(group);
-      group.start = (...options) => this.rig.withoutReaction(() => start(...options));
-    }
+    this.rig.hideFromStarts(parts.groups);
     this.root.onDisposeObservable.addOnce(() => this.release());
   }
 

@@ -1,3 +1,4 @@
+import type { AnimationGroup } from '@babylonjs/core/Animations/animationGroup.js';
 import { Quaternion, Vector3 } from '@babylonjs/core/Maths/math.vector.js';
 import type { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { TRS } from '../../shared/rig/pose.js';
@@ -96,6 +97,15 @@ export class RigBinding {
     } finally {
       this.replace(this.locals, this.written);
     }
+  }
+
+  /** The same for groups that the game starts itself. They share one function, since there may be a hundred. */
+  hideFromStarts(groups: AnimationGroup[]): void {
+    const rig = this;
+    function start(this: AnimationGroup, ...options: Parameters<AnimationGroup['start']>): AnimationGroup {
+      return rig.withoutReaction(() => Object.getPrototypeOf(this).start.apply(this, options));
+    }
+    for (const group of groups) group.start = start;
   }
 
   /** Sets every node to a pose, laid out as `Skeleton.rest` is. */

@@ -14,6 +14,10 @@ const FRAME = 1000 / 60;
 /** In sizes: the side of the square of ground that each walker has, and how far it walks in a second. */
 const [SPACING, SPEED] = [1.5, 0.7];
 const COPIES = 40;
+/** Each scene has so many turns, of so many frames. */
+const [ROUNDS, TURN] = [90, 3];
+
+const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 export function createWorld(options?: WorldOptions): SuppleWorld {
   Logger.LogLevels = Logger.ErrorLogLevel;
@@ -57,17 +61,17 @@ export async function contacts(): Promise<void> {
       await walkers(bytes, count, true),
     ];
     // They take turns, since the machine's pace drifts. A turn is some frames, so that each finds its own data in the cache.
-    const rounds = Array.from({ length: 24 }, () => runs.map(({ frame }) => Array.from({ length: 10 }, frame))).slice(
-      12,
+    const rounds = Array.from({ length: ROUNDS }, () =>
+      runs.map(({ frame }) => median(Array.from({ length: TURN }, frame))),
     );
-    const [off, found, felt] = runs.map((_, i) => rounds.flatMap((round) => round[i]).sort((a, b) => a - b)[60]);
+    const warm = rounds.slice(ROUNDS / 3);
     for (const { world } of runs) world.scene.dispose();
     rows.push({
       Members: String(count),
-      'Bumps a second': runs[2].met.count / 4,
-      'Frame without, ms': off,
-      'Finding them adds, ms': found - off,
-      'Reacting adds, ms': felt - found,
+      'Bumps a second': runs[2].met.count / ((ROUNDS * TURN * FRAME) / 1000),
+      'Frame without, ms': median(warm.map(([off]) => off)),
+      'Finding them adds, ms': median(warm.map(([off, found]) => found - off)),
+      'Reacting adds, ms': median(warm.map(([, found, felt]) => felt - found)),
     });
   }
   printTable('characterContacts among walking foxes', rows);

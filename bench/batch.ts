@@ -2,9 +2,9 @@ import { execFile, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { corpus, inFolder, printTable, secondsOf } from './support.js';
+import { corpus, IMPORT_PEAK, inFolder, printTable, secondsOf } from './support.js';
 
-const PEAK = 'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
+const PEAK = `data:text/javascript,${encodeURIComponent(`${IMPORT_PEAK} process.on('exit', () => console.log(peakMegabytes()));`)}`;
 
 /** What the machine's second core is worth: half of the inputs each, in two processes that share nothing. */
 async function sideBySide(inputs: string[], output: string) {
@@ -28,14 +28,14 @@ export function batch(): Promise<void> {
         return path;
       });
     const measure = (name: string, inputs: string[], ...flags: string[]) => {
-      let kilobytes = 0;
+      let megabytes = 0;
       const seconds = secondsOf(() => {
         const args = ['--import', PEAK, 'dist/cli.js', 'bake', ...inputs, '-o', join(folder, name), ...flags];
         const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
         if (status !== 0) throw new Error(stderr);
-        kilobytes = Math.max(...stdout.trim().split('\n').map(Number));
+        megabytes = Math.max(...stdout.trim().split('\n').map(Number));
       });
-      return { Run: name, Assets: inputs.length, Seconds: seconds, 'Memory, MB': kilobytes / 1000 };
+      return { Run: name, Assets: inputs.length, Seconds: seconds, 'Memory, MB': megabytes };
     };
     const usual = recipes('usual', 20, {});
     const small = recipes('small', 100, { cage: { resolution: 12 }, rank: 6, clips: { Run: {} }, otherClips: false });

@@ -12,11 +12,15 @@ export function corpus(name: string): string {
   throw new Error(`${path} is missing. Set SUPPLE_CORPUS to the folder of the corpus.`);
 }
 
+/** For the text of a child process's program. */
+export const IMPORT_PEAK = `import { peakMegabytes } from '${new URL('../scripts/peak-memory.js', import.meta.url)}';`;
+
 const BAKE = `
+  ${IMPORT_PEAK}
   import { bake } from 'supple/baker';
   const { report } = await bake(process.argv[1], { cache: process.argv[2] });
   const { user, system } = process.cpuUsage();
-  console.log(JSON.stringify({ ...report, cpuSeconds: (user + system) / 1e6, seconds: process.uptime(), megabytes: process.resourceUsage().maxRSS / 1000 }));`;
+  console.log(JSON.stringify({ ...report, cpuSeconds: (user + system) / 1e6, seconds: process.uptime(), megabytes: peakMegabytes() }));`;
 
 /** Each bake has a process of its own, so that its peak memory is its own. */
 export function measureBake(path: string, cache?: string): BakeReport & { megabytes: number; cpuSeconds: number } {

@@ -47,8 +47,8 @@ export type WorldOptions = SimulationOptions;
  */
 export interface WorldSnapshot {
   readonly bodies: Snapshot;
-  /** @internal */
-  readonly clips: Map<SuppleCharacter, () => void>;
+  /** For each character: what puts its clips back. `restore` calls these. */
+  readonly clips: ReadonlyMap<SuppleCharacter, () => void>;
 }
 
 /** @internal What a world asks of a crowd in each frame. */
@@ -203,9 +203,9 @@ export class SuppleWorld {
     };
   }
 
-  restore(snapshot: WorldSnapshot): void {
-    this.simulation.restore(snapshot.bodies);
-    for (const character of this.members) snapshot.clips.get(character)?.();
+  restore({ bodies, clips }: WorldSnapshot): void {
+    this.simulation.restore(bodies);
+    for (const character of this.members) clips.get(character)?.();
   }
 
   /** Disposes every character, and stops stepping. Disposing the scene does this too. */

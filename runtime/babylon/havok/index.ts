@@ -157,6 +157,11 @@ class Link implements PhysicsLink {
  */
 export function connectPhysics(
   character: SuppleCharacter,
+  { body, restitution, friction, strength }?: PhysicsOptions,
+): PhysicsLink;
+// The declaration above is the released one. It takes every field of `PhysicsOptions`, whichever it names.
+export function connectPhysics(
+  character: SuppleCharacter,
   {
     body,
     controller,

@@ -256,10 +256,10 @@ export class Body {
     return this.translations;
   }
 
-  /**
-   * Where the model is in the world, as a 4 × 4 matrix by columns. Set each frame, its motion causes inertia. With the
-   * matrix of a `reference`, such as a vehicle, only its motion relative to that does.
-   */
+  /** Where the model is in the world, as a 4 × 4 matrix by columns. Set each frame, its motion causes inertia. */
+  setTransform(matrix: ArrayLike<number>): void;
+  /** With the matrix of a `reference`, such as a vehicle, only its motion relative to that causes inertia. */
+  setTransform(matrix: ArrayLike<number>, reference?: ArrayLike<number>): void;
   setTransform(matrix: ArrayLike<number>, reference?: ArrayLike<number>): void {
     checkNumbers('matrix', matrix, 16);
     if (reference) checkNumbers('reference', reference, 16);

@@ -8,7 +8,7 @@ import { Scene } from '@babylonjs/core/scene.js';
 import { SuppleWorld, type WorldOptions } from 'supple';
 import { bake } from 'supple/baker';
 import { loadCrowd } from 'supple/crowd';
-import { corpus, printTable } from './support.js';
+import { corpus, median, printTable } from './support.js';
 
 const FRAME = 1000 / 60;
 /** In sizes: the side of the square of ground that each walker has, and how far it walks in a second. */
@@ -16,8 +16,6 @@ const [SPACING, SPEED] = [1.5, 0.7];
 const COPIES = 40;
 /** Each scene has so many turns, of so many frames. */
 const [ROUNDS, TURN] = [90, 3];
-
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 export function createWorld(options?: WorldOptions): SuppleWorld {
   Logger.LogLevels = Logger.ErrorLogLevel;

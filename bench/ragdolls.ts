@@ -21,7 +21,7 @@ import { STEP } from '../shared/newmark.js';
 import { createWorld } from './crowded.js';
 import { createJoltWorld } from './peers.js';
 import { RADIUS, type RagdollPart, ragdollOf } from './ragdoll-parts.js';
-import { corpus, microseconds, printTable } from './support.js';
+import { corpus, median, microseconds, printTable } from './support.js';
 
 const CLIP = 'run_root.001';
 const COUNT = 60;
@@ -186,7 +186,7 @@ export async function ragdolls(): Promise<void> {
     return () => turns.forEach(frame);
   });
   const rounds = Array.from({ length: 5 }, () => runs.map((run) => microseconds(run, 300, 2) / (HIT_EVERY * COUNT)));
-  const times = runs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[2]);
+  const times = runs.map((_, i) => median(rounds.map((round) => round[i])));
   printTable(
     `${COUNT} running mannequins, each hit twice a second`,
     Object.keys(frames).map((name, i) => ({

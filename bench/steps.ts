@@ -4,7 +4,7 @@ import { type Asset, readAsset, Simulation, type SimulationOptions } from 'suppl
 import { STEP } from '../shared/newmark.js';
 import { exactForce, exactMotion } from './exact-step.js';
 import { PEERS } from './peers.js';
-import { corpus, microseconds, printTable } from './support.js';
+import { corpus, median, microseconds, printTable } from './support.js';
 
 const COUNTS = [1, 10, 100, 256, 1000, 10_000];
 const RANKS = [12, 24, 32];
@@ -65,7 +65,7 @@ async function besideJolt(asset: Asset) {
   ] as const) {
     const runs = [await PEERS[0].create(count), (await crowdOf(asset, count, push, undefined, isForce)).advance];
     const rounds = Array.from({ length: 5 }, () => runs.map((run) => microseconds(run, 400, 3) / count));
-    const [jolt, supple] = runs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[2]);
+    const [jolt, supple] = runs.map((_, i) => median(rounds.map((round) => round[i])));
     const { swing, error } = await exactMotion(
       asset,
       elastic,

@@ -37,6 +37,8 @@ export function measureSample(sample: Sample) {
   return inFolder(async (folder) => measureBake(await writeSample(sample, folder)));
 }
 
+export const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
 export function secondsOf(run: () => unknown): number {
   const start = performance.now();
   run();

@@ -1,7 +1,7 @@
 // Animation-aware clustering (Bergou et al. 2007, section 4.1): Lloyd's iteration on regions that stay connected.
 import FlatQueue from 'flatqueue';
 import { addScaled, norm } from '../../../../shared/algebra/vector.js';
-import { leastBy, range } from '../../../base/collections.js';
+import { leastBy, range, sumOf } from '../../../base/collections.js';
 import { pointAt } from '../../../base/geometry/points.js';
 import { areaVector } from '../../../base/geometry/triangles.js';
 import type { Sheet } from '../../../physics/cage/cage.js';
@@ -40,7 +40,7 @@ interface Feature {
 function featuresOf({ triangles }: Sheet, frames: Float64Array[], count: number): Feature[] {
   const faces = range(triangles.length / 3).map((t) => pointAt(triangles, t));
   const areas = frames.map((positions) => faces.map((corners) => norm(areaVector(positions, ...corners)) / 2));
-  const ofCentres = areas.map((own) => Math.sqrt(COMPACTNESS / (own.reduce((sum, area) => sum + area) || Infinity)));
+  const ofCentres = areas.map((own) => Math.sqrt(COMPACTNESS / (sumOf(own) || Infinity)));
   const ofNormals = 2 * Math.sqrt((1 - COMPACTNESS) / count);
   return faces.map((corners, t) => ({
     values: Float64Array.from(

@@ -1,5 +1,5 @@
 import { identity, multiply, solveDefinite } from '../../../shared/algebra/matrix.js';
-import { addScaled, combine, difference, dot, maxAbs, norm } from '../../../shared/algebra/vector.js';
+import { addScaled, combine, dot, maxAbs } from '../../../shared/algebra/vector.js';
 import type { Linearization, ReducedForce } from '../reduced/reduced-force.js';
 import { type Curve, plainSpline, shapeAt } from '../statics/curve.js';
 
@@ -14,28 +14,21 @@ interface Descent extends Linearization {
   position: Float64Array;
   /** The blended load, and the spring's pull at z = 0. */
   pull: Float64Array;
-  spring: number;
   shift: number;
 }
 
 /** In 1/s²: modes stiffer than this settle under the load, and softer ones stay on the interpolated curve. */
 const SPRING = 1e4;
-/** A guide whose longest step is this many times the curve's has snapped through, and is settled again on a stiffer spring. */
-const SNAP = 1.5;
-const STIFFENINGS = [1, 4, 16, 64, 256];
 const MOST_ITERATIONS = 60;
 /** In units of size. */
 const TOLERANCE = 1e-8;
 
-const residualOf = ({ pull, force, position, spring }: Descent) => combine([pull, force, position], [1, -1, -spring]);
-
-const longestStep = (positions: Float64Array[]) =>
-  positions.reduce((most, position, n) => Math.max(most, norm(difference(position, positions[n - 1] ?? position))), 0);
+const residualOf = ({ pull, force, position }: Descent) => combine([pull, force, position], [1, -1, -SPRING]);
 
 /** Newton's step, shifted until it leads downhill. */
 function stepOf(frame: Descent): Float64Array {
   for (; ; frame.shift = 4 * frame.shift + SPRING) {
-    const system = addScaled(identity(frame.pull.length, frame.spring + frame.shift), frame.stiffness, 1);
+    const system = addScaled(identity(frame.pull.length, SPRING + frame.shift), frame.stiffness, 1);
     const step = solveDefinite(system, residualOf(frame));
     if (step || frame.shift === Infinity) return step ?? new Float64Array(frame.pull.length);
   }
@@ -82,21 +75,12 @@ export function sampleGuide(force: ReducedForce, curve: Curve, times: number[]):
     curve,
     force.linearize(curve.keys).map((linear) => linear.force),
   );
-  const linears = force.linearize(rough);
-  const settleOn = (spring: number): GuideSamples => {
-    const frames = linears.map((linear, n) => ({
-      ...linear,
-      position: rough[n],
-      pull: addScaled(shapeAt(keyLoads, times[n]), rough[n], spring),
-      spring,
-      shift: 0,
-    }));
-    settle(force, frames);
-    return { positions: frames.map(({ position }) => position), loads: frames.map((frame) => frame.force) };
-  };
-  for (const factor of STIFFENINGS) {
-    const guide = settleOn(factor * SPRING);
-    if (longestStep(guide.positions) <= SNAP * longestStep(rough) + TOLERANCE) return guide;
-  }
-  return settleOn(SPRING);
+  const frames = force.linearize(rough).map((linear, n) => ({
+    ...linear,
+    position: rough[n],
+    pull: addScaled(shapeAt(keyLoads, times[n]), rough[n], SPRING),
+    shift: 0,
+  }));
+  settle(force, frames);
+  return { positions: frames.map(({ position }) => position), loads: frames.map((frame) => frame.force) };
 }

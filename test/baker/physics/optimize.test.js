@@ -1,9 +1,7 @@
 import { readAsset } from 'supple/core';
 import { expect, test } from 'vitest';
 import { Shooting } from '../../../baker/physics/spacetime/adjoint.ts';
-import { sampleGuide } from '../../../baker/physics/spacetime/guide.ts';
 import { createProblem } from '../../../baker/physics/spacetime/plan-clip.ts';
-import { keyArcs } from '../../../baker/physics/statics/key-spline.ts';
 import { dot } from '../../../shared/algebra/vector.ts';
 import { BETA, GAMMA, STEP } from '../../../shared/newmark.ts';
 import { bake } from '../../fixtures/baked.js';
@@ -82,20 +80,4 @@ test('the weight of the keys rises until a tighter tolerance is met', async () =
     (await bake(columnRecipe({ tolerance, ...withClip('sway', { effort: 'total' }) }))).report.clips[0].keyError;
   expect(await errorAt(0.05)).toBeGreaterThan(2e-4);
   expect(await errorAt(2e-4)).toBeLessThan(2e-4);
-});
-
-test('the guide between two stable shapes does not snap through the barrier between them', () => {
-  // R(z) = k z (z - 1)(z - 2): wells at 0 and 2, and a stiffness of -k halfway.
-  const k = 3e4;
-  const linearAt = ([z]) => ({
-    force: Float64Array.of(k * z * (z - 1) * (z - 2)),
-    stiffness: Float64Array.of(k * (3 * z * z - 6 * z + 2)),
-  });
-  const keys = [Float64Array.of(0), Float64Array.of(2)];
-  const curve = { keys, arcs: keyArcs([0, 1], (a, b) => keys[a][0] * keys[b][0]), bends: [[]] };
-  const times = Array.from({ length: 60 }, (_, frame) => frame / 59);
-  const { positions } = sampleGuide({ linearize: (shapes) => shapes.map(linearAt) }, curve, times);
-  expect([positions[0][0], positions[59][0]]).toEqual([0, 2]);
-  // An eased move is at most 1.5 times as fast as its mean. A snap would cross most of the way in one frame.
-  expect(peak(positions.slice(1).map(([z], n) => Math.abs(z - positions[n][0])))).toBeLessThan((3 * 2) / 59);
 });
